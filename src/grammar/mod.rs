@@ -1,0 +1,18 @@
+//! Grammars as values: expressions, named rules, and errors that point into their source.
+//!
+//! Nothing here parses input. This module depends on no other.
+
+mod byte_set;
+mod core_rules;
+mod error;
+pub mod expr;
+pub(crate) mod graph;
+mod rules;
+
+pub use byte_set::ByteSet;
+pub use error::GrammarError;
+pub(crate) use error::{Source, Span};
+pub use expr::Expr;
+pub(crate) use expr::{Continuation, Kind, MAX_NESTING};
+pub use rules::Grammar;
+pub(crate) use rules::{Body, Rule};

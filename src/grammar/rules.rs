@@ -1,0 +1,166 @@
+//! A set of named rules.
+
+use std::fmt;
+use std::sync::Arc;
+
+use hashbrown::HashMap;
+
+use super::core_rules::CORE_RULES;
+use super::{Expr, GrammarError, Span};
+
+/// Named rules, loaded from ABNF or built from [combinators](crate::expr).
+///
+/// Names ignore case. The core rules of RFC 5234 need no definition, and a rule of the same name
+/// takes their place. [`compile`](Self::compile) makes a grammar ready to parse with.
+#[derive(Clone, Debug, Default)]
+pub struct Grammar {
+    rules: Vec<Rule>,
+    by_lower_case_name: HashMap<String, usize>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Rule {
+    /// What references use. Unique in its grammar.
+    pub(crate) name: Arc<str>,
+    /// What trees and messages show. It differs from `name` if an import had to rename the rule.
+    pub(crate) label: Arc<str>,
+    pub(crate) body: Body,
+    /// Where the name stands in its definition.
+    pub(crate) span: Option<Span>,
+    pub(crate) is_core: bool,
+}
+
+#[derive(Clone)]
+pub(crate) enum Body {
+    Plain(Expr),
+    Parameterised { arity: usize, instantiate: Arc<Instantiate> },
+}
+
+type Instantiate = dyn Fn(&[i64]) -> Expr + Send + Sync;
+
+impl fmt::Debug for Body {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Body::Plain(expr) => expr.fmt(f),
+            Body::Parameterised { arity, .. } => write!(f, "<closure of {arity} parameters>"),
+        }
+    }
+}
+
+impl Rule {
+    pub(crate) fn new(name: &str, body: Body, span: Option<Span>) -> Self {
+        let name: Arc<str> = name.into();
+        Self { label: name.clone(), name, body, span, is_core: false }
+    }
+}
+
+impl Grammar {
+    /// A grammar with only the core rules.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Adds the rule `name = body`.
+    ///
+    /// # Errors
+    /// If the grammar already defines `name`.
+    pub fn define(&mut self, name: &str, body: Expr) -> Result<(), GrammarError> {
+        self.insert(Rule::new(name, Body::Plain(body), None))
+    }
+
+    /// Adds a rule with `N` integer parameters, used through [`call`](crate::expr::call).
+    ///
+    /// `body` must be pure. Each list of arguments makes one ordinary rule; where there is no end
+    /// to them, the later ones are made as the input reaches them, off the cached path.
+    ///
+    /// ```
+    /// use wiregram::Grammar;
+    /// use wiregram::expr::{call, guard, literal, rule};
+    ///
+    /// // An expression whose operators all bind at least as tightly as `least`.
+    /// let mut grammar = Grammar::new();
+    /// grammar.define_with("expr", |[least]| {
+    ///     let infix = |operator, level| {
+    ///         guard(level >= least) + call("expr", [level]) + literal(operator) + call("expr", [level + 1])
+    ///     };
+    ///     infix("+", 1) | infix("*", 2) | rule("DIGIT")
+    /// })?;
+    /// grammar.define("sum", call("expr", [1]))?;
+    ///
+    /// let forest = grammar.compile("sum", ["expr"])?.forest("1+2*3+4")?;
+    /// assert_eq!(forest.count().to_u64(), Some(1));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the grammar already defines `name`.
+    pub fn define_with<const N: usize>(
+        &mut self,
+        name: &str,
+        body: impl Fn([i64; N]) -> Expr + Send + Sync + 'static,
+    ) -> Result<(), GrammarError> {
+        let instantiate = Arc::new(move |given: &[i64]| body(std::array::from_fn(|at| given[at])));
+        self.insert(Rule::new(name, Body::Parameterised { arity: N, instantiate }, None))
+    }
+
+    /// The names of the rules, in order of definition, without the implicit core rules.
+    pub fn rule_names(&self) -> impl Iterator<Item = &str> {
+        self.rules.iter().map(|rule| &*rule.name)
+    }
+
+    pub(crate) fn rules(&self) -> &[Rule] {
+        &self.rules
+    }
+
+    pub(crate) fn insert(&mut self, rule: Rule) -> Result<(), GrammarError> {
+        let key = rule.name.to_ascii_lowercase();
+        if let Some(&first) = self.by_lower_case_name.get(&key) {
+            let place =
+                self.rules[first].span.as_ref().map(|span| format!(" on line {}", span.line()));
+            let message =
+                format!("`{}` is already defined{}", rule.name, place.unwrap_or_default());
+            return Err(GrammarError::new(message, rule.span.as_ref()));
+        }
+        self.by_lower_case_name.insert(key, self.rules.len());
+        self.rules.push(rule);
+        Ok(())
+    }
+
+    /// The grammar's own rule of this name, or else the core rule.
+    pub(crate) fn find(&self, name: &str) -> Option<&Rule> {
+        match self.by_lower_case_name.get(&name.to_ascii_lowercase()) {
+            Some(&index) => Some(&self.rules[index]),
+            None => CORE_RULES.iter().find(|rule| rule.name.eq_ignore_ascii_case(name)),
+        }
+    }
+
+    /// As [`find`](Self::find), with an error that points at `used_at` and offers the nearest name.
+    pub(crate) fn resolve(
+        &self,
+        name: &str,
+        used_at: Option<&Span>,
+    ) -> Result<&Rule, GrammarError> {
+        self.find(name).ok_or_else(|| {
+            let hint = self.nearest(name).map(|near| format!("; did you mean `{near}`?"));
+            GrammarError::new(
+                format!("rule `{name}` is not defined{}", hint.unwrap_or_default()),
+                used_at,
+            )
+        })
+    }
+
+    fn nearest(&self, name: &str) -> Option<&str> {
+        let wanted = name.to_ascii_lowercase();
+        let tolerance = wanted.len().div_ceil(3);
+        (self.rules.iter().chain(CORE_RULES.iter()))
+            .filter(|rule| {
+                wanted.len() <= 64 && rule.name.len().abs_diff(wanted.len()) <= tolerance
+            })
+            .map(|rule| {
+                (strsim::osa_distance(&wanted, &rule.name.to_ascii_lowercase()), &*rule.name)
+            })
+            .filter(|&(distance, _)| distance <= tolerance && distance < wanted.len())
+            .min_by_key(|&(distance, _)| distance)
+            .map(|(_, near)| near)
+    }
+}

@@ -1,0 +1,5 @@
+//! Turns ABNF into a non-blocking tokio codec.
+
+mod grammar;
+
+pub use grammar::{ByteSet, Expr, Grammar, GrammarError, expr};
