@@ -70,6 +70,10 @@ impl GrammarError {
         Self { message: message.into(), span: span.cloned() }
     }
 
+    pub(crate) fn span(&self) -> Option<&Span> {
+        self.span.as_ref()
+    }
+
     /// What is wrong, in one line and without the place.
     pub fn message(&self) -> &str {
         &self.message

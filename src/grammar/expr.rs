@@ -183,6 +183,24 @@ impl Expr {
         Self::new(wrap(vec![self, last]))
     }
 
+    /// Whether the expression is so deep that it, or any other around it, is [`Kind::TooDeep`].
+    pub(crate) fn is_at_nesting_limit(&self) -> bool {
+        self.nesting >= MAX_NESTING
+    }
+
+    /// The parts of a choice, or else the expression itself.
+    pub(crate) fn alternatives(&self) -> &[Expr] {
+        match self.kind() {
+            Kind::Choice(alternatives) => alternatives,
+            _ => std::slice::from_ref(self),
+        }
+    }
+
+    /// `self | more`, as one flat choice.
+    pub(super) fn or_each(self, more: &Expr) -> Self {
+        more.alternatives().iter().cloned().fold(self, BitOr::bitor)
+    }
+
     /// `[self]`
     pub fn optional(self) -> Self {
         self.repeat(0..=1)

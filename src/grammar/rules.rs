@@ -6,6 +6,7 @@ use std::sync::Arc;
 use hashbrown::HashMap;
 
 use super::core_rules::CORE_RULES;
+use super::expr::nothing;
 use super::{Expr, GrammarError, Span};
 
 /// Named rules, loaded from ABNF or built from [combinators](crate::expr).
@@ -28,6 +29,8 @@ pub(crate) struct Rule {
     /// Where the name stands in its definition.
     pub(crate) span: Option<Span>,
     pub(crate) is_core: bool,
+    /// Only `=/` has been seen: the body holds additions to a rule that an import must supply.
+    pub(crate) lacks_base: bool,
 }
 
 #[derive(Clone)]
@@ -50,7 +53,27 @@ impl fmt::Debug for Body {
 impl Rule {
     pub(crate) fn new(name: &str, body: Body, span: Option<Span>) -> Self {
         let name: Arc<str> = name.into();
-        Self { label: name.clone(), name, body, span, is_core: false }
+        Self { label: name.clone(), name, body, span, is_core: false, lacks_base: false }
+    }
+
+    /// The body, unless the rule has parameters.
+    pub(crate) fn expr(&self) -> Option<&Expr> {
+        match &self.body {
+            Body::Plain(expr) => Some(expr),
+            Body::Parameterised { .. } => None,
+        }
+    }
+
+    /// Puts the alternatives of `more` after the rule's own.
+    pub(super) fn append(&mut self, more: Expr) {
+        // Taking the body out leaves it unshared, so that it grows in place.
+        self.body = match std::mem::replace(&mut self.body, Body::Plain(nothing())) {
+            Body::Plain(own) => Body::Plain(own.or_each(&more)),
+            Body::Parameterised { arity, instantiate } => Body::Parameterised {
+                arity,
+                instantiate: Arc::new(move |arguments| instantiate(arguments).or_each(&more)),
+            },
+        };
     }
 }
 
@@ -103,6 +126,41 @@ impl Grammar {
         self.insert(Rule::new(name, Body::Parameterised { arity: N, instantiate }, None))
     }
 
+    /// Gives the rule `name` a new body. Every rule that refers to it sees the change.
+    ///
+    /// ```
+    /// use wiregram::{Grammar, expr::literal};
+    ///
+    /// let mut grammar = Grammar::from_abnf("line = *VCHAR CRLF")?;
+    /// grammar.replace("CRLF", literal("\r").optional() + literal("\n"))?;
+    /// assert!(grammar.compile("line", [])?.parse("bare\n").is_ok());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If there is no such rule.
+    pub fn replace(&mut self, name: &str, body: Expr) -> Result<(), GrammarError> {
+        self.mentioned(name, None)?;
+        self.amend(Rule::new(name, Body::Plain(body), None))
+    }
+
+    /// Adds alternatives to the rule `name`, after those that it has: `name =/ alternatives`.
+    ///
+    /// ```
+    /// use wiregram::{Grammar, expr::caseless};
+    ///
+    /// let mut grammar = Grammar::from_abnf(r#"verb = "GET""#)?;
+    /// grammar.extend("verb", caseless("PUT") | caseless("POST"))?;
+    /// assert!(grammar.compile("verb", [])?.parse("post").is_ok());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If there is no such rule.
+    pub fn extend(&mut self, name: &str, alternatives: Expr) -> Result<(), GrammarError> {
+        self.amend(Rule { lacks_base: true, ..Rule::new(name, Body::Plain(alternatives), None) })
+    }
+
     /// The names of the rules, in order of definition, without the implicit core rules.
     pub fn rule_names(&self) -> impl Iterator<Item = &str> {
         self.rules.iter().map(|rule| &*rule.name)
@@ -126,10 +184,50 @@ impl Grammar {
         Ok(())
     }
 
+    /// Adds one `=` or `=/` of a text, in which they may come in either order.
+    pub(crate) fn add(&mut self, mut rule: Rule) -> Result<(), GrammarError> {
+        match self.index_of(&rule.name) {
+            _ if rule.lacks_base && self.find(&rule.name).is_some() => self.amend(rule),
+            Some(index) if self.rules[index].lacks_base => {
+                if let Some(additions) = self.rules[index].expr() {
+                    rule.append(additions.clone());
+                }
+                self.rules[index] = rule;
+                Ok(())
+            }
+            _ => self.insert(rule),
+        }
+    }
+
+    /// Applies `change`: a `=/` extends a rule that must exist, a `=` replaces or adds one.
+    pub(crate) fn amend(&mut self, change: Rule) -> Result<(), GrammarError> {
+        let additions = change.expr().filter(|_| change.lacks_base).cloned();
+        match (self.index_of(&change.name), additions) {
+            (Some(index), Some(additions)) => self.rules[index].append(additions),
+            (Some(index), None) => {
+                let Rule { name, label, .. } = self.rules[index].clone();
+                self.rules[index] = Rule { name, label, ..change };
+            }
+            (None, Some(additions)) => {
+                let core = self.mentioned(&change.name, change.span.as_ref())?;
+                let mut own = Rule::new(&core.name, core.body.clone(), change.span);
+                own.append(additions);
+                self.insert(own)?;
+            }
+            (None, None) => self.insert(change)?,
+        }
+        Ok(())
+    }
+
+    /// Where the grammar's own rule of this name stands in [`rules`](Self::rules).
+    pub(crate) fn index_of(&self, name: &str) -> Option<usize> {
+        self.by_lower_case_name.get(&name.to_ascii_lowercase()).copied()
+    }
+
     /// The grammar's own rule of this name, or else the core rule.
     pub(crate) fn find(&self, name: &str) -> Option<&Rule> {
-        match self.by_lower_case_name.get(&name.to_ascii_lowercase()) {
-            Some(&index) => Some(&self.rules[index]),
+        match self.index_of(name) {
+            Some(index) => Some(&self.rules[index]),
             None => CORE_RULES.iter().find(|rule| rule.name.eq_ignore_ascii_case(name)),
         }
     }
@@ -140,6 +238,16 @@ impl Grammar {
         name: &str,
         used_at: Option<&Span>,
     ) -> Result<&Rule, GrammarError> {
+        let rule = self.mentioned(name, used_at)?;
+        if rule.lacks_base {
+            let message = format!("rule `{}` is extended with `=/` but not defined", rule.label);
+            return Err(GrammarError::new(message, rule.span.as_ref()));
+        }
+        Ok(rule)
+    }
+
+    /// As [`resolve`](Self::resolve), but a rule that has only a `=/` will do.
+    fn mentioned(&self, name: &str, used_at: Option<&Span>) -> Result<&Rule, GrammarError> {
         self.find(name).ok_or_else(|| {
             let hint = self.nearest(name).map(|near| format!("; did you mean `{near}`?"));
             GrammarError::new(
