@@ -34,6 +34,10 @@ impl<'a> Cursor<'a> {
         self.rest().chars().next()
     }
 
+    pub(super) fn starts_line(&self) -> bool {
+        self.text[..self.at].trim_end_matches([' ', '\t']).ends_with('\n')
+    }
+
     /// Steps over `expected`, in either case, if it comes next.
     pub(super) fn eat(&mut self, expected: &str) -> bool {
         let next = self.rest().get(..expected.len());

@@ -3,7 +3,8 @@
 use std::ops::Range;
 
 use super::cursor::Cursor;
-use crate::grammar::{Body, Expr, Rule, Span};
+use super::elements::Lists;
+use crate::grammar::{Body, Expr, GrammarError, Rule, Span};
 
 /// A line that is not blank.
 #[derive(Clone)]
@@ -18,6 +19,11 @@ pub(super) struct Line<'a> {
 impl Line<'_> {
     pub(super) fn is_comment(&self) -> bool {
         self.text.starts_with(';')
+    }
+
+    /// Whether it starts with something that can only go on from the line above.
+    pub(super) fn continues_a_rule(&self) -> bool {
+        self.text.starts_with(['/', '|', ')', ']']) || self.text.starts_with("=/")
     }
 }
 
@@ -42,19 +48,35 @@ pub(super) struct Head<'a> {
     pub(super) name: &'a str,
     pub(super) span: Span,
     pub(super) extends: bool,
+    pub(super) lists: Lists,
     /// Where the right-hand side starts.
     pub(super) end: usize,
 }
 
 impl<'a> Head<'a> {
-    /// The head that starts at `at`, if one does. Its `=` may stand on a later line.
-    pub(super) fn at(text: &Cursor<'a>, at: usize) -> Option<Self> {
+    /// The head that starts at `at`, if one does. Its `=` may stand on a later line. With `old_signs`,
+    /// `:=` and `::=` count too.
+    pub(super) fn at(text: &Cursor<'a>, at: usize, old_signs: bool) -> Option<Self> {
         let mut cursor = text.clone();
         cursor.at = at;
         let name = cursor.name()?;
         let span = cursor.span_from(at);
         cursor.skip_space_and_comments();
-        cursor.eat("=").then(|| Self { name, span, extends: cursor.eat("/"), end: cursor.at })
+        let lists = match cursor.take_while(|c| old_signs && c == ':') {
+            "" | ":" => Lists::Commas,
+            _ => Lists::Spaces,
+        };
+        cursor.eat("=").then(|| Self {
+            name,
+            span,
+            lists,
+            extends: cursor.eat("/"),
+            end: cursor.at,
+        })
+    }
+
+    pub(super) fn warning(&self, remark: &str) -> GrammarError {
+        GrammarError::new(format!("`{}` {remark}", self.name), Some(&self.span))
     }
 
     pub(super) fn with_body(&self, body: Expr) -> Rule {

@@ -2,18 +2,33 @@
 
 use super::cursor::Cursor;
 use super::prose;
-use crate::grammar::expr::{byte, choice, empty, rule, sequence};
+use crate::grammar::expr::{any_of, byte, empty, rule, sequence};
 use crate::grammar::{ByteSet, Expr, GrammarError, Kind, MAX_NESTING};
 
 /// A `#` list names its element twice, so each level doubles the work of whatever walks it.
 const MAX_LIST_NESTING: u32 = 3;
 
+/// What separates the elements of a `#` list.
+#[derive(Clone, Copy)]
+pub(super) enum Lists {
+    /// Commas, as in HTTP and mail.
+    Commas,
+    /// One space, as in the IMAP RFCs that write `::=`.
+    Spaces,
+}
+
+pub(super) struct RightHandSide {
+    pub(super) body: Expr,
+    /// The first use of a notation that we read but RFC 5234 does not have.
+    pub(super) departure: Option<GrammarError>,
+}
+
 /// Reads all that `cursor` sees.
-pub(super) fn read(cursor: Cursor<'_>) -> Result<Expr, GrammarError> {
-    let mut reader = Reader { cursor, groups: 0, lists: 0 };
+pub(super) fn read(cursor: Cursor<'_>, lists: Lists) -> Result<RightHandSide, GrammarError> {
+    let mut reader = Reader { cursor, lists, open_groups: 0, open_lists: 0, departure: None };
     let body = reader.alternation()?;
     match reader.cursor.peek() {
-        None => Ok(body),
+        None => Ok(RightHandSide { body, departure: reader.departure }),
         Some(close @ (')' | ']')) => Err(reader
             .cursor
             .error_from(reader.cursor.at, format!("this `{close}` closes nothing"))),
@@ -27,18 +42,34 @@ pub(super) fn read(cursor: Cursor<'_>) -> Result<Expr, GrammarError> {
 
 struct Reader<'a> {
     cursor: Cursor<'a>,
-    groups: u32,
-    lists: u32,
+    lists: Lists,
+    open_groups: u32,
+    open_lists: u32,
+    departure: Option<GrammarError>,
 }
 
 impl Reader<'_> {
     fn alternation(&mut self) -> Result<Expr, GrammarError> {
         let start = self.cursor.at;
         let mut alternatives = vec![self.concatenation()?];
-        while self.cursor.eat("/") || self.cursor.eat("|") {
+        while self.cursor.eat("/")
+            || self.eat_departure("|", "it is read as `/`")
+            || self.cursor.starts_line()
+                && self.eat_departure("=/", "without a name it is read as `/`")
+        {
             alternatives.push(self.concatenation()?);
         }
-        self.shallow(start, one_or(alternatives, choice))
+        self.shallow(start, any_of(alternatives))
+    }
+
+    fn eat_departure(&mut self, notation: &str, reading: &str) -> bool {
+        let start = self.cursor.at;
+        let found = self.cursor.eat(notation);
+        if found && self.departure.is_none() {
+            let message = format!("this `{notation}` is not RFC 5234; {reading}");
+            self.departure = Some(self.cursor.error_from(start, message));
+        }
+        found
     }
 
     fn concatenation(&mut self) -> Result<Expr, GrammarError> {
@@ -55,7 +86,8 @@ impl Reader<'_> {
                     }
                     return Err(self.cursor.expected("an element"));
                 }
-                None => return self.shallow(start, one_or(parts, sequence)),
+                None if parts.len() == 1 => return Ok(parts.remove(0)),
+                None => return self.shallow(start, sequence(parts)),
             }
         }
     }
@@ -63,7 +95,7 @@ impl Reader<'_> {
     fn repetition(&mut self) -> Result<Option<Expr>, GrammarError> {
         let start = self.cursor.at;
         let least = self.count()?;
-        let is_list = self.cursor.eat("#");
+        let is_list = self.eat_departure("#", "it is read as a list with commas");
         let (min, max) = match least {
             _ if is_list || self.cursor.eat("*") => (least.unwrap_or(0), self.count()?),
             Some(exactly) => (exactly, Some(exactly)),
@@ -74,8 +106,8 @@ impl Reader<'_> {
                 .cursor
                 .error_from(start, "this repeat's minimum is above its maximum"));
         }
-        self.lists += u32::from(is_list);
-        if self.lists > MAX_LIST_NESTING {
+        self.open_lists += u32::from(is_list);
+        if self.open_lists > MAX_LIST_NESTING {
             let message = format!("`#` lists nest more than {MAX_LIST_NESTING} deep in this rule");
             return Err(self.cursor.error_from(start, message));
         }
@@ -90,8 +122,9 @@ impl Reader<'_> {
         let Some(element) = self.element()? else {
             return Err(self.cursor.expected("the element to repeat"));
         };
-        self.lists -= u32::from(is_list);
-        let repeated = if is_list { list(element, min, max) } else { repeat(element, min, max) };
+        self.open_lists -= u32::from(is_list);
+        let repeated =
+            if is_list { list(element, min, max, self.lists) } else { repeat(element, min, max) };
         self.shallow(start, repeated).map(Some)
     }
 
@@ -114,6 +147,10 @@ impl Reader<'_> {
             }
             Some('<') => Some(prose::read(&mut self.cursor)?),
             _ => match self.cursor.name() {
+                // RFC 2616 counts octets like this, and leaves the number's base to its text.
+                Some(size) if self.cursor.eat("(OCTET)") => {
+                    Some(Expr::new(Kind::Prose(format!("as many octets as {size} says").into())))
+                }
                 Some(name) => Some(rule(name)),
                 None => self.cursor.terminal()?,
             },
@@ -123,13 +160,13 @@ impl Reader<'_> {
 
     fn group(&mut self, close: &str) -> Result<Expr, GrammarError> {
         let open = self.cursor.at;
-        self.groups += 1;
-        if self.groups > MAX_NESTING {
+        self.open_groups += 1;
+        if self.open_groups > MAX_NESTING {
             return Err(self.too_deep(open));
         }
         self.cursor.at += 1;
         let inside = self.alternation()?;
-        self.groups -= 1;
+        self.open_groups -= 1;
         match self.cursor.peek() {
             _ if self.cursor.eat(close) => Ok(inside),
             Some(_) => Err(self.cursor.expected(&format!("`{close}`"))),
@@ -153,26 +190,28 @@ impl Reader<'_> {
     }
 }
 
-pub(super) fn one_or(mut parts: Vec<Expr>, join: fn(Vec<Expr>) -> Expr) -> Expr {
-    if parts.len() == 1 { parts.remove(0) } else { join(parts) }
-}
-
 fn repeat(body: Expr, min: u64, max: Option<u64>) -> Expr {
     Expr::new(Kind::Repeat { body, min, max })
 }
 
-/// `min#max element` as a recipient must read it: empty elements may stand anywhere, and do not
-/// count. A run of commas is one separator, which keeps the list unambiguous.
-fn list(element: Expr, min: u64, max: Option<u64>) -> Expr {
-    let any_of = |bytes: &[u8]| byte(bytes.iter().copied().collect::<ByteSet>()).star();
-    let commas = sequence([any_of(b" \t"), byte(b','), any_of(b" \t,")]);
-    let more = sequence([commas.clone(), element.clone()]);
+/// `min#max element`. Commas are read as a recipient must: empty elements may stand anywhere, and do
+/// not count. A run of commas is one separator, which keeps the list unambiguous.
+fn list(element: Expr, min: u64, max: Option<u64>, lists: Lists) -> Expr {
+    let run_of = |bytes: &[u8]| byte(bytes.iter().copied().collect::<ByteSet>()).star();
+    let (separator, padding) = match lists {
+        Lists::Commas => {
+            let commas = sequence([run_of(b" \t"), byte(b','), run_of(b" \t,")]);
+            (commas.clone(), Some(commas.optional()))
+        }
+        Lists::Spaces => (byte(b' '), None),
+    };
+    let more = sequence([separator, element.clone()]);
     let more = repeat(more, min.saturating_sub(1), max.map(|max| max.saturating_sub(1)));
-    let elements = sequence([element, more, commas.clone().optional()]);
+    let elements = sequence([element, more].into_iter().chain(padding.clone()));
     let elements = match (min, max) {
         (_, Some(0)) => empty(),
         (0, _) => elements.optional(),
         _ => elements,
     };
-    sequence([commas.optional(), elements])
+    sequence(padding.into_iter().chain([elements]))
 }

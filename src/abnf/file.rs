@@ -1,33 +1,43 @@
 //! An ABNF file: every line belongs to a rule or is a comment, and any fault is an error.
 
+use std::sync::Arc;
+
 use super::cursor::Cursor;
 use super::definition::{Head, Line, lines};
 use super::elements;
-use crate::grammar::{Grammar, GrammarError};
+use crate::grammar::{GrammarError, Rule, Source};
 
-pub(super) fn read(text: &Cursor<'_>) -> Result<Grammar, GrammarError> {
-    let mut grammar = Grammar::new();
+/// Each `=` and `=/` in order, for the caller to apply.
+pub(super) fn read(
+    source: &Arc<Source>,
+    warnings: &mut Vec<GrammarError>,
+) -> Result<Vec<Rule>, GrammarError> {
+    let text = &Cursor::new(source, &source.text);
+    let mut rules = Vec::new();
     let mut lines = lines(text.rest()).filter(|line| !line.is_comment()).peekable();
     while let Some(first) = lines.next() {
-        let head = Head::at(text, first.range.start).ok_or_else(|| not_a_rule(text, &first))?;
+        let head =
+            Head::at(text, first.range.start, false).ok_or_else(|| not_a_rule(text, &first))?;
         let continues = |line: &Line<'_>| {
             line.range.start < head.end
-                || line.text.starts_with(['/', '|', ')', ']'])
-                || line.indent > first.indent && Head::at(text, line.range.start).is_none()
+                || line.continues_a_rule() && !line.text.starts_with("//")
+                || line.indent > first.indent && Head::at(text, line.range.start, false).is_none()
         };
         let last = std::iter::from_fn(|| lines.next_if(continues)).last();
         let end = last.as_ref().unwrap_or(&first).range.end;
-        let body = elements::read(text.within(head.end..end));
+        let read = elements::read(text.within(head.end..end), head.lists);
         // A line that lost its indentation also breaks the rule above it, but is the cause.
-        if let (Err(fault), Some(next)) = (&body, lines.peek())
+        if let (Err(fault), Some(next)) = (&read, lines.peek())
             && fault.span().is_some_and(|span| span.range.start == end)
-            && Head::at(text, next.range.start).is_none()
+            && Head::at(text, next.range.start, false).is_none()
         {
             return Err(not_a_rule(text, next));
         }
-        grammar.add(head.with_body(body?))?;
+        let read = read?;
+        warnings.extend(read.departure);
+        rules.push(head.with_body(read.body));
     }
-    Ok(grammar)
+    Ok(rules)
 }
 
 fn not_a_rule(text: &Cursor<'_>, line: &Line<'_>) -> GrammarError {

@@ -32,3 +32,7 @@ pub(super) static CORE_RULES: LazyLock<Vec<Rule>> = LazyLock::new(|| {
     .map(|(name, body)| Rule { is_core: true, ..Rule::new(name, Body::Plain(body), None) })
     .collect()
 });
+
+pub(crate) fn core_rule(name: &str) -> Option<&'static Rule> {
+    CORE_RULES.iter().find(|rule| rule.name.eq_ignore_ascii_case(name))
+}

@@ -4,11 +4,17 @@ use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
 
+use hashbrown::HashMap;
+
 /// The text of a grammar, kept so that later faults can quote it.
 #[derive(Debug)]
 pub(crate) struct Source {
     pub(crate) name: Option<String>,
     pub(crate) text: String,
+    /// Its number, if the text is an RFC.
+    pub(crate) rfc: Option<u32>,
+    /// The RFC that each label in its references stands for.
+    pub(crate) references: HashMap<String, u32>,
 }
 
 /// A place in a [`Source`].

@@ -188,6 +188,14 @@ impl Expr {
         self.nesting >= MAX_NESTING
     }
 
+    /// The rule that this part itself refers to, for its body or for its size.
+    pub(crate) fn named_rule(&self) -> Option<&str> {
+        match self.kind() {
+            Kind::Rule { name, .. } | Kind::Counted { size: name, .. } => Some(name),
+            _ => None,
+        }
+    }
+
     /// The parts of a choice, or else the expression itself.
     pub(crate) fn alternatives(&self) -> &[Expr] {
         match self.kind() {
@@ -308,6 +316,11 @@ pub fn sequence(parts: impl IntoIterator<Item = Expr>) -> Expr {
 /// Any of `alternatives`. Their order picks the preferred parse, never what is accepted.
 pub fn choice(alternatives: impl IntoIterator<Item = Expr>) -> Expr {
     Expr::new(Kind::Choice(alternatives.into_iter().collect()))
+}
+
+/// As [`choice`], but a single alternative stands for itself.
+pub(crate) fn any_of(mut alternatives: Vec<Expr>) -> Expr {
+    if alternatives.len() == 1 { alternatives.remove(0) } else { choice(alternatives) }
 }
 
 /// The rule of this name, which may be defined later, or be the one being defined.

@@ -3,13 +3,20 @@
 //! Nothing here parses input. This module depends on no other.
 
 mod byte_set;
+mod citation;
+mod compose;
 mod core_rules;
 mod error;
 pub mod expr;
 pub(crate) mod graph;
+mod link;
+mod print;
+mod rewrite;
 mod rules;
 
 pub use byte_set::ByteSet;
+pub(crate) use citation::rfc_number;
+pub(crate) use core_rules::core_rule;
 pub use error::GrammarError;
 pub(crate) use error::{Source, Span};
 pub use expr::Expr;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use hashbrown::HashMap;
 
-use super::core_rules::CORE_RULES;
+use super::core_rules::{CORE_RULES, core_rule};
 use super::expr::nothing;
 use super::{Expr, GrammarError, Span};
 
@@ -17,6 +17,10 @@ use super::{Expr, GrammarError, Span};
 pub struct Grammar {
     rules: Vec<Rule>,
     by_lower_case_name: HashMap<String, usize>,
+    warnings: Vec<GrammarError>,
+    /// The grammar as it was before `imports`. A change of any rule makes them part of it for good.
+    pub(super) unlinked: Option<Arc<Grammar>>,
+    pub(super) imports: Vec<Arc<Grammar>>,
 }
 
 #[derive(Clone, Debug)]
@@ -31,6 +35,7 @@ pub(crate) struct Rule {
     pub(crate) is_core: bool,
     /// Only `=/` has been seen: the body holds additions to a rule that an import must supply.
     pub(crate) lacks_base: bool,
+    pub(crate) is_imported: bool,
 }
 
 #[derive(Clone)]
@@ -53,7 +58,25 @@ impl fmt::Debug for Body {
 impl Rule {
     pub(crate) fn new(name: &str, body: Body, span: Option<Span>) -> Self {
         let name: Arc<str> = name.into();
-        Self { label: name.clone(), name, body, span, is_core: false, lacks_base: false }
+        Self {
+            label: name.clone(),
+            name,
+            body,
+            span,
+            is_core: false,
+            lacks_base: false,
+            is_imported: false,
+        }
+    }
+
+    /// Whether another grammar holds the rule's real definition.
+    pub(super) fn is_placeholder(&self) -> bool {
+        self.lacks_base || self.expr().is_some_and(|body| body.cites(&self.label))
+    }
+
+    /// The RFC whose text the rule comes from.
+    pub(super) fn rfc(&self) -> Option<u32> {
+        self.span.as_ref()?.source.rfc
     }
 
     /// The body, unless the rule has parameters.
@@ -126,44 +149,26 @@ impl Grammar {
         self.insert(Rule::new(name, Body::Parameterised { arity: N, instantiate }, None))
     }
 
-    /// Gives the rule `name` a new body. Every rule that refers to it sees the change.
-    ///
-    /// ```
-    /// use wiregram::{Grammar, expr::literal};
-    ///
-    /// let mut grammar = Grammar::from_abnf("line = *VCHAR CRLF")?;
-    /// grammar.replace("CRLF", literal("\r").optional() + literal("\n"))?;
-    /// assert!(grammar.compile("line", [])?.parse("bare\n").is_ok());
-    /// # Ok::<(), Box<dyn std::error::Error>>(())
-    /// ```
-    ///
-    /// # Errors
-    /// If there is no such rule.
-    pub fn replace(&mut self, name: &str, body: Expr) -> Result<(), GrammarError> {
-        self.mentioned(name, None)?;
-        self.amend(Rule::new(name, Body::Plain(body), None))
-    }
-
-    /// Adds alternatives to the rule `name`, after those that it has: `name =/ alternatives`.
-    ///
-    /// ```
-    /// use wiregram::{Grammar, expr::caseless};
-    ///
-    /// let mut grammar = Grammar::from_abnf(r#"verb = "GET""#)?;
-    /// grammar.extend("verb", caseless("PUT") | caseless("POST"))?;
-    /// assert!(grammar.compile("verb", [])?.parse("post").is_ok());
-    /// # Ok::<(), Box<dyn std::error::Error>>(())
-    /// ```
-    ///
-    /// # Errors
-    /// If there is no such rule.
-    pub fn extend(&mut self, name: &str, alternatives: Expr) -> Result<(), GrammarError> {
-        self.amend(Rule { lacks_base: true, ..Rule::new(name, Body::Plain(alternatives), None) })
-    }
-
-    /// The names of the rules, in order of definition, without the implicit core rules.
+    /// The names of the rules, in order of definition and the imported ones last, without the
+    /// implicit core rules.
     pub fn rule_names(&self) -> impl Iterator<Item = &str> {
         self.rules.iter().map(|rule| &*rule.name)
+    }
+
+    /// What loading skipped, guessed or let pass. See [`analysis`](crate::analysis) for faults in the
+    /// rules themselves.
+    ///
+    /// ```
+    /// let grammar = wiregram::Grammar::from_abnf(r#"bit = "0" | "1""#)?;
+    /// assert!(grammar.warnings()[0].message().contains("`|` is not RFC 5234"));
+    /// # Ok::<(), wiregram::GrammarError>(())
+    /// ```
+    pub fn warnings(&self) -> &[GrammarError] {
+        &self.warnings
+    }
+
+    pub(crate) fn warn_of(&mut self, warnings: impl IntoIterator<Item = GrammarError>) {
+        self.warnings.extend(warnings);
     }
 
     pub(crate) fn rules(&self) -> &[Rule] {
@@ -171,52 +176,27 @@ impl Grammar {
     }
 
     pub(crate) fn insert(&mut self, rule: Rule) -> Result<(), GrammarError> {
-        let key = rule.name.to_ascii_lowercase();
-        if let Some(&first) = self.by_lower_case_name.get(&key) {
+        if let Some(first) = self.index_of(&rule.name) {
             let place =
                 self.rules[first].span.as_ref().map(|span| format!(" on line {}", span.line()));
             let message =
                 format!("`{}` is already defined{}", rule.name, place.unwrap_or_default());
             return Err(GrammarError::new(message, rule.span.as_ref()));
         }
-        self.by_lower_case_name.insert(key, self.rules.len());
+        self.push(rule);
+        Ok(())
+    }
+
+    /// Adds a rule whose name is known to be free.
+    pub(super) fn push(&mut self, rule: Rule) {
+        self.by_lower_case_name.insert(rule.name.to_ascii_lowercase(), self.rules.len());
         self.rules.push(rule);
-        Ok(())
+        (self.unlinked, self.imports) = (None, Vec::new());
     }
 
-    /// Adds one `=` or `=/` of a text, in which they may come in either order.
-    pub(crate) fn add(&mut self, mut rule: Rule) -> Result<(), GrammarError> {
-        match self.index_of(&rule.name) {
-            _ if rule.lacks_base && self.find(&rule.name).is_some() => self.amend(rule),
-            Some(index) if self.rules[index].lacks_base => {
-                if let Some(additions) = self.rules[index].expr() {
-                    rule.append(additions.clone());
-                }
-                self.rules[index] = rule;
-                Ok(())
-            }
-            _ => self.insert(rule),
-        }
-    }
-
-    /// Applies `change`: a `=/` extends a rule that must exist, a `=` replaces or adds one.
-    pub(crate) fn amend(&mut self, change: Rule) -> Result<(), GrammarError> {
-        let additions = change.expr().filter(|_| change.lacks_base).cloned();
-        match (self.index_of(&change.name), additions) {
-            (Some(index), Some(additions)) => self.rules[index].append(additions),
-            (Some(index), None) => {
-                let Rule { name, label, .. } = self.rules[index].clone();
-                self.rules[index] = Rule { name, label, ..change };
-            }
-            (None, Some(additions)) => {
-                let core = self.mentioned(&change.name, change.span.as_ref())?;
-                let mut own = Rule::new(&core.name, core.body.clone(), change.span);
-                own.append(additions);
-                self.insert(own)?;
-            }
-            (None, None) => self.insert(change)?,
-        }
-        Ok(())
+    pub(super) fn rule_mut(&mut self, index: usize) -> &mut Rule {
+        (self.unlinked, self.imports) = (None, Vec::new());
+        &mut self.rules[index]
     }
 
     /// Where the grammar's own rule of this name stands in [`rules`](Self::rules).
@@ -228,7 +208,7 @@ impl Grammar {
     pub(crate) fn find(&self, name: &str) -> Option<&Rule> {
         match self.index_of(name) {
             Some(index) => Some(&self.rules[index]),
-            None => CORE_RULES.iter().find(|rule| rule.name.eq_ignore_ascii_case(name)),
+            None => core_rule(name),
         }
     }
 
@@ -247,7 +227,11 @@ impl Grammar {
     }
 
     /// As [`resolve`](Self::resolve), but a rule that has only a `=/` will do.
-    fn mentioned(&self, name: &str, used_at: Option<&Span>) -> Result<&Rule, GrammarError> {
+    pub(super) fn mentioned(
+        &self,
+        name: &str,
+        used_at: Option<&Span>,
+    ) -> Result<&Rule, GrammarError> {
         self.find(name).ok_or_else(|| {
             let hint = self.nearest(name).map(|near| format!("; did you mean `{near}`?"));
             GrammarError::new(

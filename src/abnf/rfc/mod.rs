@@ -1,0 +1,119 @@
+//! Finds the grammar in the plain text of an RFC.
+//!
+//! [`document`] removes the page furniture, [`extent`] tells where each `name =` ends,
+//! [`candidates`] judges whether it is a rule at all, and [`selection`] picks one for each name.
+
+mod candidates;
+pub(super) mod document;
+mod extent;
+mod selection;
+
+use std::sync::Arc;
+
+use hashbrown::{HashMap, HashSet};
+
+use super::cursor::Cursor;
+use super::definition::{Head, lines};
+use super::prose::ascii_name;
+use crate::grammar::expr::{any_of, byte, rule};
+use crate::grammar::{Expr, Grammar, GrammarError, Kind, Rule, Source, core_rule};
+use candidates::Candidate;
+use extent::Layout;
+use selection::Selection;
+
+pub(super) fn read(source: &Arc<Source>) -> Result<Grammar, GrammarError> {
+    let text = document::without_furniture(&source.text);
+    let layout = Layout::new(Cursor::new(source, &text), lines(&text).collect());
+    let candidates = candidates::find(&layout);
+    let selection = Selection::new(&candidates);
+    let names = Names::new(&layout, &candidates, &selection);
+    let mut grammar = Grammar::new();
+    // A collected grammar at the end of an RFC repeats the `=/` of its chapters too.
+    let mut offered = HashSet::new();
+    for (index, Candidate { head, body, .. }) in candidates.iter().enumerate() {
+        let is_taken = head.extends || selection.winner(head.name) == Some(index);
+        let Some(body) = body.as_ref().ok().filter(|_| is_taken) else {
+            grammar.warn_of(selection.reason_to_skip(index));
+            continue;
+        };
+        let mut body = names.settle(head.name, body);
+        let is_new =
+            |part: &&Expr| offered.insert((head.name.to_ascii_lowercase(), part.to_string()));
+        let fresh: Vec<_> = body.alternatives().iter().filter(is_new).cloned().collect();
+        if head.extends && fresh.is_empty() {
+            continue;
+        } else if head.extends {
+            body = any_of(fresh);
+        } else if let Some(core) = described_core_rule(head, &body) {
+            grammar.warn_of([head.warning("is given in prose, and taken to be the core rule")]);
+            body = core.clone();
+        }
+        let mut rule = head.with_body(body);
+        if let Some(name) = names.renamed.get(head.name) {
+            let remark =
+                format!("differs from another rule only in case, so it is kept as `{name}`");
+            grammar.warn_of([head.warning(&remark)]);
+            rule = Rule { name: name.as_str().into(), ..rule };
+        }
+        grammar.add(rule)?;
+    }
+    Ok(grammar)
+}
+
+/// RFCs from before the core rules describe them in words.
+fn described_core_rule(head: &Head<'_>, body: &Expr) -> Option<&'static Expr> {
+    let is_description = matches!(body.kind(), Kind::Prose(_)) && !body.cites(head.name);
+    core_rule(head.name).filter(|core| is_description && *core.name == *head.name)?.expr()
+}
+
+/// What the names in a document's rules stand for.
+struct Names<'a> {
+    selection: &'a Selection<'a>,
+    /// In lower case, the names that the document defines.
+    defined: HashSet<String>,
+    /// New names for rules that only case tells from an earlier one.
+    renamed: HashMap<&'a str, String>,
+}
+
+impl<'a> Names<'a> {
+    fn new(
+        layout: &Layout<'_>,
+        candidates: &[Candidate<'a>],
+        selection: &'a Selection<'a>,
+    ) -> Self {
+        let mut names = Self { selection, defined: HashSet::new(), renamed: HashMap::new() };
+        let mut numbers = 2u64..;
+        for (index, Candidate { head, .. }) in candidates.iter().enumerate() {
+            if selection.winner(head.name) == Some(index)
+                && !names.defined.insert(head.name.to_ascii_lowercase())
+            {
+                let mut numbered = numbers.by_ref().map(|number| format!("{}-{number}", head.name));
+                let free = numbered.find(|name| !layout.is_known(name));
+                names.renamed.insert(head.name, free.unwrap_or_default());
+            }
+        }
+        names
+    }
+
+    fn is_defined(&self, name: &str) -> bool {
+        self.selection.winner(name).is_some() || core_rule(name).is_some()
+    }
+
+    /// The body of the rule `owner`, with `<name>` read as a rule of this document and an undefined
+    /// `SPACE` as the character.
+    fn settle(&self, owner: &str, body: &Expr) -> Expr {
+        let reference = |name: &str| rule(self.renamed.get(name).map_or(name, String::as_str));
+        body.rewrite(&mut |part| match part.kind() {
+            Kind::Prose(name) if !name.eq_ignore_ascii_case(owner) && self.is_defined(name) => {
+                Some(reference(name))
+            }
+            Kind::Rule { name, .. } if self.is_defined(name) => Some(reference(name)),
+            // Where case tells, `host` is not `Host`, but a rule of some other document.
+            Kind::Rule { name, .. } if self.defined.contains(&name.to_ascii_lowercase()) => {
+                Some(Expr::new(Kind::Prose(name.clone())))
+            }
+            Kind::Rule { name, .. } => ascii_name(name).map(byte),
+            _ => None,
+        })
+    }
+}

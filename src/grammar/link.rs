@@ -1,0 +1,195 @@
+//! Joins a grammar with those that it imports, into one set of rules with one namespace.
+//!
+//! Each name is looked up in the grammar where it was written, and only then in the others. Rules
+//! whose names clash are renamed, and keep their label.
+
+use std::sync::{Arc, OnceLock};
+
+use hashbrown::{HashMap, HashSet};
+
+use super::core_rules::{CORE_RULES, core_rule};
+use super::expr::rule;
+use super::{Body, Continuation, Expr, Grammar, GrammarError, Kind, Rule};
+
+/// A rule, by the index of its grammar and its index there. Grammar 0 is the importer.
+type RuleId = (usize, usize);
+
+/// `grammars[0]` with the rules of the others.
+pub(super) fn link(grammars: Vec<Arc<Grammar>>) -> Grammar {
+    let linker = Arc::new(Linker { grammars, names: OnceLock::new() });
+    let names = linker.names.get_or_init(|| linker.choose_names());
+    let mut linked = Grammar::new();
+    linked.warn_of(linker.grammars[0].warnings().iter().cloned());
+    let mut rules: HashMap<RuleId, Rule> = HashMap::new();
+    for &(first, root) in &names.order {
+        let (shown, defined) = (linker.rule(first), linker.rule(root));
+        let (name, body) = (names.of_rule[&root].clone(), linker.translate_body(root));
+        let is_imported = first.0 > 0 || shown.is_imported;
+        let lacks_base = defined.lacks_base;
+        rules.insert(root, Rule { name, body, lacks_base, is_imported, ..shown.clone() });
+    }
+    for id in linker.ids() {
+        let (written, root) = (linker.rule(id), linker.root(id));
+        linked.warn_of(linker.substitution_warning(id));
+        if let (Some(more), Some(base)) = (written.expr(), rules.get_mut(&root))
+            && written.lacks_base
+            && root != id
+        {
+            base.append(linker.translate(id.0, more, None));
+        }
+    }
+    let shadowed = CORE_RULES.iter().filter_map(|core| {
+        let name = names.of_shadowed_core.get(&core.name)?.clone();
+        Some(Rule { name, is_imported: true, ..core.clone() })
+    });
+    let in_order = names.order.iter().filter_map(|(_, root)| rules.remove(root));
+    in_order.chain(shadowed).for_each(|rule| linked.push(rule));
+    linked
+}
+
+struct Linker {
+    grammars: Vec<Arc<Grammar>>,
+    names: OnceLock<Names>,
+}
+
+#[derive(Default)]
+struct Names {
+    /// The rules of the result: where each is first mentioned, and where it is defined.
+    order: Vec<(RuleId, RuleId)>,
+    of_rule: HashMap<RuleId, Arc<str>>,
+    /// For the core rules that the importer redefines and an import still uses.
+    of_shadowed_core: HashMap<Arc<str>, Arc<str>>,
+}
+
+impl Linker {
+    fn rule(&self, (grammar, index): RuleId) -> &Rule {
+        &self.grammars[grammar].rules()[index]
+    }
+
+    fn ids(&self) -> impl Iterator<Item = RuleId> {
+        let ids_of = |home: usize| (0..self.grammars[home].rules().len()).map(move |at| (home, at));
+        (0..self.grammars.len()).flat_map(ids_of)
+    }
+
+    /// The rule of another grammar than `home` that best answers to `name`.
+    fn supplier(&self, home: usize, name: &str, rfc: Option<u32>) -> Option<RuleId> {
+        let others = self.grammars.iter().enumerate().filter(|&(other, _)| other != home);
+        let found = others.filter_map(|(other, grammar)| {
+            // IMAP's older RFCs write `_` where the newer ones write `-`.
+            let spellings = [name, &name.replace('_', "-"), &name.replace('-', "_")];
+            Some((other, spellings.iter().find_map(|name| grammar.index_of(name))?))
+        });
+        let ranked = found.filter(|&id| !self.rule(id).is_placeholder()).filter_map(|id| {
+            let (defined_in, same_case) = (self.rule(id).rfc(), *self.rule(id).name == *name);
+            let is_cited = rfc.is_some() && defined_in == rfc;
+            let is_another = rfc.is_some() && defined_in.is_some() && !is_cited;
+            // A later RFC may stand in for the cited one, but its `Host` is not their `host`.
+            (same_case || !is_another).then_some((!is_cited, is_another, !same_case, id))
+        });
+        ranked.min().map(|(.., id)| id)
+    }
+
+    /// The definition that the rule stands for or adds to, or else the rule itself.
+    fn root(&self, id: RuleId) -> RuleId {
+        let rule = self.rule(id);
+        if !rule.is_placeholder() {
+            return id;
+        }
+        let citation = rule.expr().and_then(|body| body.citation(Some(&rule.label)));
+        let citation = citation.filter(|_| !rule.lacks_base);
+        let (name, rfc) = citation.map_or((&*rule.label, None), |cited| (cited.rule, cited.rfc));
+        self.supplier(id.0, name, rfc).unwrap_or(id)
+    }
+
+    fn substitution_warning(&self, id: RuleId) -> Option<GrammarError> {
+        let body = self.rule(id).expr()?;
+        let citation = body.citation(Some(&self.rule(id).label))?;
+        let (name, cited) = (citation.rule, citation.rfc?);
+        let used = self.rule(self.supplier(id.0, name, citation.rfc)?).rfc()?;
+        let message = format!("`{name}` is taken from RFC {used}, but this cites RFC {cited}");
+        (used != cited).then(|| GrammarError::new(message, body.span()))
+    }
+
+    fn choose_names(&self) -> Names {
+        let lower = |name: &str| name.to_ascii_lowercase();
+        let references = |id| self.rule(id).expr().into_iter().flat_map(Expr::walk);
+        let mentions =
+            |id| references(id).filter_map(Expr::named_rule).chain([&*self.rule(id).name]);
+        let mut spoken_for: HashSet<String> = self.ids().flat_map(mentions).map(lower).collect();
+        let mut fresh = |name: &str| -> Arc<str> {
+            let mut numbered = (2u64..).map(|number| format!("{name}-{number}"));
+            numbered.find(|name| spoken_for.insert(lower(name))).unwrap_or_default().into()
+        };
+        let (mut names, mut taken) = (Names::default(), HashSet::new());
+        // An import's placeholder must not take the plain name from another's definition.
+        let (early, late): (Vec<_>, Vec<_>) =
+            self.ids().partition(|&id| id.0 == 0 || !self.rule(id).is_placeholder());
+        for id in early.into_iter().chain(late) {
+            let (root, name) = (self.root(id), &self.rule(id).name);
+            if !names.of_rule.contains_key(&root) {
+                let is_free = (id.0 == 0 || core_rule(name).is_none()) && taken.insert(lower(name));
+                names.of_rule.insert(root, if is_free { name.clone() } else { fresh(name) });
+                names.order.push((id, root));
+            }
+        }
+        for core in CORE_RULES.iter() {
+            let defines = |grammar: &Arc<Grammar>| grammar.index_of(&core.name).is_some();
+            if defines(&self.grammars[0]) && !self.grammars.iter().all(defines) {
+                names.of_shadowed_core.insert(core.name.clone(), fresh(&core.name));
+            }
+        }
+        names
+    }
+
+    fn name_of(&self, id: RuleId) -> Option<Arc<str>> {
+        self.names.get()?.of_rule.get(&self.root(id)).cloned()
+    }
+
+    /// What `name`, written in the grammar `home`, is called in the result, if that may differ.
+    fn rename(&self, home: usize, name: &str) -> Option<Arc<str>> {
+        match (self.grammars[home].index_of(name), core_rule(name)) {
+            (Some(index), _) => self.name_of((home, index)),
+            (None, Some(core)) => self.names.get()?.of_shadowed_core.get(&core.name).cloned(),
+            (None, None) => self.name_of(self.supplier(home, name, None)?),
+        }
+    }
+
+    fn translate_body(self: &Arc<Self>, id: RuleId) -> Body {
+        match &self.rule(id).body {
+            Body::Plain(body) => {
+                let owner = matches!(body.kind(), Kind::Prose(_)).then_some(&*self.rule(id).label);
+                Body::Plain(self.translate(id.0, body, owner))
+            }
+            Body::Parameterised { arity, instantiate } => {
+                let (linker, original) = (self.clone(), instantiate.clone());
+                let instantiate =
+                    Arc::new(move |given: &[i64]| linker.translate(id.0, &original(given), None));
+                Body::Parameterised { arity: *arity, instantiate }
+            }
+        }
+    }
+
+    fn translate(self: &Arc<Self>, home: usize, expr: &Expr, owner: Option<&str>) -> Expr {
+        expr.rewrite(&mut |part| {
+            let mut kind = match part.kind() {
+                Kind::Prose(_) => {
+                    let cited = part.citation(owner)?;
+                    return Some(rule(&self.name_of(self.supplier(home, cited.rule, cited.rfc)?)?));
+                }
+                kind @ (Kind::Rule { .. } | Kind::Counted { .. } | Kind::Bind { .. }) => {
+                    kind.clone()
+                }
+                _ => return None,
+            };
+            if let Kind::Rule { name, .. } | Kind::Counted { size: name, .. } = &mut kind {
+                *name = self.rename(home, name)?;
+            } else if let Kind::Bind { then, .. } = &mut kind {
+                let (linker, original) = (self.clone(), then.0.clone());
+                *then = Continuation(Arc::new(move |matched| {
+                    linker.translate(home, &original(matched), None)
+                }));
+            }
+            Some(Expr::new(kind))
+        })
+    }
+}
