@@ -1,0 +1,114 @@
+//! Fills in the [`Notes`](super::program::Notes) that depend on the whole program.
+
+use super::{Element, Program, Term, TermId, fixpoint};
+use crate::grammar::ByteSet;
+use crate::grammar::graph::Components;
+
+pub(super) fn annotate(program: &mut Program) {
+    nullability(program);
+    left_recursion(program);
+    next_bytes(program);
+    joins(program);
+}
+
+fn nullability(program: &mut Program) {
+    let (terms, index) = (&program.terms, |id: TermId| (id - program.first_id) as usize);
+    let nullable = fixpoint::least(terms.len(), |id| terms[id].successors().map(index), |id, known| {
+        let holds = |id| known[index(id)];
+        match &terms[id] {
+            Term::Choice(alternatives) => alternatives.iter().copied().any(holds),
+            term => head_may_be_empty(term, holds) && term.rest().is_none_or(holds),
+        }
+    });
+    program.notes.iter_mut().zip(nullable).for_each(|(notes, nullable)| notes.nullable = nullable);
+}
+
+fn head_may_be_empty(term: &Term, nullable: impl Fn(TermId) -> bool) -> bool {
+    match term {
+        Term::Byte { .. } => false,
+        Term::Repeat { min: 0, .. } | Term::Counted { .. } => true,
+        _ => term.callees().next().is_none_or(|callee| nullable(callee.entry)),
+    }
+}
+
+fn left_recursion(program: &mut Program) {
+    let index = |id: TermId| (id - program.first_id) as usize;
+    let cycles = Components::of(program.terms.len(), |id, out| match &program.terms[id] {
+        Term::Progressed { .. } => {}
+        Term::Choice(alternatives) => out.extend(alternatives.iter().copied().map(index)),
+        term => {
+            out.extend(term.callees().map(|callee| index(callee.entry)));
+            let passes = head_may_be_empty(term, |id| program.notes(id).nullable);
+            out.extend(term.rest().filter(|_| passes).map(index));
+        }
+    });
+    program.has_left_recursion = cycles.cyclic.contains(&true);
+    for (id, term) in program.terms.iter_mut().enumerate() {
+        program.notes[id].left_recursive = cycles.cyclic[id];
+        if let Term::Call { callee, .. } = term {
+            callee.nests &= !cycles.together(id, index(callee.entry));
+        }
+    }
+}
+
+/// Lets every rule return to all of its callers. That errs towards more bytes, which only costs time.
+fn next_bytes(program: &mut Program) {
+    let index = |id: TermId| (id - program.first_id) as usize;
+    let anything = (ByteSet::ALL, true);
+    let mut own = vec![(ByteSet::EMPTY, false); program.terms.len()];
+    let mut leads_to: Vec<Vec<usize>> = vec![Vec::new(); program.terms.len()];
+    for root in &program.roots {
+        // A program made while parsing returns into another.
+        own[index(root.done)] = if program.first_id == 0 { (ByteSet::EMPTY, true) } else { anything };
+    }
+    for (id, term) in program.terms.iter().enumerate() {
+        match term {
+            Term::Byte { set, .. } => own[id].0 = *set,
+            Term::Late { .. } | Term::Counted { .. } => own[id] = anything,
+            Term::Call { .. } | Term::Filter(_) | Term::Bind { .. } => {
+                leads_to[id].extend(term.callees().map(|callee| index(callee.entry)));
+            }
+            _ => leads_to[id].extend(term.successors().map(index)),
+        }
+        for callee in term.callees() {
+            match term {
+                Term::Bind { .. } => own[index(callee.done)] = anything,
+                Term::Repeat { .. } | Term::Counted { element: Element::Rule(_), .. } => {
+                    leads_to[index(callee.done)].push(id);
+                }
+                _ => leads_to[index(callee.done)].extend(term.rest().map(index)),
+            }
+        }
+    }
+    let groups = Components::of(own.len(), |id, out| out.extend(&leads_to[id]));
+    for group in groups.order.chunk_by(|&a, &b| groups.together(a, b)) {
+        let reached = group.iter().flat_map(|id| leads_to[*id].iter().chain([id]));
+        let union = reached.fold((ByteSet::EMPTY, false), |all, &id| (all.0 | own[id].0, all.1 | own[id].1));
+        for &id in group {
+            own[id] = union;
+            (program.notes[id].next, program.notes[id].may_stop) = union;
+        }
+    }
+}
+
+fn joins(program: &mut Program) {
+    let index = |id: TermId| (id - program.first_id) as usize;
+    let mut ways_in = vec![0usize; program.terms.len()];
+    for (id, term) in program.terms.iter().enumerate() {
+        // A head that can match several lengths is many ways in.
+        let varies = term.callees().next().is_some() || matches!(term, Term::Counted { .. } | Term::Late { .. });
+        for successor in term.successors() {
+            ways_in[index(successor)] += 1;
+        }
+        if let Some(rest) = term.rest().filter(|_| varies) {
+            ways_in[index(rest)] += 1;
+            ways_in[id] += usize::from(matches!(term, Term::Repeat { .. } | Term::Counted { .. }));
+        }
+    }
+    for root in &program.roots {
+        ways_in[index(root.entry)] += 1;
+    }
+    for (id, notes) in program.notes.iter_mut().enumerate() {
+        notes.joins = ways_in[id] > 1 && !matches!(program.terms[id], Term::Done);
+    }
+}

@@ -1,0 +1,330 @@
+//! Writes each node as terms, given the term that follows it.
+
+use std::sync::Arc;
+
+use hashbrown::{HashMap, HashSet};
+
+use super::facts::Facts;
+use super::program::Notes;
+use super::resolve::{Node, NodeId, Nodes};
+use super::{Callee, Element, Filter, Program, SizeMask, Tag, Term, TermId, Vocabulary, regular};
+use crate::grammar::{ByteSet, GrammarError};
+
+const MAX_TERMS: usize = 2_000_000;
+/// Rules and repetitions up to this weight are written out: a call costs more than they do.
+const INLINE_WEIGHT: u32 = 48;
+/// The operands of a filter are written out up to this weight, to be multiplied out.
+const REGULAR_WEIGHT: u32 = 20_000;
+/// Bounds the recursion that writing out adds to that of one expression.
+const MAX_HEIGHT: u32 = 96;
+
+/// What an expression inherits from those around it.
+#[derive(Clone, Copy)]
+struct Scope {
+    rule: u32,
+    /// The sizes that a reference here reads.
+    reading: SizeMask,
+    /// Whether everything must be written out, with no call and no counter.
+    flat: bool,
+}
+
+pub(super) fn lower(
+    vocabulary: &Arc<Vocabulary>,
+    nodes: &Nodes,
+    facts: &Facts,
+) -> Result<Program, GrammarError> {
+    let program = Program {
+        vocabulary: vocabulary.clone(),
+        first_id: 0,
+        terms: Vec::new(),
+        notes: Vec::new(),
+        roots: Vec::new(),
+        labels: nodes.labels.clone(),
+        sizes: nodes.sizes.iter().map(|size| size.0.clone()).collect(),
+        opens_in_tail: false,
+        grows: false,
+        has_left_recursion: false,
+    };
+    let mut lowering = Lowering {
+        nodes,
+        facts,
+        program,
+        entries: HashMap::new(),
+        dones: HashMap::new(),
+        unwritten: Vec::new(),
+        irregular: HashSet::new(),
+        unbound: nodes.roots.iter().fold(0, |all, &root| all | facts.flow[root].needs),
+    };
+    for &root in &nodes.roots {
+        let rule = match nodes.nodes[root] {
+            Node::Reference { rule, .. } => lowering.label(rule),
+            _ => None,
+        };
+        let scope = Scope { rule: rule.unwrap_or(0), reading: facts.flow[root].wants, flat: false };
+        let callee = lowering.callable(root, scope);
+        lowering.program.roots.push(callee);
+    }
+    while let Some((rule, callee)) = lowering.unwritten.pop() {
+        let label = lowering.label(rule).unwrap_or(0);
+        let scope = Scope { rule: label, reading: facts.flow[rule].wants, flat: false };
+        let body = lowering.node(rule, callee.done, scope);
+        lowering.program.terms[callee.entry as usize] = Term::Choice([body].into());
+    }
+    if lowering.program.terms.len() > MAX_TERMS {
+        return Err(GrammarError::new(format!("the grammar is too large: over {MAX_TERMS} terms"), None));
+    }
+    Ok(lowering.program)
+}
+
+struct Lowering<'a> {
+    nodes: &'a Nodes,
+    facts: &'a Facts,
+    program: Program,
+    entries: HashMap<NodeId, Callee>,
+    /// Rules that jump to each other share their end. By component of the tail recursion.
+    dones: HashMap<u32, TermId>,
+    unwritten: Vec<(NodeId, Callee)>,
+    /// Filters that proved too large to multiply out.
+    irregular: HashSet<NodeId>,
+    /// Sizes that no enclosing rule reads. They are looked for inside earlier sub-rules.
+    unbound: SizeMask,
+}
+
+impl Lowering<'_> {
+    fn push(&mut self, term: Term, scope: Scope) -> TermId {
+        self.program.terms.push(term);
+        self.program.notes.push(Notes { rule: scope.rule, ..Notes::default() });
+        self.program.terms.len() as TermId - 1
+    }
+
+    fn label(&self, rule: NodeId) -> Option<u32> {
+        match self.nodes.nodes[rule] {
+            Node::Rule { label, .. } => label,
+            _ => None,
+        }
+    }
+
+    fn node(&mut self, id: NodeId, rest: TermId, scope: Scope) -> TermId {
+        let first_new = self.program.terms.len();
+        if first_new > MAX_TERMS {
+            return rest;
+        }
+        let term = self.head(id, rest, scope);
+        let (flow, notes) = (self.facts.flow[id], &mut self.program.notes[term as usize]);
+        // A source that depends on sizes already read would print without their values.
+        let printable = flow.needs == 0 && !matches!(self.nodes.nodes[id], Node::Rule { .. });
+        if term as usize >= first_new && printable {
+            notes.origin = Some((self.nodes.sources[id].clone(), rest));
+        }
+        term
+    }
+
+    fn head(&mut self, id: NodeId, rest: TermId, scope: Scope) -> TermId {
+        if let Some(set) = self.facts.shape[id].plain_set() {
+            return self.push(Term::Byte { set, rest }, scope);
+        }
+        let term = match self.nodes.nodes[id] {
+            Node::Set(set) => Term::Byte { set, rest },
+            Node::Literal(ref sets) => {
+                return sets.iter().rfold(rest, |rest, &set| self.push(Term::Byte { set, rest }, scope));
+            }
+            Node::Sequence(ref parts) => {
+                return parts.iter().rfold(rest, |rest, &part| self.node(part, rest, scope));
+            }
+            Node::Choice(ref parts) => self.choice(parts, rest, scope),
+            Node::Repeat { body, min, max } => return self.repeat(body, min, max, rest, scope),
+            Node::Reference { rule, capture } => return self.reference(id, rule, capture, rest, scope),
+            Node::Rule { body, label } => {
+                return self.node(body, rest, Scope { rule: label.unwrap_or(scope.rule), ..scope });
+            }
+            Node::Counted { size, format, element } => {
+                let element = match self.facts.shape[element].plain_set() {
+                    Some(set) => Element::Byte(set),
+                    None => Element::Rule(self.callable(element, scope)),
+                };
+                Term::Counted { size, format, element, rest }
+            }
+            Node::Filter { body, test, negated } => return self.filter(id, body, test, negated, rest, scope),
+            Node::Bind { first, ref then } => {
+                self.program.grows = true;
+                Term::Bind { first: self.callable(first, scope), then: then.clone(), rest }
+            }
+            Node::Late => {
+                self.program.grows = true;
+                Term::Late { reference: self.nodes.sources[id].clone(), rest }
+            }
+        };
+        self.push(term, scope)
+    }
+
+    /// Neighbouring sets become one, unless they overlap: that would lose a parse.
+    fn choice(&mut self, parts: &[NodeId], rest: TermId, scope: Scope) -> Term {
+        let mut alternatives: Vec<TermId> = Vec::new();
+        let mut gathered: Option<ByteSet> = None;
+        for &part in parts {
+            let set = self.facts.shape[part].plain_set();
+            match (gathered.zip(set), alternatives.last()) {
+                (Some((earlier, set)), Some(&last)) if (earlier & set).is_empty() => {
+                    gathered = Some(earlier | set);
+                    self.program.terms[last as usize] = Term::Byte { set: earlier | set, rest };
+                }
+                _ => {
+                    gathered = set;
+                    alternatives.push(match set {
+                        Some(set) => self.push(Term::Byte { set, rest }, scope),
+                        None => self.node(part, rest, scope),
+                    });
+                }
+            }
+        }
+        Term::Choice(alternatives.into())
+    }
+
+    fn repeat(&mut self, body: NodeId, min: u32, max: Option<u32>, rest: TermId, scope: Scope) -> TermId {
+        let copies = max.unwrap_or(min.saturating_add(1));
+        let small = self.facts.shape[body].weight.saturating_mul(copies) <= INLINE_WEIGHT;
+        let nullable = self.facts.flow[body].nullable;
+        let (optional, mandatory) = match max {
+            Some(1) if min == 1 => (rest, 1),
+            Some(1) => {
+                let present = self.node(body, rest, scope);
+                (self.push(Term::Choice([present, rest].into()), scope), 0)
+            }
+            None if min == 0 || (min == 1 && !nullable) || small || scope.flat => {
+                let head = self.push(Term::nothing(), scope);
+                let iteration = self.iteration(body, head, scope);
+                self.program.terms[head as usize] = Term::Choice([iteration, rest].into());
+                self.program.notes[head as usize].origin = (self.facts.flow[body].needs == 0)
+                    .then(|| (self.nodes.sources[body].clone().star(), rest));
+                // The last mandatory iteration can be the loop's own body.
+                if min > 0 && !nullable { (iteration, min - 1) } else { (head, min) }
+            }
+            Some(max) if small || scope.flat => {
+                let one_more = |after, _| {
+                    let iteration = self.iteration(body, after, scope);
+                    self.push(Term::Choice([iteration, rest].into()), scope)
+                };
+                ((min..max).fold(rest, one_more), min)
+            }
+            _ => {
+                let body = self.callable(body, scope);
+                let again = self.program.terms.len() as TermId + 1;
+                let head = self.push(Term::Repeat { body, min, max, again, rest }, scope);
+                self.push(Term::Progressed { rest: head }, scope);
+                // This takes the origin, which is true only before the first iteration.
+                return self.push(Term::Choice([head].into()), scope);
+            }
+        };
+        (0..mandatory).fold(optional, |rest, _| self.node(body, rest, scope))
+    }
+
+    /// An iteration past the minimum.
+    fn iteration(&mut self, body: NodeId, rest: TermId, scope: Scope) -> TermId {
+        if !self.facts.flow[body].nullable {
+            return self.node(body, rest, scope);
+        }
+        let rest = self.push(Term::Progressed { rest }, scope);
+        let rest = self.node(body, rest, scope);
+        self.push(Term::Iterate { rest }, scope)
+    }
+
+    fn reference(
+        &mut self,
+        id: NodeId,
+        rule: NodeId,
+        capture: Option<u32>,
+        mut rest: TermId,
+        scope: Scope,
+    ) -> TermId {
+        let facts = self.facts;
+        if facts.tail_recursion.cyclic[id] {
+            // Nothing is left to come back for, so the call is a jump.
+            let entry = self.rule(rule, scope).entry;
+            let Some(capture) = capture else { return self.push(Term::Choice([entry].into()), scope) };
+            self.program.opens_in_tail = true;
+            return self.push(Term::Mark { tag: Tag::open_in_tail(capture), rest: entry }, scope);
+        }
+        let may_open_in_tail =
+            facts.tail_recursion.cyclic[rule] && !self.program.vocabulary.captures.is_empty();
+        self.program.opens_in_tail |= may_open_in_tail;
+        let capture = capture.or(may_open_in_tail.then_some(Tag::HIDDEN));
+        let read = facts.size_named[id] & scope.reading;
+        let size = (read != 0).then(|| read.trailing_zeros() as u8);
+
+        if let Some(size) = size {
+            rest = self.push(Term::SizeEnd { size, rest }, scope);
+        }
+        if let Some(capture) = capture {
+            rest = self.push(Term::Mark { tag: Tag::close(capture), rest }, scope);
+        }
+        let (flow, shape) = (facts.flow[rule], facts.shape[rule]);
+        let lends = flow.mentions & !flow.uses & scope.reading & self.unbound;
+        let wanted_inline = scope.flat || lends != 0 || shape.weight <= INLINE_WEIGHT;
+        rest = if wanted_inline && shape.height <= MAX_HEIGHT && flow.uses == 0 {
+            self.node(rule, rest, Scope { reading: lends, ..scope })
+        } else {
+            let callee = Callee { nests: facts.recursion.cyclic[id], ..self.rule(rule, scope) };
+            self.push(Term::Call { callee, rest }, scope)
+        };
+        if let Some(capture) = capture {
+            rest = self.push(Term::Mark { tag: Tag::open(capture), rest }, scope);
+        }
+        size.map_or(rest, |size| self.push(Term::SizeStart { size, rest }, scope))
+    }
+
+    /// A rule to call. Its body is written later, so that chains of rules do not recurse here.
+    fn rule(&mut self, rule: NodeId, scope: Scope) -> Callee {
+        if let Some(&callee) = self.entries.get(&rule) {
+            return callee;
+        }
+        let component = self.facts.tail_recursion.component[rule];
+        let done = self.dones.get(&component).copied().unwrap_or_else(|| self.push(Term::Done, scope));
+        let entry = self.push(Term::nothing(), scope);
+        let callee = self.callee(rule, entry, done);
+        self.dones.insert(component, done);
+        self.entries.insert(rule, callee);
+        self.unwritten.push((rule, callee));
+        callee
+    }
+
+    /// Any node as something to call.
+    fn callable(&mut self, id: NodeId, scope: Scope) -> Callee {
+        let done = self.push(Term::Done, scope);
+        let entry = self.node(id, done, scope);
+        self.callee(id, entry, done)
+    }
+
+    fn callee(&self, id: NodeId, entry: TermId, done: TermId) -> Callee {
+        let flow = self.facts.flow[id];
+        // A rule reads only the sizes that it uses. Part of a rule reads those of the whole.
+        let is_rule = matches!(self.nodes.nodes[id], Node::Rule { .. });
+        let shadows = flow.mentions & if is_rule { flow.uses } else { SizeMask::MAX };
+        Callee { entry, done, nests: false, takes_sizes: flow.needs != 0, shadows }
+    }
+
+    fn filter(
+        &mut self,
+        id: NodeId,
+        body: NodeId,
+        test: NodeId,
+        negated: bool,
+        rest: TermId,
+        scope: Scope,
+    ) -> TermId {
+        let scope = Scope { reading: scope.reading & self.facts.flow[id].uses, ..scope };
+        let shape = self.facts.shape[id];
+        if shape.weight <= REGULAR_WEIGHT && shape.height <= MAX_HEIGHT && !self.irregular.contains(&id) {
+            let flat = Scope { flat: true, ..scope };
+            let (body, test) = (self.callable(body, flat).entry, self.callable(test, flat).entry);
+            match regular::product(&mut self.program, body, test, negated, rest) {
+                Some(product) => return product,
+                None => drop(self.irregular.insert(id)),
+            }
+        }
+        let done = self.push(Term::Done, scope);
+        let (body, test) = (self.callable(body, scope), self.callable(test, scope));
+        let stratum = self.facts.recursion.component[id];
+        let entry = self.push(Term::Filter(Filter { body, test, negated, stratum, rest: done }), scope);
+        self.push(Term::Call { callee: self.callee(id, entry, done), rest }, scope)
+    }
+}

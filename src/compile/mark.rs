@@ -1,0 +1,104 @@
+//! The boundaries of captured rules: all that a parse leaves behind.
+
+use std::fmt;
+
+/// Which capture a mark belongs to, and what it does to it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Tag(u32);
+
+impl Tag {
+    const CLOSE: u32 = 1;
+    const IN_TAIL: u32 = 2;
+    /// A capture that only gives [`Tag::open_in_tail`] something to end with.
+    pub(crate) const HIDDEN: u32 = u32::MAX >> 2;
+
+    pub(crate) fn open(capture: u32) -> Self {
+        Self(capture << 2)
+    }
+
+    pub(crate) fn close(capture: u32) -> Self {
+        Self(capture << 2 | Self::CLOSE)
+    }
+
+    /// Opens a capture that ends with the one around it. Right recursion then leaves nothing to do
+    /// afterwards, and the state does not grow with it.
+    pub(crate) fn open_in_tail(capture: u32) -> Self {
+        Self(capture << 2 | Self::IN_TAIL)
+    }
+}
+
+/// The start or the end of a captured rule.
+///
+/// The marks of a frame come in input order and nest like brackets. They are the cheapest view of
+/// a parse; a [`Frame`](crate::Frame) arranges them as a tree.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Mark(u64);
+
+impl Mark {
+    pub(crate) const FILLER: Self = Self(0);
+
+    pub(crate) fn new(tag: Tag, offset: u32) -> Self {
+        Self(u64::from(tag.0) << 32 | u64::from(offset))
+    }
+
+    /// The same mark, `distance` bytes later. One addition, so that several vectorise.
+    #[inline(always)]
+    pub(crate) fn shifted(self, distance: usize) -> Self {
+        Self(self.0.wrapping_add(distance as u64))
+    }
+
+    #[inline]
+    fn tag(self) -> u32 {
+        (self.0 >> 32) as u32
+    }
+
+    /// Where the rule starts or ends, counted from the start of the frame.
+    #[inline]
+    pub fn offset(self) -> usize {
+        self.0 as u32 as usize
+    }
+
+    /// The rule's index in the list of captures that the language was compiled with.
+    #[inline]
+    pub fn capture(self) -> usize {
+        (self.tag() >> 2) as usize
+    }
+
+    /// Whether the rule starts here. If not, it ends here.
+    #[inline]
+    pub fn is_start(self) -> bool {
+        self.tag() & Tag::CLOSE == 0
+    }
+}
+
+impl fmt::Debug for Mark {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let side = if self.is_start() { "start" } else { "end" };
+        write!(f, "{side}({})@{}", self.capture(), self.offset())
+    }
+}
+
+/// Gives each capture opened in tail position its own closing mark, and drops the hidden ones.
+pub(crate) fn balance(marks: &[Mark]) -> Vec<Mark> {
+    let mut balanced = Vec::with_capacity(marks.len());
+    let mut open = Vec::new();
+    let mut emit = |tag: fn(u32) -> Tag, of: Mark, at: Mark| {
+        if of.capture() as u32 != Tag::HIDDEN {
+            balanced.push(Mark::new(tag(of.capture() as u32), at.offset() as u32));
+        }
+    };
+    for &mark in marks {
+        if mark.is_start() {
+            open.push(mark);
+            emit(Tag::open, mark, mark);
+            continue;
+        }
+        while let Some(innermost) = open.pop() {
+            emit(Tag::close, innermost, mark);
+            if innermost.tag() & Tag::IN_TAIL == 0 {
+                break;
+            }
+        }
+    }
+    balanced
+}
