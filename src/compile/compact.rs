@@ -28,7 +28,9 @@ fn remove_unproductive(terms: &mut [Term]) {
     for (id, term) in terms.iter_mut().enumerate() {
         match term {
             _ if !productive[id] => *term = Term::nothing(),
-            Term::Choice(all) => *all = all.iter().copied().filter(|&id| productive[id as usize]).collect(),
+            Term::Choice(all) => {
+                *all = all.iter().copied().filter(|&id| productive[id as usize]).collect()
+            }
             _ => {}
         }
     }
@@ -41,7 +43,8 @@ fn skip_lone_alternatives(program: &mut Program) -> Vec<TermId> {
         Term::Choice(alternatives) if alternatives.len() == 1 => Some(alternatives[0]),
         _ => None,
     };
-    let mut forward: Vec<TermId> = (0..).zip(&program.terms).map(|(id, term)| only(term).unwrap_or(id)).collect();
+    let mut forward: Vec<TermId> =
+        (0..).zip(&program.terms).map(|(id, term)| only(term).unwrap_or(id)).collect();
     for start in 0..forward.len() {
         let mut end = start;
         while forward[end] as usize != end {
@@ -52,11 +55,15 @@ fn skip_lone_alternatives(program: &mut Program) -> Vec<TermId> {
             id = std::mem::replace(&mut forward[id], end as TermId) as usize;
         }
     }
-    // A repetition's own term also stands for its later iterations, so it takes no origin.
     for id in (0..forward.len()).filter(|&id| forward[id] as usize != id) {
         let target = forward[id] as usize;
-        if program.notes[target].origin.is_none() && !matches!(program.terms[target], Term::Repeat { .. }) {
-            program.notes[target].origin = program.notes[id].origin.take();
+        // A repetition's own term also stands for its later iterations, so it takes no origin. Nor
+        // does the term after a source of which nothing is left.
+        let wants = program.notes[target].origin.is_none()
+            && !matches!(program.terms[target], Term::Repeat { .. });
+        let fits = |(_, after): &mut (_, TermId)| wants && forward[*after as usize] != forward[id];
+        if let Some(origin) = program.notes[id].origin.take_if(fits) {
+            program.notes[target].origin = Some(origin);
         }
     }
     forward

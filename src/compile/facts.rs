@@ -45,7 +45,8 @@ pub(super) struct Shape {
 }
 
 impl Shape {
-    const UNBOUNDED: Self = Self { set: None, is_plain_set: false, weight: u32::MAX, height: u32::MAX };
+    const UNBOUNDED: Self =
+        Self { set: None, is_plain_set: false, weight: u32::MAX, height: u32::MAX };
 
     pub(super) fn plain_set(&self) -> Option<ByteSet> {
         self.set.filter(|_| self.is_plain_set)
@@ -55,7 +56,8 @@ impl Shape {
 impl Facts {
     pub(super) fn of(resolved: &Nodes) -> Result<Self, GrammarError> {
         let nodes = &resolved.nodes;
-        let size_named: Vec<SizeMask> = nodes.iter().map(|node| size_named(node, resolved)).collect();
+        let size_named: Vec<SizeMask> =
+            nodes.iter().map(|node| size_named(node, resolved)).collect();
         let recursion = Components::of(nodes.len(), |id, out| out.extend(nodes[id].children()));
         let tail_recursion = Components::of(nodes.len(), |id, out| match &nodes[id] {
             Node::Sequence(parts) => out.extend(parts.last()),
@@ -69,7 +71,8 @@ impl Facts {
         for &id in recursion.order.iter().filter(|&&id| !recursion.cyclic[id]) {
             shape[id] = shape_of(&nodes[id], &shape, size_named[id] != 0);
         }
-        let facts = Self { flow: flows(nodes, &size_named), shape, recursion, tail_recursion, size_named };
+        let facts =
+            Self { flow: flows(nodes, &size_named), shape, recursion, tail_recursion, size_named };
         facts.check(resolved)?;
         Ok(facts)
     }
@@ -89,7 +92,10 @@ impl Facts {
                     format!("rule `{rule}` recurses through a complement, which has no meaning")
                 }
                 Node::Counted { size, .. } if never_read >> size & 1 == 1 => {
-                    format!("no `{}` comes before this counted element", resolved.sizes[size as usize].0)
+                    format!(
+                        "no `{}` comes before this counted element",
+                        resolved.sizes[size as usize].0
+                    )
                 }
                 _ => continue,
             };
@@ -166,10 +172,15 @@ fn shape_of(node: &Node, known: &[Shape], is_size: bool) -> Shape {
         Node::Rule { body, .. } | Node::Repeat { body, min: 1, max: Some(1) } => {
             (known[body].set, known[body].is_plain_set)
         }
-        Node::Sequence(ref parts) if parts.len() == 1 => (known[parts[0]].set, known[parts[0]].is_plain_set),
+        Node::Sequence(ref parts) if parts.len() == 1 => {
+            (known[parts[0]].set, known[parts[0]].is_plain_set)
+        }
         Node::Filter { body, test, negated } => {
             let sets = known[body].set.zip(known[test].set);
-            (sets.map(|(body, test)| if negated { body - test } else { body & test }), known[body].is_plain_set)
+            (
+                sets.map(|(body, test)| if negated { body - test } else { body & test }),
+                known[body].is_plain_set,
+            )
         }
         _ => (None, false),
     };

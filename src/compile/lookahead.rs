@@ -13,13 +13,17 @@ pub(super) fn annotate(program: &mut Program) {
 
 fn nullability(program: &mut Program) {
     let (terms, index) = (&program.terms, |id: TermId| (id - program.first_id) as usize);
-    let nullable = fixpoint::least(terms.len(), |id| terms[id].successors().map(index), |id, known| {
-        let holds = |id| known[index(id)];
-        match &terms[id] {
-            Term::Choice(alternatives) => alternatives.iter().copied().any(holds),
-            term => head_may_be_empty(term, holds) && term.rest().is_none_or(holds),
-        }
-    });
+    let nullable = fixpoint::least(
+        terms.len(),
+        |id| terms[id].successors().map(index),
+        |id, known| {
+            let holds = |id| known[index(id)];
+            match &terms[id] {
+                Term::Choice(alternatives) => alternatives.iter().copied().any(holds),
+                term => head_may_be_empty(term, holds) && term.rest().is_none_or(holds),
+            }
+        },
+    );
     program.notes.iter_mut().zip(nullable).for_each(|(notes, nullable)| notes.nullable = nullable);
 }
 
@@ -59,7 +63,8 @@ fn next_bytes(program: &mut Program) {
     let mut leads_to: Vec<Vec<usize>> = vec![Vec::new(); program.terms.len()];
     for root in &program.roots {
         // A program made while parsing returns into another.
-        own[index(root.done)] = if program.first_id == 0 { (ByteSet::EMPTY, true) } else { anything };
+        own[index(root.done)] =
+            if program.first_id == 0 { (ByteSet::EMPTY, true) } else { anything };
     }
     for (id, term) in program.terms.iter().enumerate() {
         match term {
@@ -83,7 +88,8 @@ fn next_bytes(program: &mut Program) {
     let groups = Components::of(own.len(), |id, out| out.extend(&leads_to[id]));
     for group in groups.order.chunk_by(|&a, &b| groups.together(a, b)) {
         let reached = group.iter().flat_map(|id| leads_to[*id].iter().chain([id]));
-        let union = reached.fold((ByteSet::EMPTY, false), |all, &id| (all.0 | own[id].0, all.1 | own[id].1));
+        let union = reached
+            .fold((ByteSet::EMPTY, false), |all, &id| (all.0 | own[id].0, all.1 | own[id].1));
         for &id in group {
             own[id] = union;
             (program.notes[id].next, program.notes[id].may_stop) = union;
@@ -96,7 +102,8 @@ fn joins(program: &mut Program) {
     let mut ways_in = vec![0usize; program.terms.len()];
     for (id, term) in program.terms.iter().enumerate() {
         // A head that can match several lengths is many ways in.
-        let varies = term.callees().next().is_some() || matches!(term, Term::Counted { .. } | Term::Late { .. });
+        let varies = term.callees().next().is_some()
+            || matches!(term, Term::Counted { .. } | Term::Late { .. });
         for successor in term.successors() {
             ways_in[index(successor)] += 1;
         }

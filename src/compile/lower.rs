@@ -71,7 +71,10 @@ pub(super) fn lower(
         lowering.program.terms[callee.entry as usize] = Term::Choice([body].into());
     }
     if lowering.program.terms.len() > MAX_TERMS {
-        return Err(GrammarError::new(format!("the grammar is too large: over {MAX_TERMS} terms"), None));
+        return Err(GrammarError::new(
+            format!("the grammar is too large: over {MAX_TERMS} terms"),
+            None,
+        ));
     }
     Ok(lowering.program)
 }
@@ -126,14 +129,18 @@ impl Lowering<'_> {
         let term = match self.nodes.nodes[id] {
             Node::Set(set) => Term::Byte { set, rest },
             Node::Literal(ref sets) => {
-                return sets.iter().rfold(rest, |rest, &set| self.push(Term::Byte { set, rest }, scope));
+                return sets
+                    .iter()
+                    .rfold(rest, |rest, &set| self.push(Term::Byte { set, rest }, scope));
             }
             Node::Sequence(ref parts) => {
                 return parts.iter().rfold(rest, |rest, &part| self.node(part, rest, scope));
             }
             Node::Choice(ref parts) => self.choice(parts, rest, scope),
             Node::Repeat { body, min, max } => return self.repeat(body, min, max, rest, scope),
-            Node::Reference { rule, capture } => return self.reference(id, rule, capture, rest, scope),
+            Node::Reference { rule, capture } => {
+                return self.reference(id, rule, capture, rest, scope);
+            }
             Node::Rule { body, label } => {
                 return self.node(body, rest, Scope { rule: label.unwrap_or(scope.rule), ..scope });
             }
@@ -144,7 +151,9 @@ impl Lowering<'_> {
                 };
                 Term::Counted { size, format, element, rest }
             }
-            Node::Filter { body, test, negated } => return self.filter(id, body, test, negated, rest, scope),
+            Node::Filter { body, test, negated } => {
+                return self.filter(id, body, test, negated, rest, scope);
+            }
             Node::Bind { first, ref then } => {
                 self.program.grows = true;
                 Term::Bind { first: self.callable(first, scope), then: then.clone(), rest }
@@ -180,7 +189,14 @@ impl Lowering<'_> {
         Term::Choice(alternatives.into())
     }
 
-    fn repeat(&mut self, body: NodeId, min: u32, max: Option<u32>, rest: TermId, scope: Scope) -> TermId {
+    fn repeat(
+        &mut self,
+        body: NodeId,
+        min: u32,
+        max: Option<u32>,
+        rest: TermId,
+        scope: Scope,
+    ) -> TermId {
         let copies = max.unwrap_or(min.saturating_add(1));
         let small = self.facts.shape[body].weight.saturating_mul(copies) <= INLINE_WEIGHT;
         let nullable = self.facts.flow[body].nullable;
@@ -240,7 +256,9 @@ impl Lowering<'_> {
         if facts.tail_recursion.cyclic[id] {
             // Nothing is left to come back for, so the call is a jump.
             let entry = self.rule(rule, scope).entry;
-            let Some(capture) = capture else { return self.push(Term::Choice([entry].into()), scope) };
+            let Some(capture) = capture else {
+                return self.push(Term::Choice([entry].into()), scope);
+            };
             self.program.opens_in_tail = true;
             return self.push(Term::Mark { tag: Tag::open_in_tail(capture), rest: entry }, scope);
         }
@@ -278,7 +296,8 @@ impl Lowering<'_> {
             return callee;
         }
         let component = self.facts.tail_recursion.component[rule];
-        let done = self.dones.get(&component).copied().unwrap_or_else(|| self.push(Term::Done, scope));
+        let done =
+            self.dones.get(&component).copied().unwrap_or_else(|| self.push(Term::Done, scope));
         let entry = self.push(Term::nothing(), scope);
         let callee = self.callee(rule, entry, done);
         self.dones.insert(component, done);
@@ -313,7 +332,10 @@ impl Lowering<'_> {
     ) -> TermId {
         let scope = Scope { reading: scope.reading & self.facts.flow[id].uses, ..scope };
         let shape = self.facts.shape[id];
-        if shape.weight <= REGULAR_WEIGHT && shape.height <= MAX_HEIGHT && !self.irregular.contains(&id) {
+        if shape.weight <= REGULAR_WEIGHT
+            && shape.height <= MAX_HEIGHT
+            && !self.irregular.contains(&id)
+        {
             let flat = Scope { flat: true, ..scope };
             let (body, test) = (self.callable(body, flat).entry, self.callable(test, flat).entry);
             match regular::product(&mut self.program, body, test, negated, rest) {
@@ -324,7 +346,8 @@ impl Lowering<'_> {
         let done = self.push(Term::Done, scope);
         let (body, test) = (self.callable(body, scope), self.callable(test, scope));
         let stratum = self.facts.recursion.component[id];
-        let entry = self.push(Term::Filter(Filter { body, test, negated, stratum, rest: done }), scope);
+        let entry =
+            self.push(Term::Filter(Filter { body, test, negated, stratum, rest: done }), scope);
         self.push(Term::Call { callee: self.callee(id, entry, done), rest }, scope)
     }
 }

@@ -29,25 +29,62 @@ pub(crate) struct Vocabulary {
 pub(crate) enum Term {
     /// The empty string: the rule is complete.
     Done,
-    Byte { set: ByteSet, rest: TermId },
+    Byte {
+        set: ByteSet,
+        rest: TermId,
+    },
     /// In order of preference. With no alternatives, nothing.
     Choice(Box<[TermId]>),
-    Mark { tag: Tag, rest: TermId },
-    Call { callee: Callee, rest: TermId },
+    Mark {
+        tag: Tag,
+        rest: TermId,
+    },
+    Call {
+        callee: Callee,
+        rest: TermId,
+    },
     /// Counts its iterations. Optional ones return through `again`, which leads back here.
-    Repeat { body: Callee, min: u32, max: Option<u32>, again: TermId, rest: TermId },
+    Repeat {
+        body: Callee,
+        min: u32,
+        max: Option<u32>,
+        again: TermId,
+        rest: TermId,
+    },
     /// Begins an optional iteration of a body that could match the empty string.
-    Iterate { rest: TermId },
+    Iterate {
+        rest: TermId,
+    },
     /// Ends one, and fails unless it took a byte. This is why `D(*p) = D(p) *p` terminates.
-    Progressed { rest: TermId },
-    SizeStart { size: u8, rest: TermId },
-    SizeEnd { size: u8, rest: TermId },
-    Counted { size: u8, format: SizeFormat, element: Element, rest: TermId },
+    Progressed {
+        rest: TermId,
+    },
+    SizeStart {
+        size: u8,
+        rest: TermId,
+    },
+    SizeEnd {
+        size: u8,
+        rest: TermId,
+    },
+    Counted {
+        size: u8,
+        format: SizeFormat,
+        element: Element,
+        rest: TermId,
+    },
     /// Always the whole of what is called, so that both sides begin and end together.
     Filter(Filter),
-    Bind { first: Callee, then: Continuation, rest: TermId },
+    Bind {
+        first: Callee,
+        then: Continuation,
+        rest: TermId,
+    },
     /// A rule instance that is compiled only when the input reaches it.
-    Late { reference: Expr, rest: TermId },
+    Late {
+        reference: Expr,
+        rest: TermId,
+    },
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -137,7 +174,9 @@ impl Program {
         for _ in 0..self.terms.len() {
             match *self.term(id) {
                 Term::Done => return None,
-                Term::Mark { rest, .. } | Term::SizeEnd { rest, .. } | Term::Progressed { rest } => id = rest,
+                Term::Mark { rest, .. }
+                | Term::SizeEnd { rest, .. }
+                | Term::Progressed { rest } => id = rest,
                 _ => break,
             }
         }

@@ -45,9 +45,17 @@ pub(super) fn product(
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Pair {
-    At { body: TermId, test: usize },
+    At {
+        body: TermId,
+        test: usize,
+    },
     /// The part of a byte term on which the test moves to `test`.
-    Part { body: TermId, set: ByteSet, rest: TermId, test: usize },
+    Part {
+        body: TermId,
+        set: ByteSet,
+        rest: TermId,
+        test: usize,
+    },
 }
 
 #[derive(Clone)]
@@ -85,7 +93,10 @@ impl Product<'_> {
         let (Pair::At { body, test } | Pair::Part { body, test, .. }) = pair;
         let rule = self.program.notes(body).rule;
         if let Pair::Part { set, rest, .. } = pair {
-            return Some((Term::Byte { set, rest: self.pair(Pair::At { body: rest, test }) }, rule));
+            return Some((
+                Term::Byte { set, rest: self.pair(Pair::At { body: rest, test }) },
+                rule,
+            ));
         }
         let term = match self.program.term(body).clone() {
             Term::Done if self.tests[test].accepts != negated => Term::Choice([after].into()),
@@ -147,5 +158,8 @@ impl Product<'_> {
 
 /// Whether the term takes no byte and calls nothing.
 fn is_silent(term: &Term) -> bool {
-    matches!(term, Term::Choice(_) | Term::Mark { .. } | Term::Iterate { .. } | Term::Progressed { .. })
+    matches!(
+        term,
+        Term::Choice(_) | Term::Mark { .. } | Term::Iterate { .. } | Term::Progressed { .. }
+    )
 }

@@ -23,13 +23,34 @@ pub(super) enum Node {
     Literal(Box<[ByteSet]>),
     Sequence(Vec<NodeId>),
     Choice(Vec<NodeId>),
-    Repeat { body: NodeId, min: u32, max: Option<u32> },
-    Reference { rule: NodeId, capture: Option<u32> },
+    Repeat {
+        body: NodeId,
+        min: u32,
+        max: Option<u32>,
+    },
+    Reference {
+        rule: NodeId,
+        capture: Option<u32>,
+    },
     /// `label` is `None` for a core rule, which messages do not name.
-    Rule { body: NodeId, label: Option<u32> },
-    Counted { size: u8, format: SizeFormat, element: NodeId },
-    Filter { body: NodeId, test: NodeId, negated: bool },
-    Bind { first: NodeId, then: Continuation },
+    Rule {
+        body: NodeId,
+        label: Option<u32>,
+    },
+    Counted {
+        size: u8,
+        format: SizeFormat,
+        element: NodeId,
+    },
+    Filter {
+        body: NodeId,
+        test: NodeId,
+        negated: bool,
+    },
+    Bind {
+        first: NodeId,
+        then: Continuation,
+    },
     Late,
 }
 
@@ -73,7 +94,9 @@ pub(super) fn resolve(vocabulary: &Vocabulary, roots: &[Root]) -> Result<Nodes, 
     for root in roots {
         let (Root::Rule(expr) | Root::Expr(expr)) = root;
         let node = resolver.node(expr)?;
-        if let (Root::Rule(_), Node::Reference { capture, .. }) = (root, &mut resolver.out.nodes[node]) {
+        if let (Root::Rule(_), Node::Reference { capture, .. }) =
+            (root, &mut resolver.out.nodes[node])
+        {
             *capture = None;
         }
         resolver.out.roots.push(node);
@@ -137,11 +160,17 @@ impl Resolver<'_> {
             Kind::Filter { body, test, negated } => {
                 Node::Filter { body: self.node(body)?, test: self.node(test)?, negated: *negated }
             }
-            Kind::Bind { first, then } => Node::Bind { first: self.node(first)?, then: then.clone() },
-            Kind::Prose(text) => {
-                return fault(format!("the prose value <{text}> cannot be parsed with; write it as ABNF"));
+            Kind::Bind { first, then } => {
+                Node::Bind { first: self.node(first)?, then: then.clone() }
             }
-            Kind::TooDeep => return fault(format!("an expression nests more than {MAX_NESTING} deep")),
+            Kind::Prose(text) => {
+                return fault(format!(
+                    "the prose value <{text}> cannot be parsed with; write it as ABNF"
+                ));
+            }
+            Kind::TooDeep => {
+                return fault(format!("an expression nests more than {MAX_NESTING} deep"));
+            }
         };
         Ok(self.push(node, expr))
     }
@@ -156,7 +185,12 @@ impl Resolver<'_> {
         self.out.nodes.len() - 1
     }
 
-    fn reference(&mut self, expr: &Expr, name: &str, arguments: &[i64]) -> Result<Node, GrammarError> {
+    fn reference(
+        &mut self,
+        expr: &Expr,
+        name: &str,
+        arguments: &[i64],
+    ) -> Result<Node, GrammarError> {
         let rule = self.vocabulary.grammar.resolve(name, expr.span())?;
         let capture = self.vocabulary.captures.get(&rule.label.to_ascii_lowercase()).copied();
         let key = (rule.name.clone(), arguments.into());

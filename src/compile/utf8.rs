@@ -2,8 +2,8 @@
 
 use std::ops::RangeInclusive;
 
-use crate::grammar::expr::{byte, choice, sequence};
 use crate::grammar::Expr;
+use crate::grammar::expr::{byte, choice, sequence};
 
 /// Matches the UTF-8 of each scalar value in `range`, in exactly one way.
 pub(super) fn encode_range(range: &RangeInclusive<u32>) -> Expr {
@@ -14,7 +14,8 @@ pub(super) fn encode_range(range: &RangeInclusive<u32>) -> Expr {
         let (mut first, last) = (low.max(*range.start()), high.min(*range.end()));
         while first <= last {
             let end = block_end(first, last);
-            let bytes = |point| char::from_u32(point).map(String::from).unwrap_or_default().into_bytes();
+            let bytes =
+                |point| char::from_u32(point).map(String::from).unwrap_or_default().into_bytes();
             let ranges = bytes(first).into_iter().zip(bytes(end)).map(|(from, to)| byte(from..=to));
             alternatives.push(sequence(ranges));
             first = end + 1;

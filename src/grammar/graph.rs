@@ -12,17 +12,23 @@ pub(crate) struct Components {
 
 impl Components {
     /// Tarjan's algorithm. `successors` appends a node's successors to the list it is given.
-    pub(crate) fn of(nodes: usize, mut successors: impl FnMut(usize, &mut Vec<usize>)) -> Self {
+    pub(crate) fn of(nodes: usize, successors: impl FnMut(usize, &mut Vec<usize>)) -> Self {
+        Self::reached_from((0..nodes).rev().collect(), nodes, successors)
+    }
+
+    /// The same, for the part of the graph that `roots` lead to.
+    pub(crate) fn reached_from(
+        roots: Vec<usize>,
+        nodes: usize,
+        mut successors: impl FnMut(usize, &mut Vec<usize>),
+    ) -> Self {
         const UNSET: u32 = u32::MAX;
-        let mut found = Self {
-            component: vec![UNSET; nodes],
-            cyclic: vec![false; nodes],
-            order: Vec::with_capacity(nodes),
-        };
+        let mut found =
+            Self { component: vec![UNSET; nodes], cyclic: vec![false; nodes], order: Vec::new() };
         // A node's height on `open`, and the lowest height that it reaches.
         let (mut height, mut low) = (vec![UNSET; nodes], vec![UNSET; nodes]);
         let (mut open, mut path) = (Vec::new(), Vec::<(usize, usize)>::new());
-        let mut edges: Vec<usize> = (0..nodes).rev().collect();
+        let mut edges = roots;
         let mut count = 0;
         loop {
             if let Some(&(node, _)) = path.last().filter(|&&(_, first)| edges.len() == first) {

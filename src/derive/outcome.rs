@@ -1,0 +1,106 @@
+//! What the cached and the uncached path are both told, and both report.
+
+use std::sync::Arc;
+
+use crate::compile::TermId;
+use crate::grammar::{ByteSet, GrammarError};
+
+/// Limits, as plain numbers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Bounds {
+    pub(crate) frame: u32,
+    pub(crate) depth: u32,
+    pub(crate) work: u64,
+    pub(crate) work_per_byte: u64,
+    pub(crate) memory: usize,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Exceeded {
+    Frame,
+    /// A declared length would take the frame past its limit.
+    DeclaredLength,
+    Depth,
+    Work,
+    Memory,
+}
+
+/// Why a path stopped at its position.
+#[derive(Debug)]
+pub(crate) enum Stop {
+    /// The input is used up, and more could follow.
+    Starved,
+    /// The next byte is refused, or there is none and any would be.
+    Halted,
+    /// So many counted bytes come next, and the caller asked to know.
+    Paused(u64),
+    Exceeded(Exceeded),
+    /// The only way on is a counted element whose size is missing or is no number.
+    BadSize,
+    /// A closure returned an expression that does not compile.
+    Fault(Box<GrammarError>),
+}
+
+/// What could have come at the position.
+#[derive(Clone, Debug)]
+pub(crate) struct Expectation {
+    pub(crate) bytes: ByteSet,
+    pub(crate) accepts: bool,
+    /// The innermost rule under way.
+    pub(crate) rule: Option<Arc<str>>,
+}
+
+/// The counted bytes that the caller has been told of in this frame. A frame that is derived again
+/// from its start finds the same answers here.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Pauses {
+    pub(crate) wanted: bool,
+    /// Position, term, and whether the caller took the bytes away. In order of position.
+    announced: Vec<(u32, TermId, bool)>,
+    /// The first entry and the length of the latest announcement, until it is answered.
+    latest: Option<(usize, u64)>,
+    pub(crate) detached_bytes: u64,
+}
+
+impl Pauses {
+    #[inline]
+    pub(crate) fn reset(&mut self, wanted: bool) {
+        self.announced.clear();
+        (self.wanted, self.latest, self.detached_bytes) = (wanted, None, 0);
+    }
+
+    /// How many of the `declared` bytes to expect, or `None` if they must be announced first.
+    pub(crate) fn length(&self, position: usize, term: TermId, declared: u64) -> Option<u64> {
+        if !self.wanted {
+            return Some(declared);
+        }
+        let first = self.announced.partition_point(|entry| (entry.0 as usize) < position);
+        let mut here =
+            self.announced[first..].iter().take_while(|entry| entry.0 as usize == position);
+        here.find(|entry| entry.1 == term)
+            .map(|&(.., detached)| if detached { 0 } else { declared })
+    }
+
+    pub(crate) fn announce(&mut self, position: usize, terms: &[TermId], declared: u64) -> Stop {
+        self.latest = Some((self.announced.len(), declared));
+        self.announced.extend(terms.iter().map(|&term| (position as u32, term, false)));
+        Stop::Paused(declared)
+    }
+
+    /// Parsing goes on, so the latest announcement can no longer be answered.
+    #[inline]
+    pub(crate) fn resume(&mut self) {
+        self.latest = None;
+    }
+
+    pub(crate) fn detach(&mut self) {
+        if let Some((first, length)) = self.latest.take() {
+            self.announced[first..].iter_mut().for_each(|entry| entry.2 = true);
+            self.detached_bytes = self.detached_bytes.saturating_add(length);
+        }
+    }
+
+    pub(crate) fn capacity(&self) -> usize {
+        self.announced.capacity()
+    }
+}
