@@ -1,0 +1,113 @@
+//! Remembered derivatives: take each once, and share it between connections and threads.
+//!
+//! A *state* is an ordered list of continuations, with no positions in it, so equal derivatives are
+//! one state. An *edge* is the derivative of a state by a class of bytes, with the marks passed on
+//! the way. Both are made when input first needs them, and readers take no lock.
+//!
+//! - `closure` finds where a state's next byte can go, and `successor` what that leaves.
+//! - `builder` interns the results as the `graph`.
+//! - `stride` fuses runs of edges, and `lanes` tests them with vector instructions.
+//! - `sprint` is the hot loop, and `cursor` does all that it leaves out.
+//!
+//! What has no small state (left recursion, binds, very many alternatives) leaves the cache, and
+//! the frame is derived again from its start by `derive`.
+
+mod builder;
+mod closure;
+mod continuation;
+mod cursor;
+mod explore;
+mod graph;
+mod lanes;
+mod machine;
+mod sprint;
+mod stride;
+mod successor;
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use arc_swap::ArcSwapOption;
+
+pub(crate) use cursor::Cursor;
+pub use explore::Exploration;
+use machine::Generation;
+pub(crate) use machine::Machine;
+
+use crate::compile::Program;
+
+/// Half of the budget goes to a generation that is never dropped, and so costs nothing to reach.
+/// Once that is full, new frames use the other half, which starts afresh whenever it fills.
+/// Connections hold on to neither, so they cannot keep old ones alive.
+pub(crate) struct Cache {
+    program: Arc<Program>,
+    generation_budget: usize,
+    first: Generation,
+    later: ArcSwapOption<(Epoch, Generation)>,
+    epochs: AtomicU64,
+}
+
+/// Which generation a frame's states belong to.
+pub(crate) type Epoch = u64;
+
+impl Cache {
+    pub(crate) fn new(program: &Arc<Program>, budget: usize) -> Self {
+        Self {
+            program: program.clone(),
+            generation_budget: budget / 2,
+            first: Generation::empty(program, budget / 2),
+            later: ArcSwapOption::empty(),
+            epochs: AtomicU64::new(0),
+        }
+    }
+
+    /// The generation for a new frame.
+    #[inline]
+    pub(crate) fn current_epoch(&self) -> Epoch {
+        if self.first.is_full() { self.later_epoch() } else { 0 }
+    }
+
+    #[cold]
+    fn later_epoch(&self) -> Epoch {
+        let current = self.later.load();
+        if let Some((epoch, _)) = current.as_deref().filter(|(_, generation)| !generation.is_full())
+        {
+            return *epoch;
+        }
+        let epoch = self.epochs.fetch_add(1, Ordering::Relaxed) + 1;
+        let fresh = Arc::new((epoch, Generation::empty(&self.program, self.generation_budget)));
+        self.later.compare_and_swap(&current, Some(fresh));
+        self.later.load().as_deref().map_or(epoch, |(winner, _)| *winner)
+    }
+
+    /// `None` if that generation has been replaced.
+    #[inline(always)]
+    pub(crate) fn with<T>(
+        &self,
+        epoch: Epoch,
+        act: impl FnOnce(&Machine<'_>) -> Option<T>,
+    ) -> Option<T> {
+        let later;
+        let generation = if epoch == 0 {
+            &self.first
+        } else {
+            later = self.later.load();
+            &later.as_deref().filter(|(current, _)| *current == epoch)?.1
+        };
+        generation.with_dependent(|_, machine| act(machine))
+    }
+
+    /// The states held, their bytes, and the nodes in the largest.
+    pub(crate) fn usage(&self) -> (usize, usize, usize) {
+        let usage =
+            |generation: &Generation| generation.with_dependent(|_, machine| machine.usage());
+        let first = usage(&self.first);
+        let later = self.later.load().as_deref().map_or((0, 0, 0), |(_, later)| usage(later));
+        (first.0 + later.0, first.1 + later.1, first.2.max(later.2))
+    }
+
+    pub(crate) fn explore(&self) -> Exploration {
+        let generation = Generation::empty(&self.program, self.generation_budget);
+        generation.with_dependent(|_, machine| explore::explore(machine))
+    }
+}
