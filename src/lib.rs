@@ -1,6 +1,58 @@
 //! Turns ABNF into a non-blocking tokio codec.
+//!
+//! ```
+//! use futures::TryStreamExt;
+//! use tokio_util::codec::FramedRead;
+//!
+//! # #[tokio::main(flavor = "current_thread")]
+//! # async fn main() -> Result<(), Box<dyn std::error::Error>> {
+//! # let socket = &b"PUT greeting 5\r\nhello\r\n"[..];
+//! let grammar = wiregram::Grammar::from_abnf(r#"
+//!     put   = "PUT" SP key SP size CRLF value CRLF
+//!     key   = 1*VCHAR
+//!     size  = 1*DIGIT
+//!     value = <size(OCTET)>
+//! "#)?;
+//! let puts = grammar.compile("put", ["key", "value"])?; // once, for all connections
+//!
+//! let mut frames = FramedRead::new(socket, puts.codec());
+//! while let Some(frame) = frames.try_next().await? {
+//!     println!("{:?} = {:?}", frame.find("key"), frame.find("value"));
+//! #   assert_eq!(frame.get("value"), Some(&b"hello"[..]));
+//! }
+//! # Ok(())
+//! # }
+//! ```
+//!
+//! A connection's state is the Brzozowski derivative of the grammar by the bytes so far. Any
+//! context-free grammar works, with length fields too, and bad input is refused at the first byte
+//! that no message could hold.
+//!
+//! | to | use |
+//! | --- | --- |
+//! | write a grammar | [`Grammar`], from ABNF, an RFC's text or [combinators](expr) |
+//! | compile it | [`Grammar::compile`], which gives a [`Language`] to share |
+//! | read frames | [`FrameCodec`] with tokio, or [`Parser`] with no I/O |
+//! | look inside one | [`Frame`], or [`Forest`] for every parse |
+//! | write a codec with its own types | [`FrameCodec::map`], or [`Scanner`] for full control |
+//! | bound what a peer can cost | [`Limits`] |
+
+#![warn(unreachable_pub)]
 
 mod abnf;
+mod cache;
+mod codec;
+mod compile;
+mod derive;
 mod grammar;
+mod parser;
 
+pub use cache::Exploration;
+pub use codec::{FrameCodec, MapCodec};
+pub use compile::Mark;
+pub use derive::ParseCount;
 pub use grammar::{ByteSet, Expr, Grammar, GrammarError, expr};
+pub use parser::{
+    Error, ErrorKind, Expected, Forest, Frame, Language, LanguageBuilder, Limits, Match, Node,
+    Parser, Profile, Scan, Scanner, Stats,
+};

@@ -1,0 +1,5 @@
+//! Any grammar as a tokio codec.
+
+mod frames;
+
+pub use frames::{FrameCodec, MapCodec};

@@ -1,0 +1,285 @@
+//! One frame in the making: picks the path, and turns where it stops into a verdict.
+
+use std::sync::Arc;
+
+use super::frame::{Names, SharedNames};
+use super::language::Shared;
+use super::{Error, ErrorKind};
+use crate::cache::Cursor;
+use crate::compile::{Mark, balance};
+use crate::derive::{Bounds, Derivative, Exceeded, Expectation, Parses, Pauses, Stop};
+
+/// What is asked of the input.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Mode {
+    /// The longest frame at its start.
+    Frame,
+    /// The same, and no more input will come.
+    LastFrame,
+    /// That all of it can begin a match.
+    Prefix,
+    /// That all of it matches.
+    Whole,
+}
+
+impl Mode {
+    #[inline]
+    pub(super) fn is_framed(self) -> bool {
+        matches!(self, Mode::Frame | Mode::LastFrame)
+    }
+
+    #[inline]
+    fn is_last(self) -> bool {
+        matches!(self, Mode::LastFrame | Mode::Whole)
+    }
+}
+
+pub(super) struct Terms<'a> {
+    pub(super) language: &'a Shared,
+    pub(super) bounds: &'a Bounds,
+    pub(super) start: usize,
+    pub(super) pause: bool,
+}
+
+pub(super) enum Progress {
+    Incomplete,
+    Paused {
+        at: usize,
+        length: u64,
+    },
+    /// `reread` bytes past the frame were taken before it proved to be the longest.
+    Complete {
+        len: usize,
+        reread: usize,
+    },
+}
+
+/// Offsets in its errors count from the start of the frame. `spent` is the work that the connection
+/// has yet to earn back.
+#[derive(Clone, Default)]
+pub(super) struct Attempt {
+    cursor: Cursor,
+    /// Takes over from the cursor once the frame has left the cache.
+    derivative: Option<Box<Derivative>>,
+    pub(super) pauses: Pauses,
+    /// Whether it was begun in a mode that notes where frames could end.
+    pub(super) is_framed: bool,
+    pub(super) start: usize,
+    names: Option<SharedNames>,
+}
+
+impl Attempt {
+    #[inline]
+    pub(super) fn reset(&mut self, terms: &Terms<'_>, is_framed: bool) {
+        let epoch = terms.language.cache.as_ref().map_or(0, |cache| cache.current_epoch());
+        self.cursor.reset(epoch, terms.start);
+        self.pauses.reset(terms.pause);
+        (self.is_framed, self.start) = (is_framed, terms.start);
+    }
+
+    /// Whether it is small enough to keep for another frame.
+    #[inline]
+    pub(super) fn is_reusable(&self) -> bool {
+        self.derivative.is_none() && self.cursor.capacity() | self.pauses.capacity() < 2048
+    }
+
+    #[inline]
+    pub(super) fn marks(&self) -> &[Mark] {
+        self.cursor.marks()
+    }
+
+    /// Frames count their references to the names here, on their own thread's cache line.
+    pub(super) fn names(&mut self, names: &Arc<Names>) -> SharedNames {
+        self.names.take_if(|held| !Arc::ptr_eq(&**held, names));
+        self.names.get_or_insert_with(|| Arc::new(names.clone())).clone()
+    }
+
+    #[inline]
+    pub(super) fn advance(
+        &mut self,
+        terms: &Terms<'_>,
+        input: &[u8],
+        mode: Mode,
+        spent: &mut u64,
+    ) -> Result<Progress, Error> {
+        self.pauses.resume();
+        // One byte more than a frame may hold can show that it has ended.
+        let input = &input[..input.len().min(terms.bounds.frame as usize + 1)];
+        let stop = self.run_cached(terms, input, mode.is_last());
+        let len = self.cursor.position();
+        let is_wanted =
+            if mode.is_framed() { len > 0 } else { mode.is_last() && len == input.len() };
+        let is_ready = self.cursor.is_complete() && !terms.language.program.opens_in_tail;
+        match stop {
+            _ if len > terms.bounds.frame as usize => {}
+            Some(Stop::Starved) if !mode.is_last() => return Ok(Progress::Incomplete),
+            Some(_) if is_wanted && is_ready => return Ok(Progress::Complete { len, reread: 0 }),
+            _ => {}
+        }
+        self.conclude(terms, input, mode, stop, spent)
+    }
+
+    #[inline(always)]
+    fn run_cached(&mut self, terms: &Terms<'_>, input: &[u8], last: bool) -> Option<Stop> {
+        let cache = terms.language.cache.as_ref().filter(|_| self.derivative.is_none())?;
+        let Self { cursor, pauses, .. } = self;
+        let stop = cache
+            .with(cursor.epoch, |machine| cursor.run(machine, input, last, terms.bounds, pauses));
+        terms.language.note_tails(cursor.peak_tails());
+        stop
+    }
+
+    /// Leaves the cache, if the frame has not yet, and derives by the rest of `input`.
+    fn run_uncached(
+        &mut self,
+        terms: &Terms<'_>,
+        input: &[u8],
+        spent: &mut u64,
+    ) -> (&mut Derivative, Stop) {
+        let Terms { language, bounds, start, .. } = *terms;
+        let derivative = self.derivative.get_or_insert_with(|| {
+            language.note_uncached_frame();
+            self.cursor.reset(0, start);
+            let fuel = bounds.work.saturating_sub(spent.saturating_sub(bounds.work_per_byte));
+            Box::new(Derivative::new(&language.program, start, *bounds, self.is_framed, fuel))
+        });
+        derivative.set_bounds(*bounds);
+        let stop = derivative.run(input, &mut self.pauses);
+        *spent = bounds.work.saturating_sub(derivative.fuel);
+        language.note_derivative(derivative.peak_nodes);
+        (derivative, stop)
+    }
+
+    fn position(&self) -> usize {
+        self.derivative.as_ref().map_or(self.cursor.position(), |derivative| derivative.position())
+    }
+
+    #[inline(never)]
+    fn conclude(
+        &mut self,
+        terms: &Terms<'_>,
+        input: &[u8],
+        mode: Mode,
+        stop: Option<Stop>,
+        spent: &mut u64,
+    ) -> Result<Progress, Error> {
+        let stop = stop.unwrap_or_else(|| self.run_uncached(terms, input, spent).1);
+        let progress = self.verdict(terms, input, mode, stop, spent)?;
+        let Progress::Complete { len, reread } = progress else { return Ok(progress) };
+        if let Some(derivative) = self.derivative.take() {
+            let marks =
+                derivative.into_parses().and_then(|parses| parses.preferred(terms.bounds.work));
+            self.cursor.set_marks(
+                marks.ok_or_else(|| Error::exceeded(Exceeded::Work, len, terms.bounds))?,
+            );
+        } else if reread > 0 {
+            // The marks went on past the frame, so it is read once more, alone.
+            self.cursor.reset(self.cursor.epoch, terms.start);
+            self.advance(terms, &input[..len], Mode::Whole, spent)?;
+        } else if terms.language.program.opens_in_tail {
+            self.cursor.set_marks(balance(self.cursor.marks()));
+        }
+        Ok(progress)
+    }
+
+    fn verdict(
+        &mut self,
+        terms: &Terms<'_>,
+        input: &[u8],
+        mode: Mode,
+        stop: Stop,
+        spent: &mut u64,
+    ) -> Result<Progress, Error> {
+        let (position, bounds) = (self.position(), terms.bounds);
+        let (largest, is_at_end) = (bounds.frame as usize, position == input.len());
+        let failure = |stop: Stop| match stop {
+            Stop::Exceeded(what) => Error::exceeded(what, position, bounds),
+            Stop::Fault(fault) => {
+                Error::new(ErrorKind::Invalid, position as u64, fault.message().to_owned())
+            }
+            _ => Error::new(
+                ErrorKind::Invalid,
+                position as u64,
+                "the length field is missing or is no number",
+            ),
+        };
+        match stop {
+            _ if position > largest => {
+                return Err(Error::exceeded(Exceeded::Frame, largest, bounds));
+            }
+            Stop::Paused(length) => return Ok(Progress::Paused { at: position, length }),
+            Stop::Exceeded(_) | Stop::Fault(_) => return Err(failure(stop)),
+            Stop::BadSize if !mode.is_framed() => return Err(failure(stop)),
+            Stop::Starved if !mode.is_last() => return Ok(Progress::Incomplete),
+            Stop::Halted if mode == Mode::Prefix && is_at_end => return Ok(Progress::Incomplete),
+            Stop::Starved | Stop::Halted | Stop::BadSize => {}
+        }
+        let ending = match &mut self.derivative {
+            _ if !mode.is_framed() && !is_at_end => None,
+            Some(derivative) => {
+                let ending = derivative.settle(input, &self.pauses);
+                *spent = bounds.work.saturating_sub(derivative.fuel);
+                ending.map_err(failure)?
+            }
+            None if self.cursor.is_complete() => Some(position),
+            None => self.cursor.latest_ending(),
+        };
+        match ending.filter(|&len| if mode.is_framed() { len > 0 } else { len == position }) {
+            Some(len) => Ok(Progress::Complete { len, reread: position - len }),
+            None if matches!(stop, Stop::BadSize) => Err(failure(stop)),
+            None if is_at_end && !mode.is_last() => Ok(Progress::Incomplete),
+            None => {
+                let mut expectation = self.expectation(terms, &input[..position], spent);
+                // No frame is empty.
+                expectation.accepts &= !mode.is_framed();
+                Err(Error::mismatch(position, input.get(position).copied(), expectation))
+            }
+        }
+    }
+
+    /// What may follow `input`, which is all that has been derived.
+    pub(super) fn expectation(
+        &mut self,
+        terms: &Terms<'_>,
+        input: &[u8],
+        spent: &mut u64,
+    ) -> Expectation {
+        let cache = terms.language.cache.as_ref().filter(|_| self.derivative.is_none());
+        let cached = cache.and_then(|cache| {
+            cache.with(self.cursor.epoch, |machine| self.cursor.expectation(machine))
+        });
+        let mut expectation = cached.unwrap_or_else(|| {
+            let pauses = self.pauses.clone();
+            self.run_uncached(terms, input, spent).0.expectation(input, &pauses)
+        });
+        expectation.rule.get_or_insert_with(|| terms.language.names.starts[terms.start].clone());
+        expectation
+    }
+
+    /// The derivative by all of `input`. In [`Mode::Whole`], with its parses settled.
+    pub(super) fn into_derivative(
+        mut self,
+        terms: &Terms<'_>,
+        input: &[u8],
+        mode: Mode,
+        mut spent: u64,
+    ) -> Result<Box<Derivative>, Error> {
+        let input = &input[..input.len().min(terms.bounds.frame as usize + 1)];
+        let (_, stop) = self.run_uncached(terms, input, &mut spent);
+        self.verdict(terms, input, mode, stop, &mut spent)?;
+        Ok(self.derivative.expect("the frame has left the cache"))
+    }
+
+    /// All parses of all of `input`, and the marks of the preferred one.
+    pub(super) fn into_parses(
+        self,
+        terms: &Terms<'_>,
+        input: &[u8],
+        spent: u64,
+    ) -> Result<(Parses, Vec<Mark>), Error> {
+        let parses = self.into_derivative(terms, input, Mode::Whole, spent)?.into_parses();
+        let with_marks = parses
+            .and_then(|parses| parses.preferred(terms.bounds.work).map(|marks| (parses, marks)));
+        with_marks.ok_or_else(|| Error::exceeded(Exceeded::Work, input.len(), terms.bounds))
+    }
+}

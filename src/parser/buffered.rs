@@ -1,0 +1,212 @@
+//! A parser that keeps its own buffer.
+
+use std::sync::Arc;
+
+use bytes::BytesMut;
+
+use super::attempt::Mode;
+use super::{Error, Forest, Frame, Language, Limits, Scan, Scanner};
+use crate::derive::Expectation;
+use crate::grammar::{ByteSet, Grammar};
+
+/// Parses one stream, with no I/O: feed it slices cut anywhere, and take out frames.
+///
+/// Its state is the derivative of the grammar by the bytes so far, and that is a value: a clone goes
+/// its own way from the middle of a message.
+///
+/// ```
+/// use wiregram::Grammar;
+///
+/// let grammar = Grammar::from_abnf("command = verb CRLF\nverb = \"start\" / \"stop\"")?;
+/// let mut one = grammar.compile("command", ["verb"])?.parser();
+/// one.feed(b"st");
+/// assert!(one.next_frame()?.is_none());
+///
+/// let mut other = one.clone();
+/// one.feed(b"art\r\n");
+/// other.feed(b"op\r\n");
+/// assert_eq!(one.next_frame()?.unwrap().get("verb"), Some(&b"start"[..]));
+/// assert_eq!(other.next_frame()?.unwrap().get("verb"), Some(&b"stop"[..]));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Parser {
+    scanner: Scanner,
+    buffer: BytesMut,
+    is_closed: bool,
+}
+
+impl Parser {
+    pub(super) fn new(scanner: Scanner) -> Self {
+        Self { scanner, buffer: BytesMut::new(), is_closed: false }
+    }
+
+    /// The same parser with other limits.
+    #[must_use]
+    pub fn with_limits(mut self, limits: Limits) -> Self {
+        self.scanner.set_limits(limits);
+        self
+    }
+
+    /// Appends bytes to the stream. They are parsed, and limits apply, when you next ask for something.
+    pub fn feed(&mut self, bytes: &[u8]) {
+        self.buffer.extend_from_slice(bytes);
+    }
+
+    /// Says that the stream has ended, which may complete a frame or show it to be truncated.
+    pub fn close(&mut self) {
+        self.is_closed = true;
+    }
+
+    /// The next frame, or `None` if it needs more bytes or the stream has ended between frames.
+    ///
+    /// A frame ends when it is complete and can take no more. If it could take more, the longest
+    /// match wins, once a later byte or [`close`](Self::close) decides. No frame is empty.
+    ///
+    /// # Errors
+    /// At the first byte that no frame could hold, at a limit, or if the stream ends inside a frame.
+    /// All earlier frames come out first, and the error then repeats.
+    pub fn next_frame(&mut self) -> Result<Option<Frame>, Error> {
+        self.take(if self.is_closed { Mode::LastFrame } else { Mode::Frame })
+    }
+
+    fn take(&mut self, mode: Mode) -> Result<Option<Frame>, Error> {
+        let Scan::Complete(matched) = self.scanner.advance(&self.buffer, mode)? else {
+            return Ok(None);
+        };
+        let bytes = self.buffer.split_to(matched.len()).freeze();
+        Ok(Some(self.scanner.frame(matched, bytes)))
+    }
+
+    /// The bytes fed that are in no frame yet.
+    pub fn buffered(&self) -> &[u8] {
+        &self.buffer
+    }
+
+    /// Goes on with another language, from its first start rule. No byte is lost.
+    ///
+    /// ```
+    /// use wiregram::Grammar;
+    ///
+    /// let grammar = Grammar::from_abnf("hello = \"hello\" LF\nnumber = 1*DIGIT \";\"")?;
+    /// let mut parser = grammar.compile("hello", [])?.parser();
+    /// parser.feed(b"hello\n42;");
+    /// assert!(parser.next_frame()?.is_some());
+    /// parser.set_language(&grammar.compile("number", [])?);
+    /// assert_eq!(parser.next_frame()?.unwrap().bytes(), "42;");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn set_language(&mut self, language: &Language) {
+        self.scanner.set_language(language);
+    }
+
+    /// Goes on with the [start rule](crate::LanguageBuilder::start) of this number. No byte is lost.
+    ///
+    /// # Panics
+    /// If the language has no such start rule.
+    pub fn set_start(&mut self, start: usize) {
+        self.scanner.set_start(start);
+    }
+
+    /// Checks that all [buffered](Self::buffered) bytes together can begin one match. Use it in place
+    /// of [`next_frame`](Self::next_frame) to refuse a single document as it arrives.
+    ///
+    /// # Errors
+    /// If they cannot, or pass a limit.
+    pub fn check_prefix(&mut self) -> Result<(), Error> {
+        self.scanner.advance(&self.buffer, Mode::Prefix).map(drop)
+    }
+
+    /// What may follow the [buffered](Self::buffered) bytes, taken as the beginning of one match.
+    ///
+    /// ```
+    /// use wiregram::Grammar;
+    ///
+    /// let mut parser = Grammar::from_abnf("time = 2DIGIT [\":\" 2DIGIT]")?.compile("time", [])?.parser();
+    /// parser.feed(b"12");
+    /// let expected = parser.expected()?;
+    /// assert!(expected.bytes().iter().eq(*b":") && expected.can_end());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`check_prefix`](Self::check_prefix).
+    pub fn expected(&mut self) -> Result<Expected, Error> {
+        self.check_prefix()?;
+        let (attempt, terms, spent) = self.scanner.attempt(Mode::Prefix);
+        let Expectation { bytes, accepts, rule } = attempt.expectation(&terms, &self.buffer, spent);
+        Ok(Expected { bytes, can_end: accepts, rule })
+    }
+
+    /// The derivative by the [buffered](Self::buffered) bytes, as a grammar that prints as ABNF. Its
+    /// first rule matches what may follow them. It holds only new rules, so
+    /// [`import`](Grammar::import) the original grammar to parse with it. ABNF cannot say what a
+    /// half-read length field or bind will decide: those appear as prose.
+    ///
+    /// ```
+    /// use wiregram::Grammar;
+    ///
+    /// let mut parser = Grammar::from_abnf(r#"s = "(" s ")" / "x""#)?.compile("s", [])?.parser();
+    /// parser.feed(b"((");
+    /// assert_eq!(parser.remaining()?.to_string().trim(), r#"remaining = s ")" ")""#);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`check_prefix`](Self::check_prefix).
+    pub fn remaining(&mut self) -> Result<Grammar, Error> {
+        self.check_prefix()?;
+        let (attempt, terms, spent) = self.scanner.attempt(Mode::Prefix);
+        let derivative =
+            attempt.clone().into_derivative(&terms, &self.buffer, Mode::Prefix, *spent);
+        Ok(derivative.map_err(|error| self.scanner.locate(error))?.remaining(&self.buffer))
+    }
+
+    /// Parses all [buffered](Self::buffered) bytes, which may be none, as one match.
+    ///
+    /// # Errors
+    /// If they do not match, or pass a limit.
+    pub fn into_frame(mut self) -> Result<Frame, Error> {
+        Ok(self.take(Mode::Whole)?.expect("a whole input matches or is refused"))
+    }
+
+    /// Every parse of all [buffered](Self::buffered) bytes as one match. Forests are made off the cached
+    /// path: with a language that has no cache, that work is done as the bytes arrive.
+    ///
+    /// # Errors
+    /// If they do not match, or pass a limit.
+    pub fn into_forest(mut self) -> Result<Forest, Error> {
+        self.check_prefix()?;
+        let offset = self.scanner.offset();
+        let (attempt, terms, spent) = self.scanner.attempt(Mode::Whole);
+        let (names, start) = (attempt.names(&terms.language.names), terms.start);
+        let parses = std::mem::take(attempt).into_parses(&terms, &self.buffer, *spent);
+        let (parses, marks) = parses.map_err(|error| self.scanner.locate(error))?;
+        Ok(Forest::new(parses, Frame::new(self.buffer.freeze(), offset, names, start, &marks)))
+    }
+}
+
+/// What may come next: see [`Parser::expected`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Expected {
+    bytes: ByteSet,
+    can_end: bool,
+    rule: Option<Arc<str>>,
+}
+
+impl Expected {
+    /// The bytes that may come next.
+    pub fn bytes(&self) -> ByteSet {
+        self.bytes
+    }
+
+    /// Whether the match may end here.
+    pub fn can_end(&self) -> bool {
+        self.can_end
+    }
+
+    /// The innermost rule under way.
+    pub fn rule(&self) -> &str {
+        self.rule.as_deref().unwrap_or_default()
+    }
+}

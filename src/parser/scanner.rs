@@ -1,0 +1,320 @@
+//! Finds frames in a buffer that the caller owns.
+
+use std::fmt;
+
+use bytes::Bytes;
+
+use super::attempt::{Attempt, Mode, Progress, Terms};
+use super::{Error, Frame, Language, Limits, pool};
+use crate::compile::Mark;
+use crate::derive::Exceeded;
+
+/// How many bytes may be read twice for each one in a frame, before it counts as work.
+const REREADS_PER_BYTE: u64 = 16;
+
+/// The state of one stream, for writing a codec. [`Parser`](crate::Parser) and
+/// [`FrameCodec`](crate::FrameCodec) are built on it, and so are the protocols.
+///
+/// Each call of [`scan`](Self::scan) gets the buffered bytes from the start of the current frame.
+/// Between calls you only append to them, and after a [`Scan::Complete`] you remove the frame.
+/// Nothing is read twice, and once warm nothing is allocated.
+///
+/// ```
+/// use wiregram::{Grammar, Scan};
+///
+/// let lines = Grammar::from_abnf("line = word *(SP word) LF\nword = 1*ALPHA")?.compile("line", ["word"])?;
+/// let mut scanner = lines.scanner();
+/// assert!(matches!(scanner.scan(b"to b")?, Scan::Incomplete));
+/// let Scan::Complete(line) = scanner.scan(b"to be\nor")? else { panic!() };
+/// assert_eq!(line.len(), 6);
+/// assert!(line.marks().iter().map(|mark| mark.offset()).eq([0, 2, 3, 5]));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone)]
+pub struct Scanner {
+    language: Language,
+    limits: Limits,
+    start: usize,
+    pause: bool,
+    /// Of the current frame, in the stream.
+    offset: u64,
+    /// Work not yet earned back: steps, and bytes read twice.
+    spent: u64,
+    reread: u64,
+    attempt: Option<Box<Attempt>>,
+    refusal: Option<Error>,
+}
+
+/// How far [`Scanner::scan`] got.
+#[derive(Debug)]
+#[non_exhaustive]
+pub enum Scan {
+    /// All is well so far, and more bytes are needed.
+    Incomplete,
+    /// A frame lies at the start of the buffer.
+    Complete(Match),
+    /// Counted bytes come next. Only after [`Scanner::pause_at_counts`].
+    Counted {
+        /// Where they begin in the buffer. The buffer may end there.
+        at: usize,
+        /// How many are declared, saturating. No limit has been applied yet.
+        length: u64,
+    },
+}
+
+impl Scanner {
+    #[inline]
+    pub(super) fn new(language: Language) -> Self {
+        let limits = Limits::DEFAULT;
+        Self {
+            language,
+            limits,
+            start: 0,
+            pause: false,
+            offset: 0,
+            spent: 0,
+            reread: 0,
+            attempt: None,
+            refusal: None,
+        }
+    }
+
+    /// Reads the bytes of `buffered` that it has not seen yet.
+    ///
+    /// # Errors
+    /// At the first byte that no frame could hold, or at a limit. It then gives the same error until
+    /// [`restart`](Self::restart).
+    #[inline]
+    pub fn scan(&mut self, buffered: &[u8]) -> Result<Scan, Error> {
+        self.advance(buffered, Mode::Frame)
+    }
+
+    /// As [`scan`](Self::scan), when no more bytes will come. It gives [`Scan::Incomplete`] only if
+    /// `buffered` is empty.
+    ///
+    /// # Errors
+    /// As [`scan`](Self::scan), and [`Truncated`](crate::ErrorKind::Truncated) inside a frame.
+    pub fn scan_last(&mut self, buffered: &[u8]) -> Result<Scan, Error> {
+        self.advance(buffered, Mode::LastFrame)
+    }
+
+    #[inline]
+    pub(super) fn advance(&mut self, buffered: &[u8], mode: Mode) -> Result<Scan, Error> {
+        if let Some(refusal) = &self.refusal {
+            return Err(refusal.clone());
+        }
+        if buffered.is_empty() && mode.is_framed() {
+            return Ok(Scan::Incomplete);
+        }
+        let (attempt, terms, spent) = self.attempt(mode);
+        match attempt.advance(&terms, buffered, mode, spent) {
+            Ok(Progress::Incomplete) => Ok(Scan::Incomplete),
+            Ok(Progress::Paused { at, length }) => Ok(Scan::Counted { at, length }),
+            Ok(Progress::Complete { len, reread }) => self.complete(len, reread),
+            Err(error) => Err(self.refuse(error)),
+        }
+    }
+
+    /// The frame in the making, what it is held to, and the work spent.
+    #[inline(always)]
+    pub(super) fn attempt(&mut self, mode: Mode) -> (&mut Attempt, Terms<'_>, &mut u64) {
+        let terms = Terms {
+            language: &self.language.0,
+            bounds: &self.limits.0,
+            start: self.start,
+            pause: self.pause,
+        };
+        self.attempt.take_if(|attempt| mode.is_framed() && !attempt.is_framed);
+        (
+            self.attempt.get_or_insert_with(|| pool::take(&terms, mode.is_framed())),
+            terms,
+            &mut self.spent,
+        )
+    }
+
+    #[inline(always)]
+    fn complete(&mut self, len: usize, reread: usize) -> Result<Scan, Error> {
+        if self.reread | reread as u64 != 0 {
+            self.reread =
+                (self.reread + reread as u64).saturating_sub(len as u64 * REREADS_PER_BYTE);
+            if self.reread > self.limits.0.work {
+                return Err(self.refuse(Error::exceeded(Exceeded::Work, len, &self.limits.0)));
+            }
+        }
+        let Some(attempt) = self.attempt.take() else { return Ok(Scan::Incomplete) };
+        let offset = self.offset;
+        self.offset =
+            offset.saturating_add(attempt.pauses.detached_bytes).saturating_add(len as u64);
+        tracing::trace!(offset, len, "frame");
+        Ok(Scan::Complete(Match::new(attempt, len, offset)))
+    }
+
+    /// Moves an error from the frame's offsets to the stream's.
+    pub(super) fn locate(&self, error: Error) -> Error {
+        let detached = self.attempt.as_ref().map_or(0, |attempt| attempt.pauses.detached_bytes);
+        let offset = self.offset.saturating_add(detached).saturating_add(error.offset());
+        error.with_offset(offset)
+    }
+
+    #[cold]
+    fn refuse(&mut self, error: Error) -> Error {
+        let error = self.locate(error);
+        tracing::debug!(kind = %error.kind(), offset = error.offset(), rule = error.rule(), "refusal");
+        self.refusal.insert(error).clone()
+    }
+
+    /// Makes a tree of a match from this scanner. `bytes` is the frame, taken off the buffer.
+    ///
+    /// # Panics
+    /// If `bytes` is not as long as the match.
+    pub fn frame(&self, mut matched: Match, bytes: Bytes) -> Frame {
+        assert_eq!(bytes.len(), matched.len, "these are not the bytes of the match");
+        let attempt = matched.attempt.as_mut().expect("it is there until the match is dropped");
+        Frame::new(
+            bytes,
+            matched.offset,
+            attempt.names(&self.language.0.names),
+            attempt.start,
+            attempt.marks(),
+        )
+    }
+
+    /// The marks of the unfinished or refused frame that are already certain. Off the cached path
+    /// there are none, and the captures of right-recursive rules are not yet balanced.
+    #[inline]
+    pub fn marks(&self) -> &[Mark] {
+        self.attempt.as_ref().map_or(&[], |attempt| attempt.marks())
+    }
+
+    /// Where the current frame begins in the stream.
+    #[inline]
+    pub fn offset(&self) -> u64 {
+        self.offset
+    }
+
+    /// Forgets the current frame and any refusal. The next frame begins `skipped` bytes after the
+    /// start of this one: the bytes that you dropped, or read by other means.
+    #[inline]
+    pub fn restart(&mut self, skipped: u64) {
+        self.abandon();
+        self.refusal = None;
+        self.offset = self.offset.saturating_add(skipped);
+        self.spent = self.spent.saturating_sub(skipped.saturating_mul(self.limits.0.work_per_byte));
+    }
+
+    #[inline]
+    fn abandon(&mut self) {
+        if let Some(attempt) = self.attempt.take() {
+            pool::give_back(attempt);
+        }
+    }
+
+    /// The language in use.
+    #[inline]
+    pub fn language(&self) -> &Language {
+        &self.language
+    }
+
+    /// Goes on with another language, from its first start rule. A frame that has begun is read again
+    /// from its first byte.
+    pub fn set_language(&mut self, language: &Language) {
+        self.abandon();
+        (self.language, self.start) = (language.clone(), 0);
+    }
+
+    /// Goes on with the [start rule](crate::LanguageBuilder::start) of this number. If that is a
+    /// change, a frame that has begun is read again from its first byte.
+    ///
+    /// # Panics
+    /// If the language has no such start rule.
+    #[inline]
+    pub fn set_start(&mut self, start: usize) {
+        if start != self.start {
+            assert!(
+                start < self.language.0.names.starts.len(),
+                "the language has no start rule {start}"
+            );
+            self.abandon();
+            self.start = start;
+        }
+    }
+
+    /// Sets the limits. They apply from the next byte on, also in mid-frame.
+    #[inline]
+    pub fn set_limits(&mut self, limits: Limits) {
+        self.limits = limits;
+    }
+
+    /// Whether to stop with [`Scan::Counted`] before each run of counted bytes, from the next frame on.
+    /// Scanning again reads them as usual, unless you [`detach`](Self::detach_counted) them first.
+    pub fn pause_at_counts(&mut self, pause: bool) {
+        self.pause = pause;
+    }
+
+    /// Right after a [`Scan::Counted`]: you take those bytes out of the buffer yourself, and check
+    /// them. The frame goes on as if there were none, and stream offsets still count them.
+    pub fn detach_counted(&mut self) {
+        if let Some(attempt) = &mut self.attempt {
+            attempt.pauses.detach();
+        }
+    }
+}
+
+impl fmt::Debug for Scanner {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let start = &self.language.0.names.starts[self.start];
+        f.debug_struct("Scanner")
+            .field("start", start)
+            .field("offset", &self.offset)
+            .finish_non_exhaustive()
+    }
+}
+
+/// The extent and the marks of one frame. Its memory is used again once it is dropped, so copy out
+/// what you want to keep.
+pub struct Match {
+    attempt: Option<Box<Attempt>>,
+    len: usize,
+    offset: u64,
+}
+
+impl Match {
+    #[inline]
+    pub(super) fn new(attempt: Box<Attempt>, len: usize, offset: u64) -> Self {
+        Self { attempt: Some(attempt), len, offset }
+    }
+
+    /// The bytes of the buffer that the frame takes.
+    #[inline]
+    #[expect(clippy::len_without_is_empty, reason = "no frame of a stream is empty")]
+    pub fn len(&self) -> usize {
+        self.len
+    }
+
+    /// Where the frame begins in the stream.
+    #[inline]
+    pub fn offset(&self) -> u64 {
+        self.offset
+    }
+
+    /// The captures of the preferred parse. The start rule itself has no marks.
+    #[inline]
+    pub fn marks(&self) -> &[Mark] {
+        self.attempt.as_ref().map_or(&[], |attempt| attempt.marks())
+    }
+}
+
+impl Drop for Match {
+    #[inline]
+    fn drop(&mut self) {
+        if let Some(attempt) = self.attempt.take() {
+            pool::give_back(attempt);
+        }
+    }
+}
+
+impl fmt::Debug for Match {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Match").field("len", &self.len).field("marks", &self.marks()).finish()
+    }
+}
