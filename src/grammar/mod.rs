@@ -6,6 +6,7 @@ mod byte_set;
 mod citation;
 mod compose;
 mod core_rules;
+mod dot;
 mod error;
 pub mod expr;
 pub(crate) mod graph;

@@ -1,0 +1,47 @@
+//! The command line. `docs/cli.md` is its reference.
+
+mod explain;
+mod input;
+mod load;
+mod output;
+mod parse;
+mod tree;
+
+use std::io;
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use output::Output;
+
+/// Bad usage, an unreadable file or a bad grammar: exit status 2.
+type Failure = Box<dyn std::error::Error>;
+
+/// Turns ABNF into a streaming parser.
+#[derive(Parser)]
+#[command(name = "wiregram", version)]
+enum Command {
+    /// Parse input as a rule of a grammar, and print its tree
+    Parse(parse::Options),
+    /// Show what is left of a grammar after a prefix
+    Explain(explain::Options),
+}
+
+fn main() -> ExitCode {
+    let mut output = Output::new();
+    let outcome = match Command::parse() {
+        Command::Parse(options) => parse::run(&options, &mut output),
+        Command::Explain(options) => explain::run(&options, &mut output),
+    };
+    let flushed = output.flush().map_err(Failure::from);
+    let reader_left = |failure: &Failure| {
+        failure.downcast_ref::<io::Error>().is_some_and(|it| it.kind() == io::ErrorKind::BrokenPipe)
+    };
+    match outcome.and(flushed) {
+        Err(failure) if !reader_left(&failure) => {
+            eprintln!("error: {failure}");
+            ExitCode::from(2)
+        }
+        _ => ExitCode::from(u8::from(output.has_refused())),
+    }
+}

@@ -1,0 +1,247 @@
+//! `wiregram parse`
+
+use std::io;
+
+use serde_json::json;
+use wiregram::{Error, Frame, Language, Limits, ParseCount, Parser};
+
+use crate::input::{Input, InputOptions};
+use crate::load::GrammarOptions;
+use crate::{Failure, Output, tree};
+
+#[derive(clap::Args)]
+pub struct Options {
+    #[command(flatten)]
+    grammar: GrammarOptions,
+    /// The rule to parse the input as
+    #[arg(long)]
+    rule: String,
+    #[command(flatten)]
+    input: InputOptions,
+    /// The input is a stream of RULEs: one tree a frame
+    #[arg(long, conflicts_with = "lines")]
+    frames: bool,
+    /// Each line, without its LF or CRLF, is one try
+    #[arg(long)]
+    lines: bool,
+    /// Print the number of parses in place of the tree
+    #[arg(long)]
+    count: bool,
+    /// Print no trees
+    #[arg(long)]
+    quiet: bool,
+    /// Print indented trees for people, in place of JSON
+    #[arg(long)]
+    pretty: bool,
+    /// Put only these rules in the tree [default: all but the implicit core rules]
+    #[arg(long, value_name = "RULES", value_delimiter = ',')]
+    capture: Vec<String>,
+    /// Derive afresh at every byte; the output does not change
+    #[arg(long)]
+    no_cache: bool,
+    /// End with a line of figures
+    #[arg(long)]
+    stats: bool,
+    /// The bytes in one frame, or `none`
+    #[arg(long, value_name = "N", value_parser = limit)]
+    max_frame: Option<u64>,
+    /// How deep rules may nest, or `none`
+    #[arg(long, value_name = "N", value_parser = limit)]
+    max_depth: Option<u64>,
+    /// The base budget of steps, or `none`, which also lifts the memory limit
+    #[arg(long, value_name = "N", value_parser = limit)]
+    max_work: Option<u64>,
+    /// The bytes of memory for one frame off the cached path, or `none`
+    #[arg(long, value_name = "N", value_parser = limit)]
+    max_memory: Option<u64>,
+}
+
+fn limit(text: &str) -> Result<u64, &'static str> {
+    if text == "none" {
+        Ok(u64::MAX)
+    } else {
+        text.parse().map_err(|_| "expected a number or `none`")
+    }
+}
+
+impl Options {
+    fn limits(&self) -> Limits {
+        let size = |limit: u64| usize::try_from(limit).unwrap_or(usize::MAX);
+        let max_memory = self.max_memory.or(self.max_work.filter(|&work| work == u64::MAX));
+        let mut limits = Limits::default();
+        limits = self.max_frame.map_or(limits, |bytes| limits.max_frame(size(bytes)));
+        limits = self.max_depth.map_or(limits, |levels| limits.max_depth(size(levels)));
+        limits = self.max_work.map_or(limits, |steps| limits.max_work(steps));
+        max_memory.map_or(limits, |bytes| limits.max_memory(size(bytes)))
+    }
+
+    fn language(&self) -> Result<Language, Failure> {
+        let grammar = self.grammar.load()?;
+        let mut builder = Language::builder(&grammar).start(&self.rule);
+        if !self.capture.is_empty() {
+            builder = builder.captures(self.capture.iter().map(String::as_str));
+        } else if !self.count {
+            builder = builder.captures(grammar.rule_names());
+        }
+        if self.no_cache || self.count {
+            builder = builder.cache_bytes(0);
+        }
+        Ok(builder.build()?)
+    }
+}
+
+pub fn run(options: &Options, output: &mut Output) -> Result<(), Failure> {
+    let language = options.language()?;
+    let blank = language.parser().with_limits(options.limits());
+    let mut session = Session { options, output, input: options.input.open()?, blank, read: 0 };
+    match options {
+        Options { frames: true, .. } => session.frames()?,
+        Options { lines: true, .. } => session.lines()?,
+        _ => session.whole()?,
+    }
+    if options.stats {
+        let (stats, bytes) = (language.stats(), session.read);
+        output.line(&json!({ "stats": {
+            "bytes": bytes,
+            "peak_state_nodes": stats.peak_state_nodes,
+            "states": stats.states,
+            "cache_bytes": stats.cache_bytes,
+            "uncached_frames": stats.uncached_frames,
+        }}))?;
+    }
+    Ok(())
+}
+
+struct Session<'a> {
+    options: &'a Options,
+    output: &'a mut Output,
+    input: Input,
+    blank: Parser,
+    read: u64,
+}
+
+/// One piece of the input that is to match as a whole.
+struct Try {
+    parser: Parser,
+    offset: u64,
+    refusal: Option<Error>,
+}
+
+impl Try {
+    fn new(blank: &Parser, offset: u64) -> Self {
+        Self { parser: blank.clone(), offset, refusal: None }
+    }
+
+    fn feed(&mut self, bytes: &[u8]) {
+        if self.refusal.is_none() {
+            self.parser.feed(bytes);
+            self.refusal = self.parser.check_prefix().err();
+        }
+    }
+
+    fn report(self, options: &Options, output: &mut Output) -> io::Result<()> {
+        const KEPT: usize = 200;
+        let seen = self.parser.buffered();
+        let near = self.refusal.as_ref().map_or(seen.len(), |refusal| refusal.offset() as usize);
+        let from = near.saturating_sub(KEPT).min(seen.len());
+        let seen = seen[from..seen.len().min(near + KEPT)].to_vec();
+        let printed = if options.count {
+            self.parser.into_forest().map(|forest| print_count(&forest.count(), output))
+        } else {
+            self.parser.into_frame().map(|frame| print_tree(&frame, self.offset, options, output))
+        };
+        printed.unwrap_or_else(|error| {
+            let offset = self.offset + error.offset();
+            output.refusal_in(&error.with_offset(offset), &seen, self.offset + from as u64)
+        })
+    }
+}
+
+fn print_count(count: &ParseCount, output: &mut Output) -> io::Result<()> {
+    output.line(&json!({ "parses": count.to_string() }))
+}
+
+fn print_tree(
+    frame: &Frame,
+    offset: u64,
+    options: &Options,
+    output: &mut Output,
+) -> io::Result<()> {
+    match options {
+        Options { quiet: true, .. } => Ok(()),
+        Options { pretty: true, .. } => tree::write_indented(&mut output.writer, frame, offset),
+        _ => tree::write_json(&mut output.writer, frame, offset),
+    }
+}
+
+impl Session<'_> {
+    fn whole(&mut self) -> Result<(), Failure> {
+        let mut attempt = Try::new(&self.blank, 0);
+        while attempt.refusal.is_none()
+            && let Some(chunk) = self.input.next_chunk(self.output)?
+        {
+            self.read += chunk.len() as u64;
+            attempt.feed(chunk);
+        }
+        self.read = attempt.refusal.as_ref().map_or(self.read, Error::offset);
+        Ok(attempt.report(self.options, self.output)?)
+    }
+
+    fn lines(&mut self) -> Result<(), Failure> {
+        let mut attempt = Try::new(&self.blank, 0);
+        // A CR waits for the next byte, which says whether it ends the line.
+        let mut held: &[u8] = b"";
+        while let Some(chunk) = self.input.next_chunk(self.output)? {
+            for piece in chunk.split_inclusive(|&byte| byte == b'\n') {
+                self.read += piece.len() as u64;
+                let text = piece.strip_suffix(b"\n").unwrap_or(piece);
+                if !text.is_empty() {
+                    attempt.feed(held);
+                    held = if text.ends_with(b"\r") { b"\r" } else { b"" };
+                    attempt.feed(&text[..text.len() - held.len()]);
+                }
+                if piece.ends_with(b"\n") {
+                    held = b"";
+                    std::mem::replace(&mut attempt, Try::new(&self.blank, self.read))
+                        .report(self.options, self.output)?;
+                }
+            }
+        }
+        if attempt.offset < self.read {
+            attempt.feed(held);
+            attempt.report(self.options, self.output)?;
+        }
+        Ok(())
+    }
+
+    fn frames(&mut self) -> Result<(), Failure> {
+        let (mut parser, mut is_open) = (self.blank.clone(), true);
+        loop {
+            match parser.next_frame() {
+                Ok(Some(frame)) if self.options.count => {
+                    let mut attempt = Try::new(&self.blank, frame.offset());
+                    attempt.feed(frame.bytes());
+                    attempt.report(self.options, self.output)?;
+                }
+                Ok(Some(frame)) => print_tree(&frame, frame.offset(), self.options, self.output)?,
+                Ok(None) if !is_open => return Ok(()),
+                Ok(None) => match self.input.next_chunk(self.output)? {
+                    Some(chunk) => {
+                        self.read += chunk.len() as u64;
+                        parser.feed(chunk);
+                    }
+                    None => {
+                        is_open = false;
+                        parser.close();
+                    }
+                },
+                Err(error) => {
+                    let seen = parser.buffered();
+                    self.output.refusal_in(&error, seen, self.read - seen.len() as u64)?;
+                    self.read = error.offset();
+                    return Ok(());
+                }
+            }
+        }
+    }
+}
