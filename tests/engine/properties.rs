@@ -5,7 +5,7 @@ use wiregram::{ErrorKind, Frame, Grammar, Language, Limits};
 
 use crate::enumeration::{self, Uncountable};
 use crate::model::{Features, Model};
-use crate::{ascent, descent};
+use crate::{ascent, descent, support};
 
 const ALL_FEATURES: [Features; 3] = [Features::ContextFree, Features::Boolean, Features::Counted];
 
@@ -45,30 +45,12 @@ fn case(seed: u64, features: Features) -> Option<Case> {
 type Outcome = (Vec<Frame>, Option<String>);
 
 fn stream(language: &Language, limits: Limits, input: &[u8], chunk: usize) -> Outcome {
-    let (mut parser, mut frames) = (language.parser().with_limits(limits), Vec::new());
-    for piece in input.chunks(chunk).map(Some).chain([None]) {
-        match piece {
-            Some(piece) => parser.feed(piece),
-            None => parser.close(),
-        }
-        loop {
-            match parser.next_frame() {
-                Ok(Some(frame)) => frames.push(frame),
-                Ok(None) => break,
-                Err(error) => return (frames, Some(format!("{error:?}"))),
-            }
-        }
-    }
-    (frames, None)
+    let (frames, refusal) = support::frames(language, limits, input, chunk);
+    (frames, refusal.map(|error| format!("{error:?}")))
 }
 
 fn whole(language: &Language, limits: Limits, input: &[u8], chunk: usize) -> Outcome {
-    let mut parser = language.parser().with_limits(limits);
-    let fed = input.chunks(chunk).try_for_each(|piece| {
-        parser.feed(piece);
-        parser.check_prefix()
-    });
-    match fed.and_then(|()| parser.into_frame()) {
+    match support::parse(language, limits, input, chunk) {
         Ok(frame) => (vec![frame], None),
         Err(error) => (Vec::new(), Some(format!("{error:?}"))),
     }

@@ -1,0 +1,103 @@
+//! The codec under tokio, with scripted reads.
+
+use std::io;
+use std::time::Duration;
+
+use bytes::BytesMut;
+use futures::{FutureExt, StreamExt};
+use tokio_test::io::{Builder, Mock};
+use tokio_util::codec::{Decoder, FramedRead};
+use wiregram::{ErrorKind, FrameCodec, Grammar, Language, Parser, Scanner};
+
+use crate::support::brief;
+
+fn language() -> Language {
+    let grammar =
+        Grammar::from_abnf("line = word *(SP word) CRLF\nword = 1*ALPHA\nnumber = 1*DIGIT")
+            .unwrap();
+    Language::builder(&grammar).start("line").start("number").captures(["word"]).build().unwrap()
+}
+
+async fn items(socket: Mock) -> Vec<String> {
+    let describe =
+        |item: Result<_, _>| item.map_or_else(|error| brief(&error), |frame| format!("{frame:?}"));
+    FramedRead::new(socket, language().codec()).map(describe).collect().await
+}
+
+#[tokio::test]
+async fn frames_are_the_same_wherever_the_reads_split() {
+    let input = b"to be\r\nor\r\n";
+    for (first, second) in (1..input.len()).map(|at| input.split_at(at)) {
+        assert_eq!(
+            items(Builder::new().read(first).read(second).build()).await,
+            [r#"line(word"to" word"be")"#, r#"line(word"or")"#]
+        );
+    }
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_stall_holds_back_only_the_unfinished_frame() {
+    let socket =
+        Builder::new().read(b"one\r\ntw").wait(Duration::from_secs(60)).read(b"o\r\n").build();
+    let mut frames = FramedRead::new(socket, language().codec());
+    assert_eq!(frames.next().now_or_never().unwrap().unwrap().unwrap().bytes(), "one\r\n");
+    assert!(frames.next().now_or_never().is_none());
+    assert_eq!(frames.next().await.unwrap().unwrap().offset(), 5);
+}
+
+#[tokio::test]
+async fn frames_before_a_refusal_a_read_error_or_a_cut_are_delivered() {
+    let first = r#"line(word"ok")"#;
+    assert_eq!(
+        items(Builder::new().read(b"ok\r\nno 1\r\nok\r\n").build()).await,
+        [first, "syntax@7"]
+    );
+    assert_eq!(items(Builder::new().read(b"ok\r\nno\r").build()).await, [first, "truncated@7"]);
+    let reset = io::ErrorKind::ConnectionReset.into();
+    let failing = Builder::new().read(b"ok\r\nno").read_error(reset).build();
+    assert_eq!(items(failing).await, [first, "io@0"]);
+}
+
+#[tokio::test]
+async fn the_start_rule_changes_between_frames_and_the_end_of_input_ends_the_last() {
+    let mut frames =
+        FramedRead::new(Builder::new().read(b"go\r\n12").read(b"3").build(), language().codec());
+    assert_eq!(frames.next().await.unwrap().unwrap().root().rule(), "line");
+    frames.decoder_mut().set_start(1);
+    assert_eq!(format!("{:?}", frames.next().await.unwrap().unwrap()), r#"number"123""#);
+    assert!(frames.next().await.is_none());
+}
+
+#[test]
+fn a_refusal_says_where_what_and_in_which_rule_and_then_repeats() {
+    let (mut codec, mut buffer) = (language().codec(), BytesMut::from("ab\0"));
+    for _ in 0..2 {
+        let error = codec.decode(&mut buffer).unwrap_err();
+        assert_eq!(
+            (error.kind(), error.offset(), error.found(), error.rule()),
+            (ErrorKind::Syntax, 2, Some(0), Some("word"))
+        );
+        assert_eq!(error.expected().unwrap().to_string(), "CR / SP / %x41-5A / %x61-7A");
+        buffer = BytesMut::from("fine\r\n");
+    }
+}
+
+#[test]
+fn connection_state_can_move_between_threads() {
+    fn moves<T: Send + Sync + 'static>() -> usize {
+        size_of::<T>()
+    }
+    assert!(
+        [moves::<Parser>(), moves::<Scanner>(), moves::<FrameCodec>()]
+            .iter()
+            .all(|&size| size <= 256)
+    );
+    let mut parser = language().parser();
+    parser.feed(b"half");
+    assert!(parser.next_frame().unwrap().is_none());
+    let finish = move || {
+        parser.feed(b"way\r\n");
+        parser.next_frame().unwrap().unwrap()
+    };
+    assert_eq!(std::thread::spawn(finish).join().unwrap().get("word"), Some(&b"halfway"[..]));
+}
