@@ -8,7 +8,7 @@ mod file;
 mod prose;
 mod rfc;
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use crate::grammar::{Grammar, GrammarError, Source};
 
@@ -130,7 +130,7 @@ impl Grammar {
 fn source(name: Option<&str>, contents: &[u8]) -> Arc<Source> {
     let text = encoding::decode(contents);
     let (rfc, references) = (rfc::document::number(&text), rfc::document::references(&text));
-    Arc::new(Source { name: name.map(str::to_owned), text, rfc, references })
+    Arc::new(Source { name: name.map(str::to_owned), text, rfc, references, line_ends: OnceLock::new() })
 }
 
 fn read_file(source: &Arc<Source>) -> Result<Grammar, GrammarError> {

@@ -2,7 +2,7 @@
 
 use std::fmt;
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use hashbrown::HashMap;
 
@@ -15,6 +15,8 @@ pub(crate) struct Source {
     pub(crate) rfc: Option<u32>,
     /// The RFC that each label in its references stands for.
     pub(crate) references: HashMap<String, u32>,
+    /// The offset of each line feed, found when a message first needs one.
+    pub(crate) line_ends: OnceLock<Vec<usize>>,
 }
 
 /// A place in a [`Source`].
@@ -40,7 +42,9 @@ impl Span {
     }
 
     pub(crate) fn line(&self) -> usize {
-        self.before().matches('\n').count() + 1
+        let Source { text, line_ends, .. } = &*self.source;
+        let ends = line_ends.get_or_init(|| text.match_indices('\n').map(|(at, _)| at).collect());
+        ends.partition_point(|&end| end < self.range.start) + 1
     }
 
     fn column(&self) -> usize {
