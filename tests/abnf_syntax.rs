@@ -74,3 +74,105 @@ fn a_failed_overlay_changes_nothing() {
     assert!(error.message().contains("did you mean `verb`"), "{error}");
     assert!(grammar.rule_names().eq(["verb"]));
 }
+
+#[test]
+fn files_as_people_save_them_give_the_same_grammar() {
+    let plain = "; caf\u{e9}\nlist = item\n       *(\",\" item) ; more\n\nitem = 1*DIGIT\n";
+    let utf16 = |text: &str, unit: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(unit).collect();
+    let marked = format!("\u{FEFF}{plain}");
+    let saved: [Vec<u8>; 13] = [
+        marked.clone().into(),
+        utf16(&marked, u16::to_le_bytes),
+        utf16(&marked, u16::to_be_bytes),
+        utf16(plain, u16::to_le_bytes),
+        marked.chars().flat_map(|c| u32::from(c).to_le_bytes()).collect(),
+        plain.chars().map(|c| c as u8).collect(),
+        plain.replace('\n', "\r\n").into(),
+        plain.replace('\n', "\r").into(),
+        plain.replacen('\n', "\r\n", 2).into(),
+        plain.replace("       ", "\t").replace(" = ", "\t=\t").into(),
+        plain.replace('\n', "  \n    ").into(),
+        plain.replace(' ', "\u{A0}").into(),
+        plain.trim_end().into(),
+    ];
+    for file in saved {
+        let grammar = Grammar::load("list.abnf", &file).unwrap();
+        assert_eq!(grammar.to_string(), "list = item *(\",\" item)\nitem = 1*DIGIT\n", "{file:?}");
+    }
+}
+
+#[test]
+fn curly_quotes_are_named_in_a_windows_code_page_too() {
+    let error = Grammar::from_abnf(b"s = \x93a\x94").unwrap_err();
+    assert!(error.message().contains("curly quote"), "{error}");
+}
+
+#[test]
+fn prose_is_understood_only_where_its_meaning_is_exact() {
+    let cases = [
+        ("<any CHAR except CR, LF, or \"]\">", "<any CHAR except CR and LF and \"]\">"),
+        ("<any CHAR except\n    %x00-1F and \">\">", "<any CHAR except %x00-1F and s-1>"),
+        ("<any (US-ASCII) CHAR except CTLs or odd>", "<any CHAR except CTL and odd>"),
+        ("<text, excluding CR>", "<any text except CR>"),
+        ("<any ASCII character other than <\">>", "<any %x00-7F except %x22>"),
+        (
+            "<any CHAR excepting \"(\"   ; => see below\n  & CR, and including fold>",
+            "<any CHAR except \"(\" and CR> / fold",
+        ),
+        ("<any word that is also short>", "<any word that is also short>"),
+        ("<HEX len( item )>", "<hex len(item)>"),
+        ("<US-ASCII bell (7)>", "%x07"),
+        ("<any US-ASCII vowel-free run \"b\"..\"d\" and DEL (127)>", "%x62-64 / %x7F"),
+        ("<\">", "%x22"),
+        ("<any US-ASCII letter except x (120)>", "<any US-ASCII letter except x (120)>"),
+        ("<any CHAR except the usual ones>", "<any CHAR except the usual ones>"),
+        ("<token (obsolete)>", "<token (obsolete)>"),
+        ("<two\n    lines>", "<two lines>"),
+    ];
+    for (written, read) in cases {
+        let printed = Grammar::from_abnf(format!("s = {written}")).unwrap().to_string();
+        assert_eq!(printed.lines().next().unwrap(), format!("s = {read}"));
+    }
+}
+
+#[test]
+fn lists_take_empty_elements_and_have_one_parse() {
+    let grammar = Grammar::from_abnf("some = 2#3ALPHA\nany = #ALPHA").unwrap();
+    assert_eq!(grammar.warnings().len(), 2);
+    let cases: [(_, &[&str], &[&str]); 2] = [
+        ("some", &["a,b", ", a ,, b\t,c, "], &["a", "a,,", "a,b,c,d", "a b", " a,b", "a,b "]),
+        ("any", &["", ",", " , ,", "a", ",a,"], &[" ", "ab"]),
+    ];
+    for (rule, accepted, refused) in cases {
+        let list = grammar.compile(rule, []).unwrap();
+        for &input in accepted {
+            assert_eq!(list.forest(input).unwrap().count().to_u64(), Some(1), "{input:?}");
+        }
+        assert_eq!(refused.iter().find(|&&input| list.parse(input).is_ok()), None);
+    }
+}
+
+#[test]
+fn damaged_text_gives_a_grammar_or_an_error() {
+    let pieces = [
+        "a", "b-c", "CR", " = ", "=/", " ::= ", "\n", "\n\n", "\n   ", "\r", "\t", "\x0C", " ",
+        "(", ")", "[", "]", "<", ">", "\"", "\"x\"", "<\">", "%x", "41", "-", ".", "*", "#", "2",
+        "/", "|", ";", "é", "“", "any ", " except ", "ASCII ", "\"a\"..", "[Page 1]", "RFC 1  x",
+        "(OCTET)", "see [", "\u{2003}",
+    ];
+    let mut random = fastrand::Rng::with_seed(1);
+    let mut loaded = 0;
+    for _ in 0..30_000 {
+        let rest = (0..random.usize(..12)).map(|_| pieces[random.usize(..pieces.len())]);
+        let text = format!("a = {}", rest.collect::<String>());
+        for read in [Grammar::from_abnf(&text), Grammar::from_rfc(&text)] {
+            let shown = read.as_ref().map_or_else(ToString::to_string, ToString::to_string);
+            assert!(!shown.is_empty(), "{text:?}");
+            for warning in read.iter().flat_map(Grammar::warnings) {
+                assert!(warning.to_string().contains('^'), "{text:?}");
+            }
+            loaded += usize::from(read.is_ok());
+        }
+    }
+    assert!(loaded > 1000, "only {loaded} texts got past the reader");
+}

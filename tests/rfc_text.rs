@@ -25,7 +25,8 @@ PAGE
 PAGE
       Nothing else may be bought.
 "#;
-    let rules = [r#"order = "BUY" SP item SP count CRLF"#, r#"item = "tea" / "jam""#, "count = DIGIT"];
+    let rules =
+        [r#"order = "BUY" SP item SP count CRLF"#, r#"item = "tea" / "jam""#, "count = DIGIT"];
     assert_eq!(finds(text, &rules), [""; 0]);
 }
 
@@ -53,7 +54,12 @@ fn rules_run_over_blank_lines_only_where_they_plainly_go_on() {
 
       "xyzzy"
 "#;
-    let rules = ["fields = *(tag / note)", r#"tag = "a" / "b" / "c""#, "long-name = tag note", "note = tag"];
+    let rules = [
+        "fields = *(tag / note)",
+        r#"tag = "a" / "b" / "c""#,
+        "long-name = tag note",
+        "note = tag",
+    ];
     finds(text, &rules);
 }
 
@@ -182,7 +188,12 @@ fn a_document_that_tells_names_by_case_keeps_them_apart() {
    Note = "Note:" note
    Site = "Site:" site
 "#;
-    let rules = ["all = note Note-2 Site", "note = 1*ALPHA", r#"Note-2 = "Note:" note"#, r#"Site = "Site:" <site>"#];
+    let rules = [
+        "all = note Note-2 Site",
+        "note = 1*ALPHA",
+        r#"Note-2 = "Note:" note"#,
+        r#"Site = "Site:" <site>"#,
+    ];
     finds(text, &rules);
 }
 

@@ -130,7 +130,13 @@ impl Grammar {
 fn source(name: Option<&str>, contents: &[u8]) -> Arc<Source> {
     let text = encoding::decode(contents);
     let (rfc, references) = (rfc::document::number(&text), rfc::document::references(&text));
-    Arc::new(Source { name: name.map(str::to_owned), text, rfc, references, line_ends: OnceLock::new() })
+    Arc::new(Source {
+        name: name.map(str::to_owned),
+        text,
+        rfc,
+        references,
+        line_ends: OnceLock::new(),
+    })
 }
 
 fn read_file(source: &Arc<Source>) -> Result<Grammar, GrammarError> {

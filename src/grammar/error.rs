@@ -89,6 +89,11 @@ impl GrammarError {
         &self.message
     }
 
+    /// The name given to [`Grammar::load`](crate::Grammar::load), if the fault is in such a text.
+    pub fn source_name(&self) -> Option<&str> {
+        self.span.as_ref()?.source.name.as_deref()
+    }
+
     /// The line, from 1, if the fault is in a text.
     pub fn line(&self) -> Option<usize> {
         self.span.as_ref().map(Span::line)

@@ -80,7 +80,9 @@ impl<'a> Selection<'a> {
             let mut own_names = candidate.references().filter(|name| core_rule(name).is_none());
             let is_alias = candidate.body.as_ref().is_ok_and(|body| body.named_rule().is_some());
             self.grammar_blocks.contains(&candidate.block)
-                || !is_alias && own_names.next().is_some_and(is_trusted) && own_names.all(is_trusted)
+                || !is_alias
+                    && own_names.next().is_some_and(is_trusted)
+                    && own_names.all(is_trusted)
         };
         let mut kept: HashSet<usize> = self.winners.values().copied().filter(belongs).collect();
         let additions = (0..candidates.len()).filter(|&index| candidates[index].head.extends);
