@@ -40,6 +40,7 @@
 #![warn(unreachable_pub)]
 
 mod abnf;
+pub mod analysis;
 mod cache;
 mod codec;
 mod compile;

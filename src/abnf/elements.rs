@@ -125,7 +125,7 @@ impl Reader<'_> {
         self.open_lists -= u32::from(is_list);
         let repeated =
             if is_list { list(element, min, max, self.lists) } else { repeat(element, min, max) };
-        self.shallow(start, repeated).map(Some)
+        self.shallow(start, repeated.at(self.cursor.span_from(start))).map(Some)
     }
 
     fn count(&mut self) -> Result<Option<u64>, GrammarError> {

@@ -1,0 +1,282 @@
+//! One random derivation, on a stack of its own.
+
+use std::sync::Arc;
+
+use super::judge::Judge;
+use super::plan::Plan;
+use super::random::Random;
+use super::sizes::{self, Matches};
+use crate::analysis::model::{Node, NodeId};
+use crate::grammar::expr::{SizeFormat, rule};
+use crate::grammar::{Expr, Kind};
+
+/// For all attempts at one input together.
+pub(super) const MAX_STEPS: u64 = 1 << 24;
+/// Alternatives and optional parts that cost more than this are passed over.
+const MAX_OPTIONAL_COST: u64 = 1 << 18;
+/// What planning for a closure or asking the engine is charged.
+const STEPS_FOR_A_DETOUR: u64 = 256;
+const TRIES_FOR_A_FILTER: u32 = 16;
+
+#[derive(Clone)]
+struct Place {
+    plan: Arc<Plan>,
+    node: NodeId,
+    /// How many more times a derivation may choose to recurse on the way down from here.
+    depth: u64,
+}
+
+impl Place {
+    fn at(&self, node: NodeId) -> Self {
+        Self { node, ..self.clone() }
+    }
+
+    fn source(&self) -> &Expr {
+        &self.plan.model.sources[self.node]
+    }
+
+    fn recurses_into(&self, child: NodeId) -> bool {
+        self.plan.model.cycles.together(self.node, child)
+    }
+
+    /// The place of a child that could have been avoided.
+    fn chosen(&self, child: NodeId) -> Self {
+        Self {
+            depth: self.depth.saturating_sub(self.recurses_into(child).into()),
+            ..self.at(child)
+        }
+    }
+}
+
+enum Task {
+    Expand {
+        place: Place,
+        times: u64,
+    },
+    /// What to do once `place`, which began at `start`, is written.
+    Finish {
+        place: Place,
+        start: usize,
+        matches: usize,
+        tries: u32,
+    },
+}
+
+pub(super) struct Attempt<'a> {
+    judge: &'a mut Judge,
+    random: &'a mut Random,
+    size: usize,
+    steps: &'a mut u64,
+    /// Past this step only the cheapest way on is taken.
+    hurry_from: u64,
+    give_up_at: u64,
+    /// The chance in percent of one more iteration. It varies so that some inputs are short.
+    appetite: u64,
+    output: Vec<u8>,
+    tasks: Vec<Task>,
+    matches: Matches,
+}
+
+impl<'a> Attempt<'a> {
+    pub(super) fn new(
+        judge: &'a mut Judge,
+        random: &'a mut Random,
+        size: usize,
+        steps: &'a mut u64,
+    ) -> Self {
+        let hurry_from = *steps + (size as u64).saturating_mul(64).clamp(1024, MAX_STEPS / 4);
+        let (give_up_at, appetite) = (hurry_from + 4 * MAX_OPTIONAL_COST, 30 + random.below(50));
+        let (output, tasks, matches) = Default::default();
+        Self {
+            judge,
+            random,
+            size,
+            steps,
+            hurry_from,
+            give_up_at,
+            appetite,
+            output,
+            tasks,
+            matches,
+        }
+    }
+
+    /// `None` if the choices made lead nowhere.
+    pub(super) fn run(mut self, plan: &Arc<Plan>) -> Option<Vec<u8>> {
+        let root = Place {
+            plan: plan.clone(),
+            node: plan.model.roots[0],
+            depth: 2 + self.random.below(7),
+        };
+        self.give_up_at += plan.costs[root.node];
+        self.push(root, 1);
+        while let Some(task) = self.tasks.pop() {
+            *self.steps += 1;
+            match task {
+                _ if *self.steps > self.give_up_at => return None,
+                Task::Expand { place, times } => {
+                    self.push(place.clone(), times - 1);
+                    self.expand(place)?;
+                }
+                Task::Finish { place, start, matches, tries } => {
+                    self.finish(place, start, matches, tries)?
+                }
+            }
+        }
+        Some(self.output)
+    }
+
+    fn push(&mut self, place: Place, times: u64) {
+        self.tasks.extend((times > 0).then_some(Task::Expand { place, times }));
+    }
+
+    /// Writes `inside`, and then comes back to `place`.
+    fn enter(&mut self, place: Place, inside: NodeId, tries: u32) {
+        let (inside, start, matches) = (place.at(inside), self.output.len(), self.matches.len());
+        self.tasks.push(Task::Finish { place, start, matches, tries });
+        self.push(inside, 1);
+    }
+
+    fn expand(&mut self, place: Place) -> Option<()> {
+        let plan = place.plan.clone();
+        match plan.model.nodes[place.node] {
+            Node::Bytes(ref sets) => {
+                *self.steps += sets.len() as u64;
+                for &set in sets {
+                    self.output.push(self.random.byte(set)?);
+                }
+            }
+            Node::Sequence(ref parts) => {
+                parts.iter().rev().for_each(|&part| self.push(place.at(part), 1))
+            }
+            Node::Choice(ref alternatives) => {
+                let alternative = self.alternative(&place, alternatives)?;
+                self.push(alternative, 1);
+            }
+            Node::Repeat { body, min, max } => {
+                let more = self.iterations(&place, body, max.map(|max| max - min));
+                self.push(place.chosen(body), more);
+                self.push(place.at(body), min);
+            }
+            Node::Call(only) => self.push(place.at(only), 1),
+            Node::Rule { body } if plan.is_context_free => self.push(place.at(body), 1),
+            Node::Rule { body } | Node::Filter { body, .. } | Node::Bind { first: body } => {
+                self.enter(place, body, 0)
+            }
+            Node::Counted { element } => {
+                let Kind::Counted { size, format, .. } = place.source().kind() else { return None };
+                let wanted = self.iterations(&place, element, Some(20));
+                let count = self.agree_on_size(size, *format, wanted)?;
+                self.push(place.chosen(element), count);
+            }
+            Node::Deferred => self.continue_with(place.source().clone(), &place)?,
+            Node::Unknown => return None,
+        }
+        Some(())
+    }
+
+    fn finish(&mut self, place: Place, start: usize, matches: usize, tries: u32) -> Option<()> {
+        let plan = place.plan.clone();
+        match (&plan.model.nodes[place.node], place.source().kind()) {
+            (Node::Rule { .. }, _) => {
+                let name = plan.model.owner(place.node)?.name.clone();
+                self.matches.end_rule(name, start..self.output.len(), matches);
+            }
+            (&Node::Filter { body, test, negated }, _) => {
+                *self.steps += (self.output.len() - start) as u64;
+                if self.judge.refuses(place.source(), &self.output[start..]) {
+                    (tries < TRIES_FOR_A_FILTER).then_some(())?;
+                    *self.steps += STEPS_FOR_A_DETOUR;
+                    self.output.truncate(start);
+                    self.matches.truncate(matches);
+                    // Either side of an intersection may be the narrow one.
+                    let side = if !negated && tries.is_multiple_of(2) { test } else { body };
+                    self.enter(place, side, tries + 1);
+                }
+            }
+            (_, Kind::Bind { then, .. }) => {
+                self.continue_with(then.0(&self.output[start..]), &place)?
+            }
+            _ => {}
+        }
+        Some(())
+    }
+
+    /// Goes on with an expression that was not known when `from` was planned.
+    fn continue_with(&mut self, expr: Expr, from: &Place) -> Option<()> {
+        let plan = Plan { is_context_free: false, ..Plan::new(self.judge.grammar(), expr) };
+        let node = plan.model.roots[0];
+        *self.steps += STEPS_FOR_A_DETOUR + plan.costs.len() as u64;
+        (plan.costs[node] <= MAX_OPTIONAL_COST).then_some(())?;
+        self.push(Place { plan: Arc::new(plan), node, depth: from.depth.saturating_sub(1) }, 1);
+        Some(())
+    }
+
+    /// Whether there is room for `child` where something cheaper would do.
+    fn may_choose(&self, place: &Place, child: NodeId) -> bool {
+        let may_recurse = place.depth > 0 && self.output.len() < self.size;
+        *self.steps < self.hurry_from
+            && place.plan.costs[child] <= MAX_OPTIONAL_COST
+            && (may_recurse || !place.recurses_into(child))
+    }
+
+    fn alternative(&mut self, place: &Place, alternatives: &[NodeId]) -> Option<Place> {
+        let plan = &place.plan;
+        let cheapest = *alternatives.iter().min_by_key(|&&alternative| plan.costs[alternative])?;
+        let open = alternatives
+            .iter()
+            .copied()
+            .filter(|&each| each == cheapest || self.may_choose(place, each));
+        let open: Vec<NodeId> = open.collect();
+        *self.steps += alternatives.len() as u64 / 64;
+        let mut ticket = self.random.below(open.iter().map(|&each| plan.variety[each]).sum());
+        let drawn = open.into_iter().find(|&each| {
+            let is_drawn = ticket < plan.variety[each];
+            ticket = ticket.saturating_sub(plan.variety[each]);
+            is_drawn
+        })?;
+        Some(if drawn == cheapest { place.at(drawn) } else { place.chosen(drawn) })
+    }
+
+    /// How many iterations of `body` to add to the least, of at most `room`.
+    fn iterations(&mut self, place: &Place, body: NodeId, room: Option<u64>) -> u64 {
+        let space = self.size.saturating_sub(self.output.len()) as u64;
+        if space == 0 || !self.may_choose(place, body) {
+            return 0;
+        }
+        match room {
+            Some(room) if room <= space && !place.recurses_into(body) && self.random.chance(6) => {
+                room
+            }
+            _ => (0..room.unwrap_or(u64::MAX))
+                .take_while(|_| self.random.chance(self.appetite))
+                .count() as u64,
+        }
+    }
+
+    /// Makes the field that the rule `size` last matched say about `wanted`, and returns what it says.
+    fn agree_on_size(&mut self, size: &str, format: SizeFormat, wanted: u64) -> Option<u64> {
+        let (index, field, is_spent) = self.matches.take_size(size)?;
+        *self.steps += (self.matches.len() + self.tasks.len()) as u64 / 16;
+        let written = format.read(&self.output[field.clone()]);
+        let spellings = sizes::spellings(format, wanted, field.len()).filter(|_| !is_spent);
+        let mut allowed = spellings.filter(|(_, text)| !self.judge.refuses(&rule(size), text));
+        let Some((count, text)) = allowed.next() else {
+            return written.filter(|&count| count <= MAX_OPTIONAL_COST);
+        };
+        let end = field.start + text.len();
+        let moved = |offset: usize| {
+            if offset >= field.end { offset - field.end + end } else { offset.min(end) }
+        };
+        self.matches.move_offsets(index, field.start..end, moved);
+        for task in &mut self.tasks {
+            if let Task::Finish { start, matches, .. } = task
+                && *matches > index
+            {
+                *start = moved(*start);
+            }
+        }
+        self.output.splice(field, text);
+        Some(count)
+    }
+}

@@ -1,0 +1,36 @@
+//! What the generator knows about an expression before it makes any choice.
+
+use crate::analysis::facts;
+use crate::analysis::model::{Model, Node};
+use crate::grammar::{Expr, Grammar};
+
+/// One alternative is at most this many times likelier than another.
+const MAX_VARIETY: u64 = 16;
+
+pub(super) struct Plan {
+    pub(super) model: Model,
+    pub(super) costs: Vec<u64>,
+    /// About how many alternatives lie below each node. Weighing by it keeps those deep inside a
+    /// grammar from being starved by the single keywords beside them.
+    pub(super) variety: Vec<u64>,
+    /// Whether everything derived from the plan is valid, with no need to ask the engine.
+    pub(super) is_context_free: bool,
+}
+
+impl Plan {
+    pub(super) fn new(grammar: &Grammar, root: Expr) -> Self {
+        let model = Model::new(grammar, &[root]);
+        let variety = model.solve(1, |id, variety| {
+            let below = model.nodes[id].children().into_iter().map(|child| variety[child]);
+            let own = match model.nodes[id] {
+                Node::Choice(_) => below.sum(),
+                _ => below.max().unwrap_or(1),
+            };
+            own.clamp(1, MAX_VARIETY)
+        });
+        let depends_on_input =
+            |node: &Node| matches!(node, Node::Counted { .. } | Node::Filter { .. });
+        let is_context_free = !model.is_open() && !model.nodes.iter().any(depends_on_input);
+        Self { costs: facts::costs(&model), model, variety, is_context_free }
+    }
+}
