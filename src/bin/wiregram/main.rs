@@ -1,6 +1,8 @@
 //! The command line. `docs/cli.md` is its reference.
 
+mod check;
 mod explain;
+mod generate;
 mod input;
 mod load;
 mod output;
@@ -23,6 +25,10 @@ type Failure = Box<dyn std::error::Error>;
 enum Command {
     /// Parse input as a rule of a grammar, and print its tree
     Parse(parse::Options),
+    /// Report a grammar's faults, and how well it parses
+    Check(check::Options),
+    /// Make random valid inputs for a rule
+    Generate(generate::Options),
     /// Show what is left of a grammar after a prefix
     Explain(explain::Options),
 }
@@ -31,6 +37,8 @@ fn main() -> ExitCode {
     let mut output = Output::new();
     let outcome = match Command::parse() {
         Command::Parse(options) => parse::run(&options, &mut output),
+        Command::Check(options) => check::run(&options, &mut output),
+        Command::Generate(options) => generate::run(&options, &mut output),
         Command::Explain(options) => explain::run(&options, &mut output),
     };
     let flushed = output.flush().map_err(Failure::from);

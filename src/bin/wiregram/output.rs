@@ -2,6 +2,7 @@
 
 use std::io::{self, BufWriter, StdoutLock, Write};
 
+use base64::prelude::{BASE64_STANDARD, Engine};
 use serde_json::{Value, json};
 use wiregram::Error;
 
@@ -62,6 +63,14 @@ impl Output {
 
     pub fn has_refused(&self) -> bool {
         self.has_refused
+    }
+}
+
+/// A string where the bytes are UTF-8, otherwise `{"base64": "..."}`.
+pub fn json_bytes(bytes: &[u8]) -> Value {
+    match str::from_utf8(bytes) {
+        Ok(text) => text.into(),
+        Err(_) => json!({ "base64": BASE64_STANDARD.encode(bytes) }),
     }
 }
 

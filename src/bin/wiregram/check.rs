@@ -1,0 +1,231 @@
+//! `wiregram check`
+
+use std::io::{self, Write};
+
+use serde_json::{Value, json};
+use wiregram::analysis::{
+    Ambiguity, Analysis, Finding, FindingKind, Lookahead, Lr0Report, find_ambiguity,
+};
+use wiregram::{ByteSet, Exploration, GrammarError};
+
+use crate::load::GrammarOptions;
+use crate::output::{json_bytes, readable};
+use crate::{Failure, Output};
+
+#[derive(clap::Args)]
+pub struct Options {
+    #[command(flatten)]
+    grammar: GrammarOptions,
+    /// Look only at what this rule leads to, and tell whether its states close
+    #[arg(long)]
+    rule: Option<String>,
+    /// Print one line of JSON
+    #[arg(long)]
+    json: bool,
+    /// Print whether each rule is nullable, and its FIRST and FOLLOW sets
+    #[arg(long)]
+    lookahead: bool,
+    /// Print the LL(1) conflicts
+    #[arg(long)]
+    ll1: bool,
+    /// Print the LR(0) conflicts
+    #[arg(long)]
+    lr0: bool,
+    /// How many inputs to try in search of an ambiguous one; 0 for no search
+    #[arg(long, value_name = "N", default_value_t = 5000)]
+    search: usize,
+}
+
+/// All that was found out before the first error, if there is one.
+#[derive(Default)]
+struct Report {
+    rules: Vec<String>,
+    loading: Vec<GrammarError>,
+    faults: Vec<Finding>,
+    lookahead: Option<Vec<Lookahead>>,
+    ll1: Option<Vec<Finding>>,
+    lr0: Option<Lr0Report>,
+    ambiguity: Option<(String, Ambiguity)>,
+    states: Option<(String, Exploration)>,
+}
+
+pub fn run(options: &Options, output: &mut Output) -> Result<(), Failure> {
+    let mut report = Report::default();
+    let outcome = report.fill(options);
+    if options.json {
+        output.line(&report.to_json(outcome.as_ref().err()))?;
+    } else {
+        let mut diagnostics = io::BufWriter::new(io::stderr().lock());
+        for warning in report.loading.iter().chain(report.faults.iter().map(Finding::warning)) {
+            writeln!(diagnostics, "warning: {warning}\n")?;
+        }
+        diagnostics.flush()?;
+        if outcome.is_ok() {
+            report.write(&mut output.writer)?;
+        }
+    }
+    outcome
+}
+
+impl Report {
+    fn fill(&mut self, options: &Options) -> Result<(), Failure> {
+        let own = options.grammar.own()?;
+        self.rules = own.rule_names().map(str::to_owned).collect();
+        let grammar = options.grammar.compose(own)?;
+        self.loading = grammar.warnings().to_vec();
+        let analysis = match &options.rule {
+            Some(start) => Analysis::of_rule(&grammar, start)?,
+            None => Analysis::new(&grammar),
+        };
+        self.faults = analysis.faults();
+        if let Some(at) =
+            self.faults.iter().position(|fault| fault.kind() == FindingKind::RecursiveComplement)
+        {
+            return Err(self.faults.remove(at).warning().clone().into());
+        }
+        self.lookahead = options.lookahead.then(|| analysis.lookahead());
+        self.ll1 = options.ll1.then(|| analysis.ll1_conflicts());
+        self.lr0 = options.lr0.then(|| analysis.lr0_conflicts());
+
+        let is_gap =
+            |fault: &Finding| matches!(fault.kind(), FindingKind::Undefined | FindingKind::Prose);
+        if let Some(start) = options.rule.as_ref().filter(|_| !self.faults.iter().any(is_gap)) {
+            self.states = Some((start.clone(), grammar.compile(start, [])?.explore()));
+        }
+        if let Some(start) =
+            options.rule.as_ref().or(self.rules.first()).filter(|_| options.search > 0)
+        {
+            // A rule that does not compile has had its warning.
+            let found = find_ambiguity(&grammar, start, options.search).ok();
+            self.ambiguity = found.map(|found| (start.clone(), found));
+        }
+        Ok(())
+    }
+
+    fn to_json(&self, failure: Option<&Failure>) -> Value {
+        let errors = failure.map(|failure| match failure.downcast_ref::<GrammarError>() {
+            Some(error) => located("grammar", error),
+            None => json!({ "kind": "file", "message": failure.to_string() }),
+        });
+        let loading = self.loading.iter().map(|warning| located("loading", warning));
+        let mut line = json!({
+            "rules": self.rules,
+            "errors": Vec::from_iter(errors),
+            "warnings": loading.chain(self.faults.iter().map(finding)).collect::<Value>(),
+        });
+        if let Some(rules) = &self.lookahead {
+            let bytes = |set: ByteSet| set.iter().collect::<Value>();
+            let rules = rules.iter().map(|rule| {
+                json!({
+                    "rule": rule.rule(),
+                    "nullable": rule.is_nullable(),
+                    "first": bytes(rule.first()),
+                    "follow": bytes(rule.follow()),
+                    "may_end_input": rule.may_end_input(),
+                })
+            });
+            line["lookahead"] = rules.collect();
+        }
+        if let Some(conflicts) = &self.ll1 {
+            line["ll1"] = json!({ "conflicts": conflicts.iter().map(finding).collect::<Value>() });
+        }
+        if let Some(report) = &self.lr0 {
+            let conflicts: Value = report.conflicts().iter().map(finding).collect();
+            line["lr0"] = json!({ "conflicts": conflicts, "complete": report.is_complete() });
+        }
+        if let Some((rule, found)) = &self.ambiguity {
+            line["ambiguity"] = json!({
+                "rule": rule,
+                "input": found.example().map(json_bytes),
+                "none_shorter_than": found.none_shorter_than(),
+            });
+        }
+        if let Some((rule, states)) = &self.states {
+            line["states"] = json!({
+                "rule": rule,
+                "closed": states.is_closed(),
+                "count": states.states(),
+                "cache_bytes": states.cache_bytes(),
+                "obstacle": states.obstacle(),
+            });
+        }
+        line
+    }
+
+    fn write(&self, out: &mut impl Write) -> io::Result<()> {
+        for rule in self.lookahead.iter().flatten() {
+            let shown =
+                |set: ByteSet| if set.is_empty() { "no byte".to_owned() } else { set.to_string() };
+            let nullable = if rule.is_nullable() { " (nullable)" } else { "" };
+            let follow = match (rule.follow(), rule.may_end_input()) {
+                (set, false) => shown(set),
+                (ByteSet::EMPTY, true) => "the end".to_owned(),
+                (set, true) => format!("{set}, or the end"),
+            };
+            writeln!(out, "{}{nullable}\n  first:  {}", rule.rule(), shown(rule.first()))?;
+            writeln!(out, "  follow: {follow}\n")?;
+        }
+        let lr0 = self.lr0.as_ref().map(Lr0Report::conflicts);
+        for conflict in self.ll1.iter().flatten().chain(lr0.unwrap_or_default()) {
+            writeln!(out, "{conflict}\n")?;
+        }
+        let warnings = self.loading.len() + self.faults.len();
+        writeln!(out, "{}, {}", counted(self.rules.len(), "rule"), counted(warnings, "warning"))?;
+        if let Some(conflicts) = &self.ll1 {
+            writeln!(out, "{}", counted(conflicts.len(), "LL(1) conflict"))?;
+        }
+        if let Some(report) = &self.lr0 {
+            let caveat =
+                if report.is_complete() { "" } else { " in an approximation of the grammar" };
+            writeln!(out, "{}{caveat}", counted(report.conflicts().len(), "LR(0) conflict"))?;
+        }
+        if let Some((rule, found)) = &self.ambiguity {
+            writeln!(out, "`{rule}` {}", ambiguity_in_words(found))?;
+        }
+        if let Some((rule, exploration)) = &self.states {
+            let states = counted(exploration.states(), "state");
+            match exploration.obstacle() {
+                None => writeln!(out, "`{rule}` closes at {states}, so parsing takes linear time")?,
+                Some(obstacle) => writeln!(
+                    out,
+                    "`{rule}` does not close ({states} seen), so linear time is not guaranteed: {obstacle}"
+                )?,
+            }
+        }
+        Ok(())
+    }
+}
+
+fn ambiguity_in_words(found: &Ambiguity) -> String {
+    let Some(cleared) = found.none_shorter_than() else { return "is unambiguous".to_owned() };
+    let shorter = format!("none is under {}", counted(cleared, "byte"));
+    match found.example() {
+        Some(input) if input.len() == cleared => {
+            format!("is ambiguous; a shortest such input is \"{}\"", readable(input))
+        }
+        Some(input) => {
+            format!("is ambiguous; one such input is \"{}\", and {shorter}", readable(input))
+        }
+        None => format!("showed no ambiguous input, and {shorter}"),
+    }
+}
+
+fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+fn located(kind: &str, error: &GrammarError) -> Value {
+    json!({
+        "kind": kind,
+        "message": error.message(),
+        "file": error.source_name(),
+        "line": error.line(),
+        "column": error.column(),
+    })
+}
+
+fn finding(finding: &Finding) -> Value {
+    let mut fields = located(&finding.kind().to_string(), finding.warning());
+    fields["rule"] = finding.rule().into();
+    fields
+}

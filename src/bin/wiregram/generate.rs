@@ -1,0 +1,45 @@
+//! `wiregram generate`
+
+use std::io::Write;
+
+use serde_json::json;
+use wiregram::analysis::Generator;
+
+use crate::load::GrammarOptions;
+use crate::output::json_bytes;
+use crate::{Failure, Output};
+
+#[derive(clap::Args)]
+pub struct Options {
+    #[command(flatten)]
+    grammar: GrammarOptions,
+    /// The rule that the inputs match
+    #[arg(long)]
+    rule: String,
+    /// How many inputs to make
+    #[arg(long, value_name = "N", default_value_t = 10)]
+    count: u64,
+    /// The same seed gives the same inputs
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    seed: u64,
+    /// Add no more optional parts once an input has this many bytes
+    #[arg(long, value_name = "N", default_value_t = 256)]
+    size: usize,
+    /// Write the inputs as they are, with nothing between them, in place of JSON
+    #[arg(long)]
+    raw: bool,
+}
+
+pub fn run(options: &Options, output: &mut Output) -> Result<(), Failure> {
+    let grammar = options.grammar.load()?;
+    let mut generator = Generator::new(&grammar, &options.rule, options.seed)?.size(options.size);
+    for _ in 0..options.count {
+        let input = generator.generate()?;
+        if options.raw {
+            output.writer.write_all(&input)?;
+        } else {
+            output.line(&json!({ "input": json_bytes(&input) }))?;
+        }
+    }
+    Ok(())
+}
