@@ -35,7 +35,7 @@
 //! | read frames | [`FrameCodec`] with tokio, or [`Parser`] with no I/O |
 //! | look inside one | [`Frame`], or [`Forest`] for every parse |
 //! | write a codec with its own types | [`FrameCodec::map`], or [`Scanner`] for full control |
-//! | bound what a peer can cost | [`Limits`] |
+//! | bound what a peer can cost | [`Limits`], and [`Timed`] for slow peers |
 
 #![warn(unreachable_pub)]
 
@@ -49,7 +49,7 @@ mod grammar;
 mod parser;
 
 pub use cache::Exploration;
-pub use codec::{FrameCodec, MapCodec};
+pub use codec::{Deadlines, FrameCodec, MapCodec, Timed};
 pub use compile::Mark;
 pub use derive::ParseCount;
 pub use grammar::{ByteSet, Expr, Grammar, GrammarError, expr};

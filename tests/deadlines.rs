@@ -1,0 +1,172 @@
+//! `Timed`, with paused time.
+
+use std::time::Duration;
+
+use bytes::{Buf, BytesMut};
+use futures::{SinkExt, Stream, StreamExt, poll};
+use tokio::io::{AsyncReadExt, AsyncWriteExt, DuplexStream, duplex};
+use tokio::time::{Instant, sleep};
+use tokio_util::codec::{Decoder, Framed, FramedRead, LinesCodec, LinesCodecError};
+use wiregram::{Deadlines, Error, ErrorKind, Timed};
+
+const FRAME: u64 = 10;
+const IDLE: u64 = 60;
+
+fn seconds(count: u64) -> Duration {
+    Duration::from_secs(count)
+}
+
+fn deadlines() -> Deadlines {
+    Deadlines::default().max_frame_time(seconds(FRAME)).max_idle_time(seconds(IDLE))
+}
+
+/// Gives the length of each line that is not empty, and leaves nothing of a partial one in the buffer.
+#[derive(Debug, Default)]
+struct Lengths(usize);
+
+impl Decoder for Lengths {
+    type Item = usize;
+    type Error = Error;
+
+    fn decode(&mut self, buffer: &mut BytesMut) -> Result<Option<usize>, Error> {
+        while buffer.has_remaining() {
+            match buffer.get_u8() {
+                b'\n' if self.0 > 0 => return Ok(Some(std::mem::take(&mut self.0))),
+                b'\n' => {}
+                _ => self.0 += 1,
+            }
+        }
+        Ok(None)
+    }
+}
+
+type Lines = Timed<FramedRead<DuplexStream, Lengths>>;
+
+/// A peer that sends each piece after its pause in seconds, and then stays silent.
+fn peer(script: &[(u64, &'static str)]) -> DuplexStream {
+    let ((mut peer, socket), script) = (duplex(4096), script.to_vec());
+    tokio::spawn(async move {
+        for (pause, piece) in script {
+            sleep(seconds(pause)).await;
+            peer.write_all(piece.as_bytes()).await.ok();
+        }
+        std::future::pending::<()>().await;
+    });
+    socket
+}
+
+fn lines(script: &[(u64, &'static str)]) -> Lines {
+    Timed::new(FramedRead::new(peer(script), Lengths::default()), deadlines())
+}
+
+/// The deadline that comes next, and after how many seconds.
+async fn expiry(lines: &mut Lines) -> (&'static str, u64) {
+    let start = Instant::now();
+    let error = lines.next().await.unwrap().unwrap_err();
+    assert_eq!(error.kind(), ErrorKind::Limit);
+    assert!(lines.next().await.is_none());
+    (error.limit_name().unwrap(), start.elapsed().as_secs())
+}
+
+#[tokio::test(start_paused = true)]
+async fn silence_passes_the_idle_deadline() {
+    assert_eq!(expiry(&mut lines(&[])).await, ("max_idle_time", IDLE));
+}
+
+#[tokio::test(start_paused = true)]
+async fn trickling_does_not_extend_the_frame_deadline() {
+    assert_eq!(expiry(&mut lines(&[(3, "a"); 20])).await, ("max_frame_time", 3 + FRAME));
+}
+
+#[tokio::test(start_paused = true)]
+async fn each_frame_gets_both_deadlines_anew() {
+    let mut lines = lines(&[(IDLE - 1, "a"), (FRAME - 1, "b\n")].repeat(4));
+    for _ in 0..4 {
+        assert_eq!(lines.next().await.unwrap().unwrap(), 2);
+    }
+    assert_eq!(expiry(&mut lines).await, ("max_idle_time", IDLE));
+}
+
+#[tokio::test(start_paused = true)]
+async fn time_spent_on_a_frame_does_not_count_against_the_next() {
+    let mut lines = lines(&[(0, "a\nb")]);
+    lines.next().await.unwrap().unwrap();
+    sleep(seconds(1000)).await;
+    assert_eq!(expiry(&mut lines).await, ("max_frame_time", FRAME));
+}
+
+#[tokio::test(start_paused = true)]
+async fn time_that_arrived_bytes_lie_unread_does_not_count() {
+    let mut lines = lines(&[(0, "a"), (4, "b")]);
+    sleep(seconds(1)).await;
+    assert!(poll!(lines.next()).is_pending());
+    sleep(seconds(1000)).await;
+    assert_eq!(expiry(&mut lines).await, ("max_frame_time", FRAME - 3));
+}
+
+#[tokio::test(start_paused = true)]
+async fn polls_for_other_reasons_do_not_extend_a_deadline() {
+    for (script, allowed) in [(&[][..], IDLE), (&[(0, "a")], FRAME)] {
+        let (mut lines, start) = (lines(script), Instant::now());
+        while tokio::time::timeout(seconds(3), lines.next()).await.is_err() {}
+        assert_eq!(start.elapsed().as_secs(), allowed);
+    }
+}
+
+#[tokio::test(start_paused = true)]
+async fn dropped_bytes_neither_begin_a_frame_nor_end_idleness() {
+    let mut lines = lines(&[(7, "\n"); 20]).idle_when(|codec| codec.0 == 0);
+    assert_eq!(expiry(&mut lines).await, ("max_idle_time", IDLE));
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_restart_goes_on_with_no_byte_lost() {
+    let mut lines = lines(&[(0, "ab"), (FRAME + 1, "c\n")]);
+    assert_eq!(expiry(&mut lines).await, ("max_frame_time", FRAME));
+    lines.restart();
+    assert_eq!(lines.next().await.unwrap().unwrap(), 3);
+}
+
+#[tokio::test(start_paused = true)]
+async fn deadlines_can_be_lifted_and_shortened() {
+    let mut lines = lines(&[(100_000_000, "a\n")]);
+    lines.set_deadlines(deadlines().max_idle_time(Duration::MAX));
+    assert_eq!(lines.next().await.unwrap().unwrap(), 1);
+    assert!(poll!(lines.next()).is_pending());
+    lines.set_deadlines(deadlines().max_idle_time(seconds(2)));
+    assert_eq!(expiry(&mut lines).await, ("max_idle_time", 2));
+}
+
+#[test]
+fn a_full_buffer_yields_and_needs_no_timer() {
+    let input = "a\n".repeat(10);
+    let framed = FramedRead::new(input.as_bytes(), Lengths::default());
+    let mut task = tokio_test::task::spawn(Timed::new(framed, deadlines().max_frames_per_turn(4)));
+    for turn in 1..=12 {
+        let polled = task.enter(|cx, lines| lines.poll_next(cx));
+        assert_eq!((polled.is_pending(), task.is_woken()), (turn % 5 == 0, turn % 5 == 0));
+    }
+}
+
+#[tokio::test(start_paused = true)]
+async fn another_error_type_holds_the_refusal() {
+    let mut lines = Timed::new(FramedRead::new(peer(&[(0, "a")]), LinesCodec::new()), deadlines());
+    let Some(Err(LinesCodecError::Io(error))) = lines.next().await else { panic!() };
+    assert_eq!(error.kind(), std::io::ErrorKind::TimedOut);
+    assert_eq!(error.downcast::<Error>().unwrap().limit_name(), Some("max_frame_time"));
+}
+
+#[tokio::test(start_paused = true)]
+async fn writes_pass_through_and_an_upgrade_keeps_the_buffer() {
+    let (mut peer, socket) = duplex(64);
+    let mut lines = Timed::new(Framed::new(socket, LinesCodec::new()), deadlines());
+    peer.write_all(b"upgrade\nearly").await.unwrap();
+    assert_eq!(lines.next().await.unwrap().unwrap(), "upgrade");
+    lines.write_buffer_mut().extend_from_slice(b"+");
+    lines.send("go").await.unwrap();
+    assert_eq!(lines.read_buffer().as_ref(), b"early");
+    assert_eq!(lines.into_inner().into_parts().read_buf, "early");
+    let mut answer = String::new();
+    peer.read_to_string(&mut answer).await.unwrap();
+    assert_eq!(answer, "+go\n");
+}
