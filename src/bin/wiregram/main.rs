@@ -1,6 +1,7 @@
 //! The command line. `docs/cli.md` is its reference.
 
 mod check;
+mod decode;
 mod explain;
 mod generate;
 mod input;
@@ -23,6 +24,8 @@ type Failure = Box<dyn std::error::Error>;
 #[derive(Parser)]
 #[command(name = "wiregram", version)]
 enum Command {
+    /// Decode a built-in protocol, and print one line a message
+    Decode(decode::Options),
     /// Parse input as a rule of a grammar, and print its tree
     Parse(parse::Options),
     /// Report a grammar's faults, and how well it parses
@@ -36,6 +39,7 @@ enum Command {
 fn main() -> ExitCode {
     let mut output = Output::new();
     let outcome = match Command::parse() {
+        Command::Decode(options) => decode::run(&options, &mut output),
         Command::Parse(options) => parse::run(&options, &mut output),
         Command::Check(options) => check::run(&options, &mut output),
         Command::Generate(options) => generate::run(&options, &mut output),
