@@ -46,6 +46,7 @@ mod codec;
 mod compile;
 mod derive;
 mod grammar;
+pub mod irc;
 mod parser;
 
 pub use cache::Exploration;

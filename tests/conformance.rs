@@ -17,7 +17,6 @@ use clap::Parser;
 use serde_json::{Value, json};
 
 #[test]
-#[ignore]
 fn irc() {
     check_cases("irc.jsonl");
 }
