@@ -23,10 +23,19 @@ PAGE
  "jam"
          count = DIGIT
 PAGE
-      Nothing else may be bought.
+            Nothing but "tea" and "jam" can ever be
+            bought.
+
+   extra = "!"
+
+      |  An aside is set off with bars
 "#;
-    let rules =
-        [r#"order = "BUY" SP item SP count CRLF"#, r#"item = "tea" / "jam""#, "count = DIGIT"];
+    let rules = [
+        r#"order = "BUY" SP item SP count CRLF"#,
+        r#"item = "tea" / "jam""#,
+        "count = DIGIT",
+        r#"extra = "!""#,
+    ];
     assert_eq!(finds(text, &rules), [""; 0]);
 }
 

@@ -86,6 +86,9 @@ impl<'a> Cursor<'a> {
             None | Some('\n') => format!("expected {wanted}, found the end of the line"),
             Some(' ') => format!("expected {wanted}, found a space"),
             Some(c) if c.is_ascii_graphic() => format!("expected {wanted}, found `{c}`"),
+            Some('\x1B') => {
+                "found a terminal's escape code; save the text without colours".to_owned()
+            }
             Some(c) => format!("expected {wanted}, found U+{:04X}", u32::from(c)),
         };
         self.error_from(self.at, message)

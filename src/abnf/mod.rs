@@ -135,7 +135,7 @@ fn source(name: Option<&str>, contents: &[u8]) -> Arc<Source> {
         text,
         rfc,
         references,
-        line_ends: OnceLock::new(),
+        index: OnceLock::new(),
     })
 }
 

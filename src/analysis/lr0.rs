@@ -9,7 +9,7 @@ use super::model::{Model, Node, NodeId};
 use super::{Analysis, Finding, FindingKind};
 use crate::grammar::ByteSet;
 
-/// How many items all states together may have.
+/// How many items all states together may have, and about how many symbols all productions.
 const MAX_ITEMS: usize = 4_000_000;
 /// Larger repeat counts are taken to be this one, or no bound.
 const MAX_COPIES: u64 = 32;
@@ -123,13 +123,14 @@ struct Bnf {
     /// The first ones, with no left side, are the whole inputs.
     productions: Vec<(Option<NodeId>, Vec<Symbol>)>,
     of_node: Vec<std::ops::Range<usize>>,
+    symbols: usize,
     is_exact: bool,
 }
 
 impl Bnf {
     fn new(model: &Model, costs: &[u64], tops: &[NodeId]) -> Self {
         let productions = tops.iter().map(|&top| (None, symbols(model, top))).collect();
-        let mut bnf = Self { productions, of_node: Vec::new(), is_exact: true };
+        let mut bnf = Self { productions, of_node: Vec::new(), symbols: 0, is_exact: true };
         for id in 0..model.nodes.len() {
             let first = bnf.productions.len();
             let sides = bnf.right_sides(model, costs, id);
@@ -144,14 +145,18 @@ impl Bnf {
         let sides = |nodes: &[NodeId]| {
             nodes.iter().filter(productive).map(|&node| symbols(model, node)).collect()
         };
+        let room = MAX_ITEMS.saturating_sub(self.symbols);
         let repeat = |body: NodeId, min: u64, max: Option<u64>| {
             let once = symbols(model, body);
-            let copies = |count: u64| once.repeat(count.min(MAX_COPIES) as usize);
-            match max.filter(|&max| max <= MAX_COPIES) {
+            let most =
+                if once.len() * (MAX_COPIES * MAX_COPIES) as usize > room { 1 } else { MAX_COPIES };
+            let copies = |count: u64| once.repeat(count.min(most) as usize);
+            let sides = match max.filter(|&max| max <= most) {
                 _ if costs[body] == ENDLESS => vec![Vec::new()],
                 Some(max) => (min..=max).map(copies).collect(),
                 None => vec![copies(min), [&[Symbol::Node(id)], &once[..]].concat()],
-            }
+            };
+            (sides, max.unwrap_or(min) <= most)
         };
         let (sides, is_exact) = match model.nodes[id] {
             Node::Bytes(_) | Node::Sequence(_) | Node::Call(_) => (Vec::new(), true),
@@ -160,14 +165,13 @@ impl Bnf {
                 Node::Choice(parts) => (sides(parts), true),
                 _ => (sides(&[body]), true),
             },
-            Node::Repeat { body, min, max } => {
-                (repeat(body, min, max), max.unwrap_or(min) <= MAX_COPIES)
-            }
-            Node::Counted { element } => (repeat(element, 0, None), false),
+            Node::Repeat { body, min, max } => repeat(body, min, max),
+            Node::Counted { element } => (repeat(element, 0, None).0, false),
             Node::Filter { body, .. } | Node::Bind { first: body } => (sides(&[body]), false),
             Node::Deferred | Node::Unknown => (Vec::new(), false),
         };
         self.is_exact &= is_exact;
+        self.symbols += sides.iter().map(Vec::len).sum::<usize>();
         sides
     }
 

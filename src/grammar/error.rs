@@ -15,8 +15,27 @@ pub(crate) struct Source {
     pub(crate) rfc: Option<u32>,
     /// The RFC that each label in its references stands for.
     pub(crate) references: HashMap<String, u32>,
-    /// The offset of each line feed, found when a message first needs one.
-    pub(crate) line_ends: OnceLock<Vec<usize>>,
+    /// Made when a message first needs it.
+    pub(crate) index: OnceLock<LineIndex>,
+}
+
+/// Spares a report of many warnings from going through the text once for each.
+#[derive(Debug)]
+pub(crate) struct LineIndex {
+    /// Where each line starts, and whether it is ASCII, so that its bytes are its columns.
+    lines: Vec<(usize, bool)>,
+}
+
+impl LineIndex {
+    fn of(text: &str) -> Self {
+        let mut next = 0;
+        let lines = text.split('\n').map(|line| {
+            let start = next;
+            next += line.len() + 1;
+            (start, line.is_ascii())
+        });
+        Self { lines: lines.collect() }
+    }
 }
 
 /// A place in a [`Source`].
@@ -33,32 +52,34 @@ impl fmt::Debug for Span {
 }
 
 impl Span {
-    fn before(&self) -> &str {
-        &self.source.text[..self.range.start]
-    }
-
-    fn line_before(&self) -> &str {
-        self.before().rsplit('\n').next().unwrap_or_default()
+    /// The line's number from 1, the part of it before the span, and whether it is ASCII.
+    fn locate(&self) -> (usize, &str, bool) {
+        let Source { text, index, .. } = &*self.source;
+        let lines = &index.get_or_init(|| LineIndex::of(text)).lines;
+        let number = lines.partition_point(|&(start, _)| start <= self.range.start);
+        let (start, is_ascii) = lines[number - 1];
+        (number, &text[start..self.range.start], is_ascii)
     }
 
     pub(crate) fn line(&self) -> usize {
-        let Source { text, line_ends, .. } = &*self.source;
-        let ends = line_ends.get_or_init(|| text.match_indices('\n').map(|(at, _)| at).collect());
-        ends.partition_point(|&end| end < self.range.start) + 1
+        self.locate().0
     }
 
     fn column(&self) -> usize {
-        self.line_before().chars().count() + 1
+        let (_, before, is_ascii) = self.locate();
+        1 + if is_ascii { before.len() } else { before.chars().count() }
     }
 
     fn underline(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         const CONTEXT: usize = 100;
         let printable = |c: char| if c.is_control() { ' ' } else { c };
-        let hidden = (self.column() - 1).saturating_sub(CONTEXT);
-        let left: String = self.line_before().chars().skip(hidden).map(printable).collect();
-        let rest = self.source.text[self.range.start..].lines().next().unwrap_or_default();
-        let right: String = rest.chars().take(CONTEXT).map(printable).collect();
-        let width = rest.char_indices().take(CONTEXT).filter(|(at, _)| *at < self.range.len());
+        let before = self.locate().1;
+        let shown = before.char_indices().nth_back(CONTEXT - 1).map_or(0, |(at, _)| at);
+        let left: String = before[shown..].chars().map(printable).collect();
+        let rest = self.source.text[self.range.start..].char_indices();
+        let rest = rest.take(CONTEXT).take_while(|&(_, c)| c != '\n');
+        let right: String = rest.clone().map(|(_, c)| printable(c)).collect();
+        let width = rest.filter(|(at, _)| *at < self.range.len());
         let (line, column) = (self.line().to_string(), self.column());
         let gutter = " ".repeat(line.len());
         let name = self.source.name.as_deref().unwrap_or("grammar");

@@ -14,6 +14,7 @@ mod link;
 mod print;
 mod rewrite;
 mod rules;
+mod size_format;
 
 pub use byte_set::ByteSet;
 pub(crate) use citation::rfc_number;

@@ -39,11 +39,12 @@ impl Candidate<'_> {
 pub(super) fn find<'a>(layout: &Layout<'a>) -> Vec<Candidate<'a>> {
     let mut candidates = Vec::new();
     let (mut index, mut block) = (0, 0);
-    let mut text_above = None;
+    let (mut text_above, mut is_example) = (None, false);
     while index < layout.lines.len() {
         let Some(head) = &layout.heads[index] else {
             if !layout.lines[index].is_comment() {
                 (text_above, block) = (Some(index), block + 1);
+                is_example = introduces_example(layout.lines[index].text);
             }
             index += 1;
             continue;
@@ -53,9 +54,7 @@ pub(super) fn find<'a>(layout: &Layout<'a>) -> Vec<Candidate<'a>> {
         let body = body.map(|read| read.body);
         let standing = match &body {
             Ok(body) if is_doubtful(layout, index, head, &extent, body) => Standing::Doubtful,
-            _ if text_above.is_some_and(|line| introduces_example(layout, line)) => {
-                Standing::Example
-            }
+            _ if is_example => Standing::Example,
             Ok(body) if matches!(body.kind(), Kind::Prose(_)) => Standing::Described,
             _ => Standing::Proper,
         };
@@ -82,8 +81,8 @@ fn is_set_off(layout: &Layout<'_>, index: usize) -> bool {
         || above.indent == 0 && line.indent > 0
 }
 
-fn introduces_example(layout: &Layout<'_>, index: usize) -> bool {
-    let line = layout.lines[index].text.to_ascii_lowercase();
+fn introduces_example(line: &str) -> bool {
+    let line = line.to_ascii_lowercase();
     let sentence = line.rsplit(". ").next().unwrap_or_default();
     let mut words = sentence.split(|c: char| !c.is_ascii_alphabetic() && c != '-');
     !sentence.ends_with('.')
@@ -112,7 +111,8 @@ fn is_doubtful(
             && (comment.is_empty() || comment.starts_with("/*") || comment.starts_with("//"))
     });
     // `n = the number of octets`
-    let is_plain_word = |part: &&Expr| matches!(part.kind(), Kind::Rule { name, .. } if !name.contains(['-', '_']) && !layout.is_known(name));
+    let is_plain_word =
+        |part: &&Expr| part.named_rule().is_some_and(|name| layout.is_plain_word(name));
     let is_words = matches!(body.kind(), Kind::Sequence(parts)
         if parts.iter().all(|part| matches!(part.kind(), Kind::Rule { .. }))
             && parts.iter().filter(is_plain_word).count() * 3 > parts.len() * 2);

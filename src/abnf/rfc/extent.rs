@@ -44,6 +44,11 @@ impl<'a> Layout<'a> {
         self.head_names.contains(&name.to_ascii_lowercase()) || core_rule(name).is_some()
     }
 
+    /// Whether `name` is more likely English than a rule, even one of another document.
+    pub(super) fn is_plain_word(&self, name: &str) -> bool {
+        !name.contains(['-', '_']) && !self.is_known(name)
+    }
+
     pub(super) fn gap_before(&self, index: usize) -> Gap {
         let (Some(above), Some(line)) = (index.checked_sub(1), self.lines.get(index)) else {
             return Gap::Blank;
@@ -77,13 +82,19 @@ impl<'a> Layout<'a> {
             }
             let next = tokens.after(self.text.within(line.range.clone()));
             let all_known = next.names.iter().all(|name| self.is_known(name));
-            let is_grammar = !next.is_foreign && (all_known || next.has_symbols);
+            let words = next.names.iter().filter(|name| self.is_plain_word(name)).count();
+            let may_be_grammar = !next.is_foreign && words <= 2;
+            let is_grammar = may_be_grammar && (all_known || next.has_symbols);
             let is_deeper = line.indent > margin;
             let is_under_comment =
                 gap == Gap::None && comment_column.is_some_and(|at| line.indent >= at);
-            let is_text = next.is_foreign || !is_grammar && !line.text.contains('-');
+            let is_text = next.is_foreign || !is_grammar && words > 0;
             let continues = match gap {
                 _ if tokens.in_prose => in_prose,
+                // The bars of asides and diagrams.
+                Gap::Blank | Gap::PageBreak if line.text.starts_with('|') => {
+                    is_grammar && !line.text.ends_with('|')
+                }
                 _ if tokens.is_unfinished() || line.continues_a_rule() => {
                     !next.is_foreign || gap == Gap::None && is_deeper
                 }
@@ -94,7 +105,7 @@ impl<'a> Layout<'a> {
                 }
                 Gap::None => is_deeper || is_grammar && all_known && line.indent == margin,
                 Gap::PageBreak => {
-                    is_deeper && (is_grammar || line.indent == body_column && !next.is_foreign)
+                    is_deeper && (is_grammar || line.indent == body_column && may_be_grammar)
                 }
                 Gap::Blank => line.indent == body_column && is_grammar && all_known,
             };
