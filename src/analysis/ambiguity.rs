@@ -12,6 +12,8 @@ use crate::{ErrorKind, Language};
 
 /// Longer inputs are left to the random part of the search.
 const MAX_LISTED_LENGTH: usize = 64;
+/// In expressions. Far past this, a single parse can take long.
+const LARGE_GRAMMAR: usize = 10_000;
 const RANDOM_SIZE: usize = 32;
 /// A random input takes about as long to parse as this many short ones.
 const RANDOM_COST: usize = 10;
@@ -40,6 +42,7 @@ impl Ambiguity {
 ///
 /// It tries about `budget` inputs in order of length, with one byte standing for all that the grammar
 /// treats alike. If none is ambiguous it spends as much on random inputs, and shortens what it finds.
+/// For a grammar of many thousands of rules it tries fewer.
 ///
 /// ```
 /// use wiregram::{Grammar, analysis::find_ambiguity};
@@ -57,7 +60,9 @@ pub fn find_ambiguity(
     budget: usize,
 ) -> Result<Ambiguity, GrammarError> {
     let language = grammar.compile(start, [])?;
-    let mut found = by_length(&language, &alphabet(&Model::new(grammar, &[rule(start)])), budget);
+    let model = Model::new(grammar, &[rule(start)]);
+    let budget = budget / (model.nodes.len() / LARGE_GRAMMAR).max(1).pow(2);
+    let mut found = by_length(&language, &alphabet(&model), budget);
     if found.example.is_none()
         && found.none_shorter_than.is_some()
         && let Ok(generator) = Generator::new(grammar, start, 0)
@@ -114,16 +119,21 @@ fn by_length(language: &Language, alphabet: &[u8], budget: usize) -> Ambiguity {
 fn at_random(language: &Language, mut generator: Generator, tries: usize) -> Option<Vec<u8>> {
     const EXAMPLES_TO_SHORTEN: usize = 8;
     let inputs = (0..tries).map_while(|_| generator.generate().ok());
+    let mut allowance = tries * RANDOM_COST;
     let examples =
         inputs.filter(|input| input.len() <= 8 * RANDOM_SIZE && is_ambiguous(language, input));
-    examples.take(EXAMPLES_TO_SHORTEN).map(|input| shorten(language, input)).min_by_key(Vec::len)
+    examples
+        .take(EXAMPLES_TO_SHORTEN)
+        .map(|input| shorten(language, input, &mut allowance))
+        .min_by_key(Vec::len)
 }
 
 /// Cuts pieces out of `input`, long ones first, while it stays ambiguous.
-fn shorten(language: &Language, mut input: Vec<u8>) -> Vec<u8> {
+fn shorten(language: &Language, mut input: Vec<u8>, allowance: &mut usize) -> Vec<u8> {
     for length in (1..input.len().min(RANDOM_SIZE)).rev() {
         let mut at = 0;
-        while at + length <= input.len() {
+        while at + length <= input.len() && *allowance > 0 {
+            *allowance -= 1;
             let shorter = [&input[..at], &input[at + length..]].concat();
             if language.parse(&shorter).is_ok() && is_ambiguous(language, &shorter) {
                 input = shorter;

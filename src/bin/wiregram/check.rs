@@ -198,15 +198,18 @@ impl Report {
 
 fn ambiguity_in_words(found: &Ambiguity) -> String {
     let Some(cleared) = found.none_shorter_than() else { return "is unambiguous".to_owned() };
-    let shorter = format!("none is under {}", counted(cleared, "byte"));
+    let shorter = match cleared {
+        0 => String::new(),
+        _ => format!(", and none is under {}", counted(cleared, "byte")),
+    };
     match found.example() {
         Some(input) if input.len() == cleared => {
             format!("is ambiguous; a shortest such input is \"{}\"", readable(input))
         }
         Some(input) => {
-            format!("is ambiguous; one such input is \"{}\", and {shorter}", readable(input))
+            format!("is ambiguous; one such input is \"{}\"{shorter}", readable(input))
         }
-        None => format!("showed no ambiguous input, and {shorter}"),
+        None => format!("showed no ambiguous input{shorter}"),
     }
 }
 
