@@ -47,6 +47,7 @@ mod compile;
 mod derive;
 mod grammar;
 pub mod irc;
+pub mod http;
 mod parser;
 
 pub use cache::Exploration;

@@ -1,0 +1,187 @@
+//! One side of a connection: joins what it sends to what it reads.
+
+use std::fmt;
+
+use bytes::BytesMut;
+
+use super::exchange::Exchange;
+use super::framing::{Fault, LENGTH};
+use super::incoming::Incoming;
+use super::message::Message;
+use super::plan::{Owed, Plan};
+use super::syntax::Section;
+use super::writer::{self, digits, put};
+use super::{Fields, Part, refusal, response};
+use crate::Error;
+
+#[derive(Clone)]
+pub(super) struct Endpoint {
+    pub(super) incoming: Incoming,
+    owed: Owed,
+}
+
+impl Endpoint {
+    /// `reads` is the head that the peer sends.
+    #[inline]
+    pub(super) fn new(reads: Section) -> Self {
+        Self { incoming: Incoming::new(reads), owed: Owed::Nothing }
+    }
+
+    /// Whether what was sent ends with the connection, or what was read was refused.
+    pub(super) fn must_close(&self) -> bool {
+        let reader = &self.incoming.reader;
+        reader.has_refused()
+            || matches!(self.owed, Owed::UntilClose | Owed::NoMore) && !reader.switches()
+    }
+
+    /// Remembers a request that awaits its response.
+    pub(super) fn await_response(&mut self, exchange: Exchange) {
+        self.incoming.pipeline.push(exchange, self.incoming.reader.limits.pipeline);
+    }
+
+    /// Writes a request: all of it, or else its head.
+    pub(super) fn send_request(
+        &mut self,
+        request: &Message,
+        is_whole: bool,
+        dst: &mut BytesMut,
+    ) -> Result<(), Error> {
+        let plan = Plan::for_request(request, is_whole).map_err(Fault::unsendable)?;
+        self.send(Section::RequestHead, request, &plan, is_whole, dst)?;
+        let offers_upgrade = request.headers.get("Upgrade").is_some();
+        self.await_response(Exchange::new(request.words()[0], request.version, offers_upgrade));
+        Ok(())
+    }
+
+    /// Writes a response: all of it, or else its head.
+    pub(super) fn send_response(
+        &mut self,
+        response: &Message,
+        is_whole: bool,
+        dst: &mut BytesMut,
+    ) -> Result<(), Error> {
+        let pipeline = &self.incoming.pipeline;
+        if pipeline.is_lost() {
+            return Err(refusal::lost_track(0));
+        }
+        let exchange = pipeline.oldest().unwrap_or(Exchange::unseen());
+        let switches = exchange.switches_on(response.status);
+        if switches && pipeline.len() > 1 {
+            return Err(unsendable(
+                "Upgrade",
+                "the bytes after the request have been read as HTTP",
+            ));
+        }
+        let plan = Plan::for_response(response, exchange, is_whole).map_err(Fault::unsendable)?;
+        self.send(Section::ResponseHead, response, &plan, is_whole, dst)?;
+        if !response::is_interim(response.status) {
+            self.incoming.pipeline.pop();
+        }
+        if switches {
+            self.incoming.reader.switch();
+        }
+        Ok(())
+    }
+
+    fn send(
+        &mut self,
+        section: Section,
+        message: &Message,
+        plan: &Plan,
+        is_whole: bool,
+        dst: &mut BytesMut,
+    ) -> Result<(), Error> {
+        let objection = match self.owed {
+            _ if self.incoming.reader.switches() => {
+                "the connection has switched to another protocol"
+            }
+            Owed::NoMore => "the last message ends with the connection",
+            Owed::Length(1..) | Owed::Chunks | Owed::UntilClose => "the last message has not ended",
+            _ if !is_whole && !message.trailers().is_empty() => {
+                "trailers belong in the end, not the head"
+            }
+            Owed::Nothing | Owed::Length(0) | Owed::Withheld => {
+                return self.all_or_nothing(dst, |dst| {
+                    writer::head(section, message, plan, dst)?;
+                    let owed = data(plan.owed, &message.body, dst)?;
+                    if is_whole { end(owed, message.trailers(), dst) } else { Ok(owed) }
+                });
+            }
+        };
+        Err(unsendable(section.rule(), objection))
+    }
+
+    /// Writes a part, with `send_head` if it is a head.
+    pub(super) fn send_part(
+        &mut self,
+        part: Part<Message>,
+        send_head: fn(&mut Self, &Message, bool, &mut BytesMut) -> Result<(), Error>,
+        dst: &mut BytesMut,
+    ) -> Result<(), Error> {
+        let owed = self.owed;
+        match part {
+            Part::Head(head) => send_head(self, &head, false, dst),
+            _ if matches!(owed, Owed::Nothing | Owed::NoMore) => {
+                Err(unsendable("message-body", "no head has been sent for this part"))
+            }
+            Part::Data(bytes) => self.all_or_nothing(dst, |dst| data(owed, &bytes, dst)),
+            Part::End(trailers) => self.all_or_nothing(dst, |dst| end(owed, &trailers, dst)),
+        }
+    }
+
+    fn all_or_nothing(
+        &mut self,
+        dst: &mut BytesMut,
+        write: impl FnOnce(&mut BytesMut) -> Result<Owed, Error>,
+    ) -> Result<(), Error> {
+        let start = dst.len();
+        self.owed = write(dst).inspect_err(|_| dst.truncate(start))?;
+        Ok(())
+    }
+}
+
+impl fmt::Debug for Endpoint {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Endpoint")
+            .field("reader", &self.incoming.reader)
+            .field("owed", &self.owed)
+            .finish_non_exhaustive()
+    }
+}
+
+fn unsendable(blamed: &'static str, message: &'static str) -> Error {
+    Fault::new(blamed, 0, message).unsendable()
+}
+
+fn data(owed: Owed, bytes: &[u8], dst: &mut BytesMut) -> Result<Owed, Error> {
+    let len = bytes.len() as u64;
+    match owed {
+        Owed::Length(due) if len > due => {
+            return Err(unsendable(LENGTH, "the body is longer than the head allows"));
+        }
+        Owed::Length(due) => {
+            put(dst, [bytes]);
+            return Ok(Owed::Length(due - len));
+        }
+        // An empty chunk would be the last one.
+        Owed::Chunks if len > 0 => {
+            put(dst, [digits::<16>(len, &mut [0; 20]), b"\r\n", bytes, b"\r\n"])
+        }
+        Owed::UntilClose => put(dst, [bytes]),
+        _ => {}
+    }
+    Ok(owed)
+}
+
+fn end(owed: Owed, trailers: &Fields, dst: &mut BytesMut) -> Result<Owed, Error> {
+    match owed {
+        Owed::Chunks => writer::trailers(trailers, dst).map(|()| Owed::Nothing),
+        Owed::Withheld => Ok(Owed::Nothing),
+        Owed::Length(1..) => Err(unsendable(LENGTH, "the body is shorter than Content-Length")),
+        _ if !trailers.is_empty() => {
+            Err(unsendable(Section::Trailers.rule(), "only a chunked body can have trailers"))
+        }
+        Owed::UntilClose => Ok(Owed::NoMore),
+        _ => Ok(Owed::Nothing),
+    }
+}

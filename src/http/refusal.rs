@@ -1,0 +1,79 @@
+//! Words the refusals of a decoder: which field or limit, and which status.
+
+use super::Limits;
+use super::syntax::{self, LINE_MARKS, Landmark, Section};
+use crate::{Error, ErrorKind, Mark};
+
+/// A longer name is not repeated in an error.
+const LONGEST_BLAMED_NAME: usize = 64;
+
+/// Says in HTTP's terms why the scanner refused `frame`, a `section` that had got as far as `marks`.
+pub(super) fn explain(
+    error: Error,
+    section: Section,
+    frame: &[u8],
+    marks: &[Mark],
+    limits: &Limits,
+) -> Error {
+    let (field, offset) = (open_field(section, frame, marks), error.offset());
+    if error.kind() != ErrorKind::Limit {
+        let error = error.with_status(400);
+        return if let Some(name) = field { error.with_rule(name) } else { error };
+    }
+    let (error, rule, status) = match section {
+        Section::ChunkLine | Section::NextChunkLine => return long_extensions(offset, limits),
+        Section::Trailers => {
+            let message = format!("the trailers are longer than {} bytes", limits.trailers);
+            (Error::limit("max_trailers", offset, message), section.rule(), 431)
+        }
+        _ => {
+            let message = format!("the head is longer than {} bytes", limits.head);
+            let (rule, status) = match (section, marks.len()) {
+                (Section::RequestHead, 0) => (Section::EmptyLines.rule(), 400),
+                (Section::RequestHead, 1) => ("method", 501),
+                (Section::RequestHead, 2..LINE_MARKS) => ("request-target", 414),
+                _ => (section.rule(), 431),
+            };
+            (Error::limit("max_head", offset, message), rule, status)
+        }
+    };
+    error.with_rule(field.unwrap_or(rule)).with_status(status)
+}
+
+/// The name of the field whose value is under way.
+fn open_field<'f>(section: Section, frame: &'f [u8], marks: &[Mark]) -> Option<&'f str> {
+    let mut backwards = marks.iter().rev().filter(|&&mark| !Landmark::Fold.has(mark));
+    let colon =
+        backwards.next().filter(|mark| mark.is_start() && marks.len() > section.leading_marks())?;
+    let name = frame.get(backwards.next().map_or(0, |mark| mark.offset())..colon.offset())?;
+    (name.len() <= LONGEST_BLAMED_NAME).then(|| syntax::text(name))
+}
+
+pub(super) fn many_fields(section: Section, offset: u64, limits: &Limits) -> Error {
+    let message = format!("there are more than {} field lines", limits.fields);
+    Error::limit("max_fields", offset, message).with_rule(section.rule()).with_status(431)
+}
+
+pub(super) fn long_extensions(offset: u64, limits: &Limits) -> Error {
+    let message = format!("the chunk extensions are longer than {} bytes", limits.chunk_extensions);
+    Error::limit("max_chunk_extensions", offset, message).with_rule("chunk-ext").with_status(413)
+}
+
+pub(super) fn long_body(blamed: &str, offset: u64, limits: &Limits) -> Error {
+    let message = format!("the body is longer than {} bytes", limits.body);
+    Error::limit("max_body", offset, message).with_rule(blamed).with_status(413)
+}
+
+pub(super) fn lost_track(offset: u64) -> Error {
+    let message = "too many different requests awaited a response to remember this one's";
+    Error::limit("max_pipeline", offset, message)
+}
+
+pub(super) fn truncated_body(blamed: &str, offset: u64) -> Error {
+    let message = "unexpected end of input in the body";
+    Error::new(ErrorKind::Truncated, offset, message).with_rule(blamed).with_status(400)
+}
+
+pub(super) fn switched(offset: u64) -> Error {
+    Error::new(ErrorKind::Invalid, offset, "the connection has switched to another protocol")
+}
