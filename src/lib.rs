@@ -46,8 +46,8 @@ mod codec;
 mod compile;
 mod derive;
 mod grammar;
-pub mod irc;
 pub mod http;
+pub mod irc;
 mod parser;
 
 pub use cache::Exploration;

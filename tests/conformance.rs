@@ -17,6 +17,11 @@ use clap::Parser;
 use serde_json::{Value, json};
 
 #[test]
+fn http() {
+    check_cases("http.jsonl");
+}
+
+#[test]
 fn irc() {
     check_cases("irc.jsonl");
 }

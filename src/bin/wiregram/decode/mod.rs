@@ -3,6 +3,7 @@
 mod json;
 mod pump;
 
+mod http;
 mod irc;
 
 use wiregram::Profile;
@@ -29,6 +30,10 @@ pub struct Options {
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum Protocol {
+    /// HTTP/1.1, as a server reads it
+    HttpRequest,
+    /// HTTP/1.1, as a client reads it
+    HttpResponse,
     /// IRC, in either direction
     Irc,
 }
@@ -47,6 +52,8 @@ impl Options {
 pub fn run(options: &Options, output: &mut Output) -> Result<(), Failure> {
     let input = options.input.open()?;
     match options.protocol {
+        Protocol::HttpRequest => http::requests(options, input, output),
+        Protocol::HttpResponse => http::responses(options, input, output),
         Protocol::Irc => irc::run(options, input, output),
     }
 }
