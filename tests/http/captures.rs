@@ -1,0 +1,45 @@
+//! What real programs sent.
+
+use std::fmt::Debug;
+
+use tokio_util::codec::Decoder;
+use wiregram::Error;
+
+use crate::support::{PROFILES, Whole, captures, client, feed, join, server};
+
+fn check_splits<D, S>(name: &str, bytes: &[u8], codec: D, streaming: S)
+where
+    D: Decoder<Error = Error, Item: Debug + PartialEq + Whole> + Clone,
+    S: Decoder<Error = Error, Item = wiregram::http::Part<D::Item>> + Clone,
+{
+    let whole = feed(codec.clone(), [bytes]);
+    assert!(!whole.items.is_empty(), "{name}");
+    assert!(whole.refusal.is_none() || name.contains("101"), "{name}: {:?}", whole.refusal);
+    assert_eq!(feed(codec.clone(), bytes.chunks(1)), whole, "{name}");
+    for cut in 0..bytes.len() {
+        let pieces = [&bytes[..cut], &bytes[cut..]];
+        assert_eq!(feed(codec.clone(), pieces), whole, "{name} cut at {cut}");
+        assert_eq!(join(feed(streaming.clone(), pieces)), whole, "{name} streamed, cut at {cut}");
+    }
+}
+
+#[test]
+fn every_request_decodes_the_same_split_at_any_byte() {
+    for (name, bytes) in captures("req") {
+        for codec in PROFILES.map(server) {
+            check_splits(&name, &bytes, codec.clone(), codec.streaming());
+        }
+    }
+}
+
+#[test]
+fn every_response_decodes_the_same_split_at_any_byte() {
+    for (name, bytes) in captures("resp") {
+        let codec = client(match name.as_str() {
+            "nginx-pipelined" => &["GET", "HEAD", "GET"],
+            _ if name.ends_with("head") => &["HEAD"],
+            _ => &[],
+        });
+        check_splits(&name, &bytes, codec.clone(), codec.streaming());
+    }
+}

@@ -1,0 +1,15 @@
+//! The HTTP codecs, through the public API.
+
+mod captures;
+mod connection;
+#[cfg(feature = "http")]
+mod conversions;
+mod differential;
+mod encoding;
+mod footprint;
+mod limits;
+mod requests;
+mod responses;
+mod round_trip;
+mod support;
+mod transport;
