@@ -47,6 +47,7 @@ mod compile;
 mod derive;
 mod grammar;
 pub mod http;
+pub mod imap;
 pub mod irc;
 mod parser;
 

@@ -22,6 +22,11 @@ fn http() {
 }
 
 #[test]
+fn imap() {
+    check_cases("imap.jsonl");
+}
+
+#[test]
 fn irc() {
     check_cases("irc.jsonl");
 }

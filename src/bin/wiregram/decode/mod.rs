@@ -4,6 +4,7 @@ mod json;
 mod pump;
 
 mod http;
+mod imap;
 mod irc;
 
 use wiregram::Profile;
@@ -34,6 +35,10 @@ enum Protocol {
     HttpRequest,
     /// HTTP/1.1, as a client reads it
     HttpResponse,
+    /// IMAP, as a server reads it
+    ImapCommand,
+    /// IMAP, as a client reads it
+    ImapResponse,
     /// IRC, in either direction
     Irc,
 }
@@ -54,6 +59,8 @@ pub fn run(options: &Options, output: &mut Output) -> Result<(), Failure> {
     match options.protocol {
         Protocol::HttpRequest => http::requests(options, input, output),
         Protocol::HttpResponse => http::responses(options, input, output),
+        Protocol::ImapCommand => imap::commands(options, input, output),
+        Protocol::ImapResponse => imap::responses(options, input, output),
         Protocol::Irc => irc::run(options, input, output),
     }
 }

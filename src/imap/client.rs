@@ -1,0 +1,253 @@
+//! The client's side of a connection.
+
+use bytes::BytesMut;
+use tokio_util::codec::{Decoder, Encoder};
+
+use super::capture::Kind;
+use super::decode::{Event, Framer, Peer};
+use super::dialect::Dialect;
+use super::item::{FromServer, LiteralData, Parsed, ResponseFrame};
+use super::limits::Limits;
+use super::tls::PLAIN_TEXT_BEHIND;
+use super::types::{Command, CommandBody, Continuation, Status, Text};
+use super::write::{LiteralMode, Outbox, invalid};
+use crate::{Error, ErrorKind, Profile};
+
+/// Encodes commands and decodes responses.
+///
+/// A command with a synchronising literal is written up to that literal. When the server's `+` has
+/// been decoded, send [`Resume`] to write on. A tagged response in its place drops the rest.
+///
+/// ```
+/// use futures::{SinkExt, TryStreamExt};
+/// use tokio_util::codec::Framed;
+/// use wiregram::imap::{ClientCodec, Command, CommandBody, FromServer, Resume, Secret};
+///
+/// # #[tokio::main(flavor = "current_thread")]
+/// # async fn main() -> Result<(), wiregram::Error> {
+/// # let socket = tokio_test::io::Builder::new()
+/// #     .write(b"a1 LOGIN alice {4}\r\n").read(b"+ go ahead\r\n")
+/// #     .write("zoë\r\n".as_bytes()).read(b"a1 OK hello\r\n").build();
+/// let mut server = Framed::new(socket, ClientCodec::new());
+/// let login = CommandBody::Login { user: "alice".into(), password: Secret::new("zoë") };
+/// server.send(Command::new("a1", login)).await?;
+/// while let Some(FromServer::Response(frame)) = server.try_next().await? {
+///     println!("{:?}", frame.response());
+///     if server.codec().can_resume() {
+///         server.send(Resume).await?;
+///     }
+/// }
+/// # Ok(())
+/// # }
+/// ```
+#[derive(Debug)]
+pub struct ClientCodec {
+    framer: Framer,
+    literal_mode: LiteralMode,
+    open: Option<Box<OpenCommand>>,
+    outbox: Outbox,
+}
+
+/// A command whose outcome the codec has to know.
+#[derive(Debug)]
+enum OpenCommand {
+    HalfSent(Text<'static>),
+    StartTls(Text<'static>),
+    TlsAgreed,
+}
+
+/// Tells a [`ClientCodec`] to write what a `+` has allowed. It writes nothing if there is none.
+#[derive(Clone, Copy, Debug)]
+pub struct Resume;
+
+impl Default for ClientCodec {
+    #[inline]
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl ClientCodec {
+    /// A lenient codec with the default limits.
+    #[inline]
+    pub fn new() -> Self {
+        Self {
+            framer: Framer::new(Peer::Server),
+            literal_mode: LiteralMode::default(),
+            open: None,
+            outbox: Outbox::default(),
+        }
+    }
+
+    /// Reads with this profile, and no extensions of your own.
+    #[must_use]
+    pub fn with_profile(mut self, profile: Profile) -> Self {
+        self.framer.set_profile(profile);
+        self
+    }
+
+    /// Reads with this profile and its extensions.
+    #[must_use]
+    pub fn with_dialect(mut self, dialect: &Dialect) -> Self {
+        self.framer.set_dialect(dialect);
+        self
+    }
+
+    /// Holds responses to these limits.
+    #[must_use]
+    pub fn with_limits(mut self, limits: Limits) -> Self {
+        self.set_limits(limits);
+        self
+    }
+
+    /// Streams each fetched mail or part that is longer than `bytes`, in constant memory: a
+    /// [`FromServer::Literal`], then its data, and in the end the response. If a refusal comes in
+    /// place of the response, discard the data.
+    #[must_use]
+    pub fn streaming_over(mut self, bytes: u64) -> Self {
+        self.framer.streams_over = bytes;
+        self
+    }
+
+    /// Changes the limits.
+    pub fn set_limits(&mut self, limits: Limits) {
+        self.framer.set_limits(limits);
+    }
+
+    /// Changes how literals are sent, once the server's capabilities are known.
+    pub fn set_literal_mode(&mut self, mode: LiteralMode) {
+        self.literal_mode = mode;
+    }
+
+    /// Whether no response is under way, apart from any bytes in the read buffer. It is for
+    /// [`Timed::idle_when`](crate::Timed::idle_when).
+    pub fn is_idle(&self) -> bool {
+        self.framer.is_idle()
+    }
+
+    /// Whether a command is partly written. No other can be encoded until it is whole or refused.
+    pub fn is_sending(&self) -> bool {
+        !self.outbox.is_empty()
+    }
+
+    /// Whether the server has sent the `+` that a command was waiting for: send [`Resume`].
+    pub fn can_resume(&self) -> bool {
+        self.outbox.is_permitted()
+    }
+
+    #[cold]
+    fn follow(&mut self, response: &Parsed, src: &BytesMut) -> Result<(), Error> {
+        let mut reader = response.reader();
+        if reader.peek() == Some(Kind::Continue) {
+            self.outbox.permit();
+        }
+        let Some(tag) = reader.take_if(Kind::Tag) else { return Ok(()) };
+        self.complete(tag, Status::from_keyword(reader.take()) == Some(Status::Ok));
+        self.refuse_plain_text(src)
+    }
+
+    fn complete(&mut self, tag: &[u8], is_ok: bool) {
+        match self.open.as_deref() {
+            Some(OpenCommand::HalfSent(open)) if **open == *tag => {
+                self.outbox.drop_unpermitted();
+                self.open = None;
+            }
+            Some(OpenCommand::StartTls(open)) if **open == *tag => {
+                self.open = is_ok.then(|| Box::new(OpenCommand::TlsAgreed));
+            }
+            _ => {}
+        }
+    }
+
+    #[inline]
+    fn refuse_plain_text(&mut self, src: &BytesMut) -> Result<(), Error> {
+        if matches!(self.open.as_deref(), Some(OpenCommand::TlsAgreed)) && !src.is_empty() {
+            return Err(self.framer.fail(ErrorKind::Invalid, PLAIN_TEXT_BEHIND));
+        }
+        Ok(())
+    }
+}
+
+impl Decoder for ClientCodec {
+    type Item = FromServer;
+    type Error = Error;
+
+    #[inline]
+    fn decode(&mut self, src: &mut BytesMut) -> Result<Option<FromServer>, Error> {
+        self.refuse_plain_text(src)?;
+        let Some(event) = self.framer.decode(src)? else { return Ok(None) };
+        Ok(Some(match event {
+            Event::Message(parsed) => {
+                if self.open.is_some() {
+                    self.follow(&parsed, src)?;
+                }
+                FromServer::Response(ResponseFrame(parsed))
+            }
+            Event::Refusal(refusal) => {
+                // Whatever it was meant to say, no "+" will follow it.
+                refusal.tag().inspect(|tag| self.complete(tag, false));
+                FromServer::Refusal(refusal)
+            }
+            Event::Literal(literal) => FromServer::Literal(literal.map(ResponseFrame)),
+            Event::Data(bytes) => FromServer::LiteralData(LiteralData(bytes)),
+        }))
+    }
+
+    fn decode_eof(&mut self, src: &mut BytesMut) -> Result<Option<FromServer>, Error> {
+        self.decode(src)?
+            .map_or_else(|| self.framer.finish(src).map(|()| None), |item| Ok(Some(item)))
+    }
+}
+
+/// It refuses a command while a STARTTLS is unanswered or agreed to.
+impl Encoder<&Command<'_>> for ClientCodec {
+    type Error = Error;
+
+    fn encode(&mut self, command: &Command<'_>, dst: &mut BytesMut) -> Result<(), Error> {
+        if let Some(OpenCommand::StartTls(_) | OpenCommand::TlsAgreed) = self.open.as_deref() {
+            return Err(invalid(PLAIN_TEXT_BEHIND));
+        }
+        self.outbox.write(dst, Some(self.literal_mode), |writer| writer.command(command))?;
+        let tag = || command.tag.clone().into_owned();
+        self.open = match command.body {
+            CommandBody::StartTls => Some(Box::new(OpenCommand::StartTls(tag()))),
+            _ => self.is_sending().then(|| Box::new(OpenCommand::HalfSent(tag()))),
+        };
+        Ok(())
+    }
+}
+
+impl Encoder<Command<'_>> for ClientCodec {
+    type Error = Error;
+
+    fn encode(&mut self, command: Command<'_>, dst: &mut BytesMut) -> Result<(), Error> {
+        self.encode(&command, dst)
+    }
+}
+
+impl Encoder<Continuation<'_>> for ClientCodec {
+    type Error = Error;
+
+    fn encode(&mut self, line: Continuation<'_>, dst: &mut BytesMut) -> Result<(), Error> {
+        self.outbox.write(dst, Some(self.literal_mode), |writer| writer.continuation(&line))
+    }
+}
+
+impl Encoder<Resume> for ClientCodec {
+    type Error = Error;
+
+    fn encode(&mut self, _: Resume, dst: &mut BytesMut) -> Result<(), Error> {
+        self.outbox.flush(dst);
+        Ok(())
+    }
+}
+
+/// Supplies a [`Content::Streamed`](super::Content::Streamed) of the last command, after any `+`
+/// that it has to wait for.
+impl Encoder<LiteralData> for ClientCodec {
+    type Error = Error;
+
+    fn encode(&mut self, data: LiteralData, dst: &mut BytesMut) -> Result<(), Error> {
+        self.outbox.supply(&data.0, dst)
+    }
+}

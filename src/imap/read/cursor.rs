@@ -1,0 +1,126 @@
+//! Walks over marks.
+
+use crate::Mark;
+use crate::imap::capture::Kind;
+
+/// A place among the captures of a frame. Copy it to look ahead.
+#[derive(Clone, Copy)]
+pub(in crate::imap) struct Reader<'a, 'm> {
+    pub(super) bytes: &'a [u8],
+    marks: &'m [Mark],
+}
+
+impl<'a, 'm> Reader<'a, 'm> {
+    #[inline]
+    pub(in crate::imap) fn new(bytes: &'a [u8], marks: &'m [Mark]) -> Self {
+        Self { bytes, marks }
+    }
+
+    /// The kind of the next capture, unless the one around it ends first.
+    #[inline]
+    pub(in crate::imap) fn peek(&self) -> Option<Kind> {
+        self.marks.first().filter(|mark| mark.is_start()).map(|&mark| Kind::of(mark))
+    }
+
+    #[inline]
+    pub(super) fn at(&self, kind: Kind) -> bool {
+        self.peek() == Some(kind)
+    }
+
+    #[inline]
+    pub(super) fn at_scalar(&self) -> bool {
+        self.peek().is_some_and(Kind::is_scalar)
+    }
+
+    /// Where the next mark lies.
+    #[inline]
+    pub(in crate::imap) fn offset(&self) -> usize {
+        self.marks.first().map_or(self.bytes.len(), |mark| mark.offset())
+    }
+
+    /// Goes into the next capture.
+    #[inline]
+    pub(in crate::imap) fn enter(&mut self) {
+        self.marks = self.marks.get(1..).unwrap_or_default();
+    }
+
+    /// Passes the rest of the capture that it is in, and gives the offset of its end.
+    #[inline]
+    pub(super) fn leave(&mut self) -> usize {
+        let mut depth = 0_usize;
+        while let Some(mark) = self.marks.split_off_first() {
+            match (mark.is_start(), depth) {
+                (true, _) => depth += 1,
+                (false, 0) => return mark.offset(),
+                (false, _) => depth -= 1,
+            }
+        }
+        self.bytes.len()
+    }
+
+    /// Passes the next capture, if there is one, and gives its bytes.
+    #[inline]
+    pub(in crate::imap) fn take(&mut self) -> &'a [u8] {
+        match self.marks {
+            [start, rest @ ..] if start.is_start() => {
+                self.marks = rest;
+                &self.bytes[start.offset()..self.leave()]
+            }
+            _ => &[],
+        }
+    }
+
+    #[inline]
+    pub(in crate::imap) fn take_if(&mut self, kind: Kind) -> Option<&'a [u8]> {
+        self.at(kind).then(|| self.take())
+    }
+
+    /// Reads inside the next capture, if it is of this kind, and goes past it.
+    #[inline]
+    pub(super) fn inside<T>(&mut self, kind: Kind, read: impl FnOnce(&mut Self) -> T) -> Option<T> {
+        self.at(kind).then(|| {
+            self.enter();
+            let value = read(self);
+            self.leave();
+            value
+        })
+    }
+
+    /// Reads items for as long as `goes_on` likes the next capture.
+    #[inline]
+    pub(super) fn many_while<T>(
+        &mut self,
+        goes_on: impl Fn(Kind) -> bool,
+        mut read: impl FnMut(&mut Self) -> T,
+    ) -> Vec<T> {
+        let mut items = Vec::new();
+        while self.peek().is_some_and(&goes_on) {
+            let before = self.marks.len();
+            items.push(read(self));
+            // A user's grammar can put a capture where no reader expects one.
+            if self.marks.len() == before {
+                self.take();
+            }
+        }
+        items
+    }
+
+    /// Reads items up to the end of the capture that it is in.
+    #[inline]
+    pub(super) fn many<T>(&mut self, read: impl FnMut(&mut Self) -> T) -> Vec<T> {
+        self.many_while(|_| true, read)
+    }
+
+    /// The items of the next capture, if it is of this kind.
+    #[inline]
+    pub(super) fn items<T>(&mut self, kind: Kind, read: impl FnMut(&mut Self) -> T) -> Vec<T> {
+        self.inside(kind, |inner| inner.many(read)).unwrap_or_default()
+    }
+
+    /// Keeps its place only if `read` succeeds.
+    #[inline]
+    pub(super) fn attempt<T>(&mut self, read: impl FnOnce(&mut Self) -> Option<T>) -> Option<T> {
+        let mut ahead = *self;
+        read(&mut ahead).inspect(|_| *self = ahead)
+    }
+}

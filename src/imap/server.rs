@@ -1,0 +1,286 @@
+//! The server's side of a connection.
+
+use bytes::BytesMut;
+use tokio_util::codec::{Decoder, Encoder};
+
+use super::capture::Kind;
+use super::decode::{Event, Framer, Peer};
+use super::dialect::{Dialect, Start};
+use super::item::{CommandFrame, FromClient, LiteralData, Parsed};
+use super::limits::Limits;
+use super::tls::PLAIN_TEXT_BEHIND;
+use super::types::{CommandBody, Continuation, Response, Status, Text};
+use super::write::{Outbox, invalid};
+use crate::{Error, ErrorKind, Profile};
+
+/// Decodes commands and encodes responses.
+///
+/// It follows the conversation from what it reads and writes. After IDLE or AUTHENTICATE it expects
+/// their [`Continuation`] lines, and after STARTTLS no more bytes, until you send the tagged response.
+///
+/// By default it yields one item for each message. **A server must also call
+/// [`announcing_literals`](Self::announcing_literals)**, or clients wait for a `+` for ever.
+///
+/// ```
+/// use futures::{SinkExt, TryStreamExt};
+/// use tokio_util::codec::Framed;
+/// use wiregram::imap::{CommandBody, FromClient, Response, ServerCodec, Status};
+///
+/// # #[tokio::main(flavor = "current_thread")]
+/// # async fn main() -> Result<(), wiregram::Error> {
+/// # let socket = tokio_test::io::Builder::new()
+/// #     .read(b"a1 LOGIN alice {6}\r\n").write(b"+ go ahead\r\n")
+/// #     .read(b"secret\r\n").write(b"a1 OK hello, alice\r\n").build();
+/// let mut client = Framed::new(socket, ServerCodec::new().announcing_literals());
+/// while let Some(item) = client.try_next().await? {
+///     match item {
+///         FromClient::Literal(_) => client.send(Response::proceed("go ahead")).await?,
+///         FromClient::Command(frame) => {
+///             if let CommandBody::Login { user, .. } = frame.command().body {
+///                 let text = format!("hello, {user}");
+///                 client.send(Response::tagged(frame.tag(), Status::Ok, text)).await?;
+///             }
+///         }
+///         _ => {}
+///     }
+/// }
+/// # Ok(())
+/// # }
+/// ```
+#[derive(Debug)]
+pub struct ServerCodec {
+    framer: Framer,
+    open: Option<Box<OpenCommand>>,
+    outbox: Outbox,
+}
+
+/// A command on which it depends what the client may send next.
+#[derive(Debug)]
+struct OpenCommand {
+    tag: Text<'static>,
+    stage: Stage,
+    /// Whether the server has sent a `+` that the client has yet to answer.
+    is_invited: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Stage {
+    Idle,
+    Sasl,
+    Literal,
+    Tls { has_bytes_behind: bool },
+}
+
+impl Default for ServerCodec {
+    #[inline]
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl ServerCodec {
+    /// A lenient codec with the default limits.
+    #[inline]
+    pub fn new() -> Self {
+        Self { framer: Framer::new(Peer::Client), open: None, outbox: Outbox::default() }
+    }
+
+    /// Reads with this profile, and no extensions of your own.
+    #[must_use]
+    pub fn with_profile(mut self, profile: Profile) -> Self {
+        self.framer.set_profile(profile);
+        self
+    }
+
+    /// Reads with this profile and its extensions.
+    #[must_use]
+    pub fn with_dialect(mut self, dialect: &Dialect) -> Self {
+        self.framer.set_dialect(dialect);
+        self
+    }
+
+    /// Holds commands to these limits.
+    #[must_use]
+    pub fn with_limits(mut self, limits: Limits) -> Self {
+        self.set_limits(limits);
+        self
+    }
+
+    /// Yields a [`FromClient::Literal`] where the client waits to send a literal. Answer with a `+`,
+    /// or with a tagged response, which drops the command.
+    #[must_use]
+    pub fn announcing_literals(mut self) -> Self {
+        self.framer.announces = true;
+        self
+    }
+
+    /// Streams each mail of APPEND that is longer than `bytes`, in constant memory: a
+    /// [`FromClient::Literal`], then its data, and in the end the command. If a refusal comes in
+    /// place of the command, discard the data.
+    #[must_use]
+    pub fn streaming_over(mut self, bytes: u64) -> Self {
+        self.framer.streams_over = bytes;
+        self
+    }
+
+    /// Changes the limits, as after a login.
+    pub fn set_limits(&mut self, limits: Limits) {
+        self.framer.set_limits(limits);
+    }
+
+    /// Whether no command is under way, apart from any bytes in the read buffer. It is for
+    /// [`Timed::idle_when`](crate::Timed::idle_when).
+    pub fn is_idle(&self) -> bool {
+        self.framer.is_idle()
+    }
+
+    /// Ends an IDLE, AUTHENTICATE or STARTTLS, or drops a command whose literal was just announced.
+    /// Encoding the tagged response does this, so call it only if another codec writes for this one.
+    pub fn end_command(&mut self) {
+        self.framer.withdraw();
+        self.set_open(None);
+    }
+
+    fn set_open(&mut self, open: Option<Box<OpenCommand>>) {
+        self.framer.set_start(match open.as_ref().map(|open| (open.stage, open.is_invited)) {
+            Some((Stage::Idle, true)) => Start::Idle,
+            Some((Stage::Idle, false)) => Start::IdleOrCommand,
+            Some((Stage::Sasl, true)) => Start::Sasl,
+            Some((Stage::Sasl, false)) => Start::SaslOrCommand,
+            _ => Start::Message,
+        });
+        self.open = open;
+    }
+
+    #[cold]
+    fn begin(&mut self, tag: &[u8], stage: Stage) {
+        let tag = tag.to_vec().into();
+        self.set_open(Some(Box::new(OpenCommand { tag, stage, is_invited: false })));
+    }
+
+    fn set_invited(&mut self, is_invited: bool) {
+        let open = self.open.take().filter(|open| open.stage != Stage::Literal);
+        self.set_open(open.map(|open| Box::new(OpenCommand { is_invited, ..*open })));
+    }
+
+    #[inline]
+    fn item(&mut self, event: Event, src: &BytesMut) -> FromClient {
+        match event {
+            Event::Message(parsed) => self.message(parsed, src),
+            Event::Refusal(mut refusal) => {
+                if let Some(open) = self.open.as_ref().filter(|open| open.is_invited) {
+                    refusal.tag = Some(open.tag.clone());
+                }
+                self.set_invited(false);
+                FromClient::Refusal(refusal)
+            }
+            Event::Literal(literal) => {
+                self.begin(literal.tag().unwrap_or_default(), Stage::Literal);
+                FromClient::Literal(literal.map(CommandFrame))
+            }
+            Event::Data(bytes) => FromClient::LiteralData(LiteralData(bytes)),
+        }
+    }
+
+    #[inline]
+    fn message(&mut self, parsed: Parsed, src: &BytesMut) -> FromClient {
+        let mut reader = parsed.reader();
+        let Some(tag) = reader.take_if(Kind::Tag) else { return self.continuation(&parsed) };
+        let stage = match reader.peek() {
+            Some(Kind::Authenticate) => Some(Stage::Sasl),
+            Some(Kind::Name) => match CommandBody::from_keyword(reader.take()) {
+                Some(CommandBody::Idle) => Some(Stage::Idle),
+                Some(CommandBody::StartTls) => {
+                    Some(Stage::Tls { has_bytes_behind: !src.is_empty() })
+                }
+                _ => None,
+            },
+            _ => None,
+        };
+        match stage {
+            Some(stage) => self.begin(tag, stage),
+            None if self.open.is_some() => self.set_open(None),
+            None => {}
+        }
+        FromClient::Command(CommandFrame(parsed))
+    }
+
+    #[cold]
+    fn continuation(&mut self, parsed: &Parsed) -> FromClient {
+        let line = match parsed.reader().peek() {
+            Some(Kind::Done) => Continuation::Done,
+            Some(Kind::CancelSasl) => Continuation::CancelSasl,
+            _ => Continuation::Sasl(parsed.reader().base64()),
+        };
+        match line {
+            Continuation::Sasl(_) => self.set_invited(false),
+            _ => self.set_open(None),
+        }
+        FromClient::Continuation(line)
+    }
+
+    fn stage(&self) -> Option<Stage> {
+        self.open.as_ref().map(|open| open.stage)
+    }
+}
+
+impl Decoder for ServerCodec {
+    type Item = FromClient;
+    type Error = Error;
+
+    #[inline]
+    fn decode(&mut self, src: &mut BytesMut) -> Result<Option<FromClient>, Error> {
+        if matches!(self.stage(), Some(Stage::Tls { .. })) && !src.is_empty() {
+            return Err(self.framer.fail(ErrorKind::Invalid, PLAIN_TEXT_BEHIND));
+        }
+        Ok(self.framer.decode(src)?.map(|event| self.item(event, src)))
+    }
+
+    fn decode_eof(&mut self, src: &mut BytesMut) -> Result<Option<FromClient>, Error> {
+        self.decode(src)?
+            .map_or_else(|| self.framer.finish(src).map(|()| None), |item| Ok(Some(item)))
+    }
+}
+
+/// It refuses to say `OK` to a STARTTLS that had bytes behind it.
+impl Encoder<&Response<'_>> for ServerCodec {
+    type Error = Error;
+
+    fn encode(&mut self, response: &Response<'_>, dst: &mut BytesMut) -> Result<(), Error> {
+        let outcome = match (response, &self.open) {
+            (Response::Status { tag: Some(tag), status, .. }, Some(open)) if *tag == open.tag => {
+                Some((open.stage, *status))
+            }
+            _ => None,
+        };
+        if let Some((Stage::Tls { has_bytes_behind: true }, Status::Ok)) = outcome {
+            return Err(invalid(PLAIN_TEXT_BEHIND));
+        }
+        self.outbox.write(dst, None, |writer| writer.response(response))?;
+        match outcome {
+            Some((Stage::Tls { .. }, Status::Ok)) => {}
+            Some(_) => self.end_command(),
+            None if matches!(response, Response::Continue { .. }) => self.set_invited(true),
+            None => {}
+        }
+        Ok(())
+    }
+}
+
+impl Encoder<Response<'_>> for ServerCodec {
+    type Error = Error;
+
+    fn encode(&mut self, response: Response<'_>, dst: &mut BytesMut) -> Result<(), Error> {
+        self.encode(&response, dst)
+    }
+}
+
+/// Supplies a [`Content::Streamed`](super::Content::Streamed) of the last response. No other can be
+/// encoded until all its bytes have been.
+impl Encoder<LiteralData> for ServerCodec {
+    type Error = Error;
+
+    fn encode(&mut self, data: LiteralData, dst: &mut BytesMut) -> Result<(), Error> {
+        self.outbox.supply(&data.0, dst)
+    }
+}
