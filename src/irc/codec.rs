@@ -152,11 +152,10 @@ impl Decoder for Codec {
                         return Ok(Some(Err(too_long(excess, line.offset()))));
                     }
                     if !marks.is_empty() {
-                        let index = Index::new(marks, len);
-                        return Ok(Some(Ok(Message::indexed(
-                            buffer.split_to(len).freeze(),
-                            index,
-                        ))));
+                        let (index, bytes) = (Index::new(marks, len), buffer.split_to(len));
+                        // In this order, the writes to `bytes` have landed before it is moved.
+                        drop(line);
+                        return Ok(Some(Ok(Message::indexed(bytes.freeze(), index))));
                     }
                     buffer.advance(len);
                 }

@@ -5,20 +5,23 @@ use std::ops::Range;
 use super::syntax::Field;
 use crate::Mark;
 
-/// Tags, a source, a command and seven parameters.
-const INLINE_FIELDS: usize = 10;
+/// Tags, a source, a command and six parameters.
+const INLINE_FIELDS: usize = 9;
+
+const HAS_TAGS: u32 = 1;
+const HAS_SOURCE: u32 = 2;
+const HAS_TRAILING: u32 = 4;
+const ONE_FIELD: u32 = 8;
 
 /// The spans of the tags and the source, where present, then of the command and each parameter.
 #[derive(Clone)]
 pub(super) struct Index {
     inline: [[u16; 2]; INLINE_FIELDS],
+    /// The number of fields, and the flags. With `bool`s, an item's tag would take their place, and
+    /// each move of one would stall on odd-sized copies.
+    shape: u32,
     /// In place of `inline`, for a line with more fields or bytes than that can hold.
     spilled: Option<Box<[[u32; 2]]>>,
-    fields: u32,
-    /// The number of the command among the fields.
-    command: u8,
-    pub(super) has_tags: bool,
-    pub(super) has_trailing: bool,
 }
 
 impl Index {
@@ -27,41 +30,51 @@ impl Index {
     pub(super) fn new(marks: &[Mark], len: usize) -> Self {
         let (pairs, _) = marks.as_chunks::<2>();
         let is = |pair: Option<&[Mark; 2]>, field| {
-            pair.is_some_and(|[start, _]| start.capture() == field as usize)
+            u32::from(pair.is_some_and(|[start, _]| start.capture() == field as usize))
         };
-        let has_tags = is(pairs.first(), Field::Tags);
-        let has_source = is(pairs.get(usize::from(has_tags)), Field::Prefix);
-        let mut index = Self {
-            inline: [[0; 2]; INLINE_FIELDS],
-            spilled: None,
-            fields: pairs.len() as u32,
-            command: u8::from(has_tags) + u8::from(has_source),
-            has_tags,
-            has_trailing: is(pairs.last(), Field::Trailing),
-        };
-        if pairs.len() <= INLINE_FIELDS && len <= usize::from(u16::MAX) {
-            for (span, pair) in index.inline.iter_mut().zip(pairs) {
-                *span = pair.map(|mark| mark.offset() as u16);
-            }
-        } else {
-            index.spilled = Some(spill(pairs));
+        let tags = is(pairs.first(), Field::Tags);
+        let shape = pairs.len() as u32 * ONE_FIELD
+            + tags * HAS_TAGS
+            + is(pairs.get(tags as usize), Field::Prefix) * HAS_SOURCE
+            + is(pairs.last(), Field::Trailing) * HAS_TRAILING;
+        let mut inline = [[0; 2]; INLINE_FIELDS];
+        if pairs.len() > INLINE_FIELDS || len > usize::from(u16::MAX) {
+            return Self { inline, shape, spilled: Some(spill(pairs)) };
         }
-        index
+        for (span, pair) in inline.iter_mut().zip(pairs) {
+            *span = pair.map(|mark| mark.offset() as u16);
+        }
+        Self { inline, shape, spilled: None }
+    }
+
+    #[inline]
+    fn has(&self, flag: u32) -> bool {
+        self.shape & flag != 0
+    }
+
+    #[inline]
+    pub(super) fn tags(&self) -> Option<usize> {
+        self.has(HAS_TAGS).then_some(0)
     }
 
     #[inline]
     pub(super) fn source(&self) -> Option<usize> {
-        (self.command > u8::from(self.has_tags)).then_some(usize::from(self.has_tags))
+        self.has(HAS_SOURCE).then_some(usize::from(self.has(HAS_TAGS)))
     }
 
     #[inline]
     pub(super) fn command(&self) -> usize {
-        usize::from(self.command)
+        usize::from(self.has(HAS_TAGS)) + usize::from(self.has(HAS_SOURCE))
     }
 
     #[inline]
     pub(super) fn params(&self) -> Range<usize> {
-        self.command() + 1..self.fields as usize
+        self.command() + 1..(self.shape / ONE_FIELD) as usize
+    }
+
+    #[inline]
+    pub(super) fn has_trailing(&self) -> bool {
+        self.has(HAS_TRAILING)
     }
 
     #[inline]

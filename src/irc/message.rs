@@ -84,7 +84,7 @@ impl Message {
     /// All between the `@` and the space, as written.
     #[inline]
     pub fn raw_tags(&self) -> Option<&[u8]> {
-        self.index.has_tags.then(|| self.field(0))
+        self.index.tags().map(|field| self.field(field))
     }
 
     /// Who sent it, split into nick, user and host. It is parsed now.
@@ -138,7 +138,7 @@ impl Message {
     /// encoder keeps it, since some clients look for the colon.
     #[inline]
     pub fn has_trailing(&self) -> bool {
-        self.index.has_trailing
+        self.index.has_trailing()
     }
 }
 
