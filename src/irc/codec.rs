@@ -10,7 +10,7 @@ use super::message::Message;
 use super::syntax::{self, Start};
 use crate::{Error, ErrorKind, Profile, Scan, Scanner};
 
-/// The most of a refused line that is scanned at once, so that it never counts as a long frame.
+/// The most dropped bytes that are scanned at once, so that they never count as a long frame.
 const SKIP_WINDOW: usize = 1 << 20;
 
 /// Decodes and encodes IRC messages, for a client or a server.
@@ -80,6 +80,21 @@ impl Codec {
     /// the deadline for a frame: `.idle_when(|codec| !codec.is_skipping())`.
     pub fn is_skipping(&self) -> bool {
         self.is_skipping
+    }
+
+    /// Drops the blank of `first` bytes that was just scanned, and those after it. They give no item to
+    /// yield at, so one frame for each would let a flood of them hold the executor.
+    #[cold]
+    fn skip_blanks(&mut self, first: usize, buffer: &mut BytesMut) -> Result<(), Error> {
+        let mut blanks = self.scanner.language().scanner();
+        blanks.set_start(Start::Blanks as usize);
+        let len = match blanks.scan_last(&buffer[..buffer.len().min(SKIP_WINDOW)])? {
+            Scan::Complete(all) => all.len(),
+            _ => first,
+        };
+        self.scanner.restart((len - first) as u64);
+        buffer.advance(len);
+        Ok(())
     }
 
     /// Drops what `buffer` holds of a refused line.
@@ -152,12 +167,11 @@ impl Decoder for Codec {
                         return Ok(Some(Err(too_long(excess, line.offset()))));
                     }
                     if !marks.is_empty() {
-                        let (index, bytes) = (Index::new(marks, len), buffer.split_to(len));
-                        // In this order, the writes to `bytes` have landed before it is moved.
-                        drop(line);
-                        return Ok(Some(Ok(Message::indexed(bytes.freeze(), index))));
+                        let index = Index::new(marks, len);
+                        let bytes = buffer.split_to(len).freeze();
+                        return Ok(Some(Ok(Message::indexed(bytes, index))));
                     }
-                    buffer.advance(len);
+                    self.skip_blanks(len, buffer)?;
                 }
                 Ok(_) => match self.check_unfinished(shown.len()) {
                     Ok(()) => return Ok(None),

@@ -17,8 +17,7 @@ const ONE_FIELD: u32 = 8;
 #[derive(Clone)]
 pub(super) struct Index {
     inline: [[u16; 2]; INLINE_FIELDS],
-    /// The number of fields, and the flags. With `bool`s, an item's tag would take their place, and
-    /// each move of one would stall on odd-sized copies.
+    /// The number of fields times [`ONE_FIELD`], plus the flags.
     shape: u32,
     /// In place of `inline`, for a line with more fields or bytes than that can hold.
     spilled: Option<Box<[[u32; 2]]>>,

@@ -20,7 +20,7 @@ macro_rules! rules {
 
 rules! {
     /// Where a stream is read from.
-    Start { Line = "line", RestOfLine = "rest-of-line", Message = "message", }
+    Start { Line = "line", Blanks = "blanks", RestOfLine = "rest-of-line", Message = "message", }
 }
 
 rules! {

@@ -87,6 +87,18 @@ fn an_endless_line_is_refused_at_once_and_not_kept() {
 }
 
 #[test]
+fn any_run_of_blanks_is_dropped_and_counted() {
+    for (profile, blank) in [(Strict, "\r\n"), (Lenient, " \n\r\n\n")] {
+        for (count, chunk) in [(1, 1), (9, 3), (9, usize::MAX), (600_000, usize::MAX)] {
+            let blanks = blank.repeat(count);
+            let items = decode(codec(profile), format!("{blanks}\rX\r\nY\r\n").as_bytes(), chunk);
+            let refusal = (ErrorKind::Syntax, blanks.len() as u64 + 1, None);
+            assert_eq!(items, [Err(refusal), Ok("Y".parse().unwrap())]);
+        }
+    }
+}
+
+#[test]
 fn raised_limits_allow_long_fields() {
     let codec = Codec::new().with_limits(Limits::default().max_line(usize::MAX));
     for untagged in [65_535, 65_536, 70_000] {
