@@ -94,6 +94,7 @@ async fn serve(mut socket: TcpStream, host: std::net::IpAddr, hub: Arc<Mutex<Hub
         }
     };
     client.leave(&reason, &mut hub.lock().unwrap());
+    batch.extend(std::iter::from_fn(|| mailbox.try_recv().ok()));
     batch.extend(Message::builder("ERROR").trailing(reason).build());
     deliver(&mut sink, &mut batch).await;
 }
