@@ -15,6 +15,8 @@ use crate::grammar::ByteSet;
 /// repeat, and taking them afresh is cheaper than remembering them.
 const MISSES: usize = 4096;
 const BYTES_PER_MISS: usize = 16;
+/// The mark, and its half of a node in the tree.
+const BYTES_PER_MARK: usize = 16;
 
 /// A tail put aside.
 #[derive(Clone, Copy)]
@@ -255,6 +257,10 @@ impl WithLanes for Walk<'_, '_> {
             );
             (state, self.cursor.position, self.cursor.written) =
                 (reached.state, reached.position, reached.written);
+            if reached.written > (self.bounds.memory / BYTES_PER_MARK).min(u32::MAX as usize / 2) {
+                // A forest takes more than marks do, so the other path refuses, at its own offset.
+                return None;
+            }
             let next = match state.kind {
                 Kind::Bytes if !state.goes_on => break Stop::Halted,
                 Kind::Bytes => match self.input.get(reached.position) {

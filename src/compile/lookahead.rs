@@ -35,18 +35,27 @@ fn head_may_be_empty(term: &Term, nullable: impl Fn(TermId) -> bool) -> bool {
     }
 }
 
-fn left_recursion(program: &mut Program) {
+/// Cycles that take no byte. With `whole`, only those that leave nothing to match afterwards either.
+fn silent_cycles(program: &Program, whole: bool) -> Components {
     let index = |id: TermId| (id - program.first_id) as usize;
-    let cycles = Components::of(program.terms.len(), |id, out| match &program.terms[id] {
+    let nullable = |id| program.notes(id).nullable;
+    Components::of(program.terms.len(), |id, out| match &program.terms[id] {
         Term::Progressed { .. } => {}
         Term::Choice(alternatives) => out.extend(alternatives.iter().copied().map(index)),
         term => {
-            out.extend(term.callees().map(|callee| index(callee.entry)));
-            let passes = head_may_be_empty(term, |id| program.notes(id).nullable);
-            out.extend(term.rest().filter(|_| passes).map(index));
+            let enters = !whole || term.rest().is_some_and(nullable);
+            out.extend(term.callees().filter(|_| enters).map(|callee| index(callee.entry)));
+            out.extend(term.rest().filter(|_| head_may_be_empty(term, nullable)).map(index));
         }
-    });
-    program.has_left_recursion = cycles.cyclic.contains(&true);
+    })
+}
+
+fn left_recursion(program: &mut Program) {
+    let cycles = silent_cycles(program, false);
+    let has_cycle = |cycles: &Components| cycles.cyclic.contains(&true);
+    program.may_cycle =
+        program.grows || has_cycle(&cycles) && has_cycle(&silent_cycles(program, true));
+    let index = |id: TermId| (id - program.first_id) as usize;
     for (id, term) in program.terms.iter_mut().enumerate() {
         program.notes[id].left_recursive = cycles.cyclic[id];
         if let Term::Call { callee, .. } = term {

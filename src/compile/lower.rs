@@ -43,7 +43,7 @@ pub(super) fn lower(
         sizes: nodes.sizes.iter().map(|size| size.0.clone()).collect(),
         opens_in_tail: false,
         grows: false,
-        has_left_recursion: false,
+        may_cycle: false,
     };
     let mut lowering = Lowering {
         nodes,

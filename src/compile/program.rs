@@ -150,7 +150,8 @@ pub(crate) struct Program {
     pub(crate) opens_in_tail: bool,
     /// Whether parsing can add programs.
     pub(crate) grows: bool,
-    pub(crate) has_left_recursion: bool,
+    /// Whether a rule may derive itself over the same bytes.
+    pub(crate) may_cycle: bool,
 }
 
 impl Program {

@@ -257,7 +257,8 @@ impl Derivative {
     /// The parses that [`settle`](Self::settle) found.
     pub(crate) fn into_parses(self) -> Option<Parses> {
         let opens_in_tail = self.program.opens_in_tail || self.state.programs.opens_in_tail;
-        self.accepted.map(|(_, root)| Parses { forest: self.state.forest, root, opens_in_tail })
+        let (forest, may_cycle) = (self.state.forest, self.program.may_cycle);
+        self.accepted.map(|(_, root)| Parses { forest, root, opens_in_tail, may_cycle })
     }
 
     pub(crate) fn expectation(&mut self, input: &[u8], pauses: &Pauses) -> Expectation {

@@ -205,7 +205,7 @@ impl Deriver<'_> {
         let pass = &mut *self.pass;
         let alone =
             pass.pending.is_empty() && pass.junctions.is_empty() && pass.undecided.is_empty();
-        if alone && !self.base.has_left_recursion && !self.base.grows {
+        if alone && !self.base.may_cycle {
             return true;
         }
         match pass.junctions.entry(thread.place) {

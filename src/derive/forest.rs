@@ -115,6 +115,7 @@ pub(crate) struct Parses {
     pub(super) forest: Forest,
     pub(super) root: NodeId,
     pub(super) opens_in_tail: bool,
+    pub(super) may_cycle: bool,
 }
 
 impl Parses {

@@ -26,7 +26,7 @@ struct Entry {
     start: u32,
     end: u32,
     /// The index after the entry's last descendant.
-    after: usize,
+    after: u32,
 }
 
 /// One message: its bytes, and the captured rules as a tree whose root is the start rule.
@@ -66,7 +66,12 @@ impl Frame {
     ) -> Self {
         let count = 1 + marks.len() / 2;
         let mut entries = Vec::with_capacity(count);
-        entries.push(Entry { rule: start as u32, start: 0, end: bytes.len() as u32, after: count });
+        entries.push(Entry {
+            rule: start as u32,
+            start: 0,
+            end: bytes.len() as u32,
+            after: count as u32,
+        });
         // While an entry is open, its `after` holds the one around it.
         let mut open = 0;
         for mark in marks {
@@ -76,12 +81,12 @@ impl Frame {
                     rule: mark.capture() as u32,
                     start: at,
                     end: at,
-                    after: open,
+                    after: open as u32,
                 });
                 open = next;
             } else {
                 entries[open].end = at;
-                open = std::mem::replace(&mut entries[open].after, next);
+                open = std::mem::replace(&mut entries[open].after, next as u32) as usize;
             }
         }
         Self { bytes, offset, entries, names }
@@ -160,7 +165,7 @@ impl Frame {
         let (mut open, mut values) = (Vec::<(usize, usize)>::new(), Vec::new());
         for next in 1..=self.entries.len() {
             while let Some((index, first)) =
-                open.pop_if(|(index, _)| self.entries[*index].after == next)
+                open.pop_if(|(index, _)| self.entries[*index].after as usize == next)
             {
                 let value = reduction(Node { frame: self, index }, values.split_off(first))?;
                 values.push(value);
@@ -201,6 +206,10 @@ impl<'f> Node<'f> {
         self.frame.entries[self.index]
     }
 
+    fn after(self) -> usize {
+        self.entry().after as usize
+    }
+
     /// The rule's name, as its definition spells it.
     pub fn rule(self) -> &'f str {
         let names =
@@ -225,17 +234,17 @@ impl<'f> Node<'f> {
 
     /// The captures directly inside it.
     pub fn children(self) -> impl Iterator<Item = Node<'f>> {
-        let within = move |index| (index < self.entry().after).then_some(Node { index, ..self });
-        std::iter::successors(within(self.index + 1), move |child| within(child.entry().after))
+        let within = move |index| (index < self.after()).then_some(Node { index, ..self });
+        std::iter::successors(within(self.index + 1), move |child| within(child.after()))
     }
 
     /// This node and all inside it, in input order, each with its depth below this one.
     pub fn walk(self) -> impl Iterator<Item = (usize, Node<'f>)> {
         let mut open: Vec<usize> = Vec::new();
-        (self.index..self.entry().after).map(move |index| {
+        (self.index..self.after()).map(move |index| {
             while open.pop_if(|after| *after == index).is_some() {}
             let node = Node { index, ..self };
-            open.push(node.entry().after);
+            open.push(node.after());
             (open.len() - 1, node)
         })
     }
@@ -252,7 +261,7 @@ impl<'f> Node<'f> {
 
     /// Every capture of `rule` inside it, at any depth, in input order.
     pub fn find_all(self, rule: &str) -> impl Iterator<Item = Node<'f>> {
-        let inside = (self.index + 1..self.entry().after).map(move |index| Node { index, ..self });
+        let inside = (self.index + 1..self.after()).map(move |index| Node { index, ..self });
         inside.filter(move |node| node.rule().eq_ignore_ascii_case(rule))
     }
 }

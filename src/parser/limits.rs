@@ -47,7 +47,7 @@ impl Limits {
     }
 
     /// The bytes in one frame; 16 MiB by default. A declared length that would pass it is refused
-    /// before its bytes arrive. A frame takes its own bytes, and 32 for each capture in it.
+    /// before its bytes arrive.
     #[must_use]
     #[inline]
     pub fn max_frame(mut self, bytes: usize) -> Self {
@@ -78,8 +78,8 @@ impl Limits {
         self
     }
 
-    /// The bytes that the derivative and the parse forest of one frame may fill off the cached path;
-    /// 256 MiB by default. Growing vectors can reserve up to twice that.
+    /// The bytes that parsing one frame may fill: its captures and, off the cached path, its derivative
+    /// and parse forest. 256 MiB by default. Growing vectors can reserve up to twice that.
     #[must_use]
     pub fn max_memory(mut self, bytes: usize) -> Self {
         self.0.memory = bytes;
