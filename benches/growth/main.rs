@@ -8,7 +8,7 @@ use std::hint::black_box;
 use std::time::Duration;
 
 use pest::Parser as _;
-use support::{best_of_turns, is_wanted};
+use support::{best_of_turns, is_wanted, timed};
 use wiregram::{Grammar, Language, Limits};
 
 const JSON: &str = include_str!("json.abnf");
@@ -35,7 +35,8 @@ fn parse(language: &Language, input: &str) {
 
 fn growth(name: &str, small: &str, large: &str, run: impl Fn(&str)) {
     if is_wanted(name) {
-        let times = best_of_turns(TURNS, &mut [&mut || run(small), &mut || run(large)]);
+        let times =
+            best_of_turns(TURNS, &mut [&mut || timed(|| run(small)), &mut || timed(|| run(large))]);
         let (longer, slower) = (large.len() as f64 / small.len() as f64, times[1] / times[0]);
         let (exponent, per_byte) = (slower.ln() / longer.ln(), times[1] / large.len() as f64);
         println!(
@@ -57,16 +58,14 @@ fn cold_start(name: &str, overlay: Option<&str>) {
     const TOKENS: usize = 25_000;
     if is_wanted(name) {
         let (input, mut last) = (inputs::script(TOKENS), None);
-        let time = best_of_turns(
-            TURNS,
-            &mut [&mut || {
-                let mut grammar = Grammar::from_abnf(include_str!("script.abnf")).unwrap();
-                overlay.inspect(|overlay| grammar.overlay(overlay).unwrap());
-                let language = compile(&grammar, true);
-                black_box(language.parse(&input).unwrap());
-                last = Some((grammar.rule_names().count(), language.stats()));
-            }],
-        )[0];
+        let mut run = || {
+            let mut grammar = Grammar::from_abnf(include_str!("script.abnf")).unwrap();
+            overlay.inspect(|overlay| grammar.overlay(overlay).unwrap());
+            let language = compile(&grammar, true);
+            black_box(language.parse(&input).unwrap());
+            last = Some((grammar.rule_names().count(), language.stats()));
+        };
+        let time = best_of_turns(TURNS, &mut [&mut || timed(&mut run)])[0];
         let (rules, stats) = last.unwrap();
         let path = if stats.uncached_frames == 0 { "cached" } else { "uncached" };
         println!("| {name} | {rules} | {TOKENS} | {path} | {} | {:.0} |", stats.states, time / 1e6);

@@ -1,27 +1,45 @@
 //! Timing that survives a noisy machine: rivals take turns, and each keeps its best.
 
+#![allow(dead_code, reason = "each benchmark uses a part")]
+
+use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
-/// The least time of one call of each of `jobs`, in nanoseconds, over about `budget` in all.
-pub fn best_of_turns(budget: Duration, jobs: &mut [&mut dyn FnMut()]) -> Vec<f64> {
+pub fn timed(work: impl FnOnce()) -> Duration {
+    let start = Instant::now();
+    work();
+    start.elapsed()
+}
+
+/// The least time that each of `jobs` reports, in nanoseconds, over about `budget` in all.
+pub fn best_of_turns(budget: Duration, jobs: &mut [&mut dyn FnMut() -> Duration]) -> Vec<f64> {
     const MIN_TURNS: usize = 3;
     let (begun, mut best) = (Instant::now(), vec![f64::INFINITY; jobs.len()]);
-    for turn in 0.. {
-        if turn >= MIN_TURNS && begun.elapsed() > budget {
-            break;
-        }
+    for _ in (0..).take_while(|&turn| turn < MIN_TURNS || begun.elapsed() < budget) {
         for (job, best) in jobs.iter_mut().zip(&mut best) {
-            let start = Instant::now();
-            job();
-            *best = best.min(start.elapsed().as_nanos() as f64);
+            *best = best.min(job().as_nanos() as f64);
         }
     }
     best
 }
 
-/// Whether the command line, as in `cargo bench -- irc`, asks for the row with this name.
+/// Whether the command line, as in `cargo bench -- IRC`, asks for the row with this name.
 pub fn is_wanted(name: &str) -> bool {
     let mut filters =
         std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).peekable();
     filters.peek().is_none() || filters.any(|filter| name.contains(&filter))
+}
+
+/// A file of `tests/captures`, or of the folder that `WIREGRAM_CAPTURES` names.
+pub fn capture(name: &str) -> Vec<u8> {
+    let own = || concat!(env!("CARGO_MANIFEST_DIR"), "/tests/captures").into();
+    let path = PathBuf::from(std::env::var_os("WIREGRAM_CAPTURES").unwrap_or_else(own)).join(name);
+    std::fs::read(&path).unwrap_or_else(|error| panic!("{}: {error}", path.display()))
+}
+
+/// One of each request without a body that the browser made.
+pub fn browser_requests() -> Vec<u8> {
+    ["page-load", "stylesheet", "image", "favicon", "cookies", "raw-path", "raw-query"]
+        .map(|name| capture(&format!("http/chromium-{name}.req")))
+        .concat()
 }
