@@ -1,40 +1,8 @@
 //! `wiregram check` and `wiregram generate`, and how every subcommand loads its grammar.
-#![cfg(feature = "cli")]
-
-use std::path::Path;
-use std::process::Command;
 
 use serde_json::{Value, json};
 
-struct Run {
-    status: i32,
-    stdout: String,
-    stderr: String,
-}
-
-impl Run {
-    fn json(&self) -> Value {
-        serde_json::from_str(&self.stdout).unwrap()
-    }
-}
-
-/// Runs `arguments` in a folder of the test's own that holds `files`.
-fn run(files: &[(&str, &str)], arguments: &str) -> Run {
-    let test = std::thread::current().name().unwrap().to_owned();
-    let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join("grammar-tools").join(test);
-    std::fs::create_dir_all(&folder).unwrap();
-    for (name, text) in files {
-        std::fs::write(folder.join(name), text).unwrap();
-    }
-    let mut command = Command::new(env!("CARGO_BIN_EXE_wiregram"));
-    let output = command.current_dir(folder).args(arguments.split(' ')).output().unwrap();
-    let text = |bytes| String::from_utf8(bytes).unwrap();
-    Run {
-        status: output.status.code().unwrap(),
-        stdout: text(output.stdout),
-        stderr: text(output.stderr),
-    }
-}
+use crate::run;
 
 #[test]
 fn warnings_alone_leave_the_status_at_zero() {
