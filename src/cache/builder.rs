@@ -104,7 +104,7 @@ impl<'m> Builder<'m> {
     }
 
     fn run(&mut self, set: ByteSet) -> &'m Run {
-        let run = self.runs.get(&set).copied().unwrap_or_else(|| self.keep(Run::new(set)));
+        let run = self.runs.get(&set).copied().unwrap_or_else(|| self.keep(Run::within(set)));
         self.runs.insert(set, run);
         run
     }
@@ -122,6 +122,7 @@ impl<'m> Builder<'m> {
             goes_on: false,
             undecided: threads.iter().any(|thread| thread.history != 0),
             depth: threads.iter().map(|thread| self.stacks.depth(thread.stack)).max().unwrap_or(0),
+            plain_ending: None,
             ending: None,
             class_of: [REFUSED; 256],
             rule: self.stacks.rule_under_way(&self.program, threads),
@@ -178,6 +179,9 @@ impl<'m> Builder<'m> {
                 marks: self.marks(&closure.marks(leaf)),
             });
         }
+        let is_plain = !state.undecided && !self.program.opens_in_tail;
+        state.plain_ending =
+            state.ending.filter(|_| is_plain).and_then(|it| MarkBlock::new(it.marks));
         Ok(Kind::Bytes)
     }
 

@@ -36,6 +36,8 @@ pub(super) struct State<'m> {
     pub(super) undecided: bool,
     /// The most recursive calls that any thread is inside, the connection's stack aside.
     pub(super) depth: u32,
+    /// The last marks, if the frame can end here and writing them is all that there is to do.
+    pub(super) plain_ending: Option<MarkBlock>,
     /// How the frame can end here.
     pub(super) ending: Option<Heir<'m>>,
     pub(super) class_of: [u8; 256],
@@ -151,7 +153,8 @@ pub(super) struct Stride<'m> {
     pub(super) pattern: Pattern,
     pub(super) target: &'m State<'m>,
     /// The offset of the last byte, which is looked up exactly: it often begins a run.
-    pub(super) last: u32,
+    pub(super) last: u8,
+    pub(super) length: u8,
     pub(super) last_class: u8,
     pub(super) last_class_of: &'m [u8; 256],
     pub(super) marks: MarkBlock,

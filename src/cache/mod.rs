@@ -7,7 +7,7 @@
 //! - `closure` finds where a state's next byte can go, and `successor` what that leaves.
 //! - `builder` interns the results as the `graph`.
 //! - `stride` fuses runs of edges, and `lanes` tests them with vector instructions.
-//! - `sprint` is the hot loop, and `cursor` does all that it leaves out.
+//! - `sprint` is the hot loop over a `cursor`. `dash` runs it once, and `walk` does all that it leaves.
 //!
 //! What has no small state (left recursion, binds, very many alternatives) leaves the cache, and
 //! the frame is derived again from its start by `derive`.
@@ -16,6 +16,7 @@ mod builder;
 mod closure;
 mod continuation;
 mod cursor;
+mod dash;
 mod explore;
 mod graph;
 mod lanes;
@@ -23,6 +24,7 @@ mod machine;
 mod sprint;
 mod stride;
 mod successor;
+mod walk;
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -30,11 +32,13 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use arc_swap::ArcSwapOption;
 
 pub(crate) use cursor::Cursor;
+pub(crate) use dash::Dash;
 pub use explore::Exploration;
 use machine::Generation;
-pub(crate) use machine::Machine;
+use machine::Machine;
 
 use crate::compile::Program;
+use crate::derive::Bounds;
 
 /// Half of the budget goes to a generation that is never dropped, and so costs nothing to reach.
 /// Once that is full, new frames use the other half, which starts afresh whenever it fills.
@@ -50,6 +54,11 @@ pub(crate) struct Cache {
 /// Which generation a frame's states belong to.
 pub(crate) type Epoch = u64;
 
+/// The generation that is never dropped.
+const FIRST: Epoch = 0;
+/// For a frame that has left the cache.
+pub(crate) const NO_EPOCH: Epoch = Epoch::MAX;
+
 impl Cache {
     pub(crate) fn new(program: &Arc<Program>, budget: usize) -> Self {
         Self {
@@ -64,7 +73,7 @@ impl Cache {
     /// The generation for a new frame.
     #[inline]
     pub(crate) fn current_epoch(&self) -> Epoch {
-        if self.first.is_full() { self.later_epoch() } else { 0 }
+        if self.first.is_full() { self.later_epoch() } else { FIRST }
     }
 
     #[cold]
@@ -80,6 +89,24 @@ impl Cache {
         self.later.load().as_deref().map_or(epoch, |(winner, _)| *winner)
     }
 
+    /// Tries the common case, which needs the first generation.
+    #[inline(always)]
+    pub(crate) fn dash(
+        &self,
+        cursor: &mut Cursor,
+        input: &[u8],
+        whole: bool,
+        bounds: &Bounds,
+    ) -> Dash {
+        if cursor.epoch != FIRST {
+            return Dash::Unfinished;
+        }
+        self.first.with_dependent(
+            #[inline(always)]
+            |_, machine| cursor.dash(machine, input, whole, bounds),
+        )
+    }
+
     /// `None` if that generation has been replaced.
     #[inline(always)]
     pub(crate) fn with<T>(
@@ -88,7 +115,7 @@ impl Cache {
         act: impl FnOnce(&Machine<'_>) -> Option<T>,
     ) -> Option<T> {
         let later;
-        let generation = if epoch == 0 {
+        let generation = if epoch == FIRST {
             &self.first
         } else {
             later = self.later.load();

@@ -1,7 +1,13 @@
 //! The hot loop: runs, strides and plain edges, for as long as they are all that is needed.
+//!
+//! Its speed is set by what each step has to wait for. The next state comes from a predicted branch,
+//! and a run's mask from that state and the current block, so neither waits for the position. Only a
+//! shift, a bit count and an addition lie between one position and the next. Scanning from the
+//! position itself, which the last bytes of the input still do, puts a load and the whole
+//! classification there.
 
 use super::graph::{MARKS_AT_ONCE, MarkBlock, State, Stride};
-use super::lanes::Lanes;
+use super::lanes::{BLOCK, Lanes, WINDOW};
 use crate::compile::Mark;
 
 /// Where a sprint begins and ends.
@@ -13,6 +19,13 @@ pub(super) struct Footing<'m> {
     pub(super) written: usize,
 }
 
+/// A stride or a plain edge.
+struct Hop<'m> {
+    marks: &'m MarkBlock,
+    length: usize,
+    target: &'m State<'m>,
+}
+
 #[inline(always)]
 pub(super) fn sprint<'m, L: Lanes>(
     lanes: L,
@@ -20,59 +33,101 @@ pub(super) fn sprint<'m, L: Lanes>(
     input: &[u8],
     marks: &mut [Mark],
 ) -> Footing<'m> {
+    let Footing { mut state, position: mut base, mut written } = from;
+    let mut offset = 0;
+    while let Some(bytes) = input.get(base..).and_then(<[u8]>::first_chunk::<{ BLOCK + WINDOW }>) {
+        let block = lanes.block(bytes.first_chunk().expect("a block is shorter"));
+        while offset < BLOCK {
+            if let Some(run) = state.run {
+                let Some(end) = lanes.skip_in(block, run, offset) else {
+                    offset = BLOCK;
+                    break;
+                };
+                offset = end;
+            }
+            let ahead = bytes[offset..].first_chunk().expect("a window follows the block");
+            let hop = next_hop(lanes, state, Some(lanes.window(ahead)), ahead);
+            let Some(hop) = hop.filter(|hop| hop.marks.write(marks, written, base + offset)) else {
+                return Footing { state, position: base + offset, written };
+            };
+            (state, offset, written) = (hop.target, offset + hop.length, written + hop.marks.len);
+        }
+        (base, offset) = (base + BLOCK, offset - BLOCK);
+    }
+    sprint_to_end(lanes, Footing { state, position: base + offset, written }, input, marks)
+}
+
+/// The same without blocks, so that it can reach the last byte.
+#[inline(always)]
+pub(super) fn sprint_to_end<'m, L: Lanes>(
+    lanes: L,
+    from: Footing<'m>,
+    input: &[u8],
+    marks: &mut [Mark],
+) -> Footing<'m> {
     let Footing { mut state, mut position, mut written } = from;
-    'next: loop {
+    while position < input.len() {
         if let Some(run) = state.run {
             position = lanes.skip(run, input, position);
         }
-        let Some(room) = marks.get_mut(written..written + MARKS_AT_ONCE) else { break };
-        macro_rules! take {
-            ($marks:expr, $length:expr, $target:expr) => {{
-                let block: &MarkBlock = $marks;
-                room.copy_from_slice(&block.marks.map(|mark| mark.shifted(position)));
-                (state, position, written) = ($target, position + $length, written + block.len);
-                continue 'next;
-            }};
-        }
-        let window = lanes.window(input, position);
-        if let Some(window) = window {
-            for favourite in &state.favourites {
-                let Some(stride) = favourite.get() else { break };
-                if fits(lanes, stride, window, input, position) {
-                    take!(&stride.marks, stride.last as usize + 1, stride.target);
-                }
-            }
-        }
-        let Some(&byte) = input.get(position) else { break };
-        let class = usize::from(state.class_of[usize::from(byte)]);
-        let Some(edge) = state.edges.get(class).and_then(|slot| slot.get()) else { break };
-        if let Some(window) = window {
-            let mut next = edge.strides.get();
-            while let Some(stride) = next {
-                if fits(lanes, stride, window, input, position) {
-                    take!(&stride.marks, stride.last as usize + 1, stride.target);
-                }
-                next = stride.next.get();
-            }
-            if edge.wants_trace(input.len() - position) {
-                break;
-            }
-        }
-        let Some(plain) = &edge.plain else { break };
-        take!(plain, 1, edge.target);
+        let hop = next_hop(lanes, state, lanes.window_at(input, position), &input[position..]);
+        let Some(hop) = hop.filter(|hop| hop.marks.write(marks, written, position)) else { break };
+        (state, position, written) = (hop.target, position + hop.length, written + hop.marks.len);
     }
     Footing { state, position, written }
 }
 
 #[inline(always)]
-fn fits<L: Lanes>(
+fn next_hop<'m, L: Lanes>(
     lanes: L,
-    stride: &Stride<'_>,
-    window: L::Window,
-    input: &[u8],
-    position: usize,
-) -> bool {
-    let has_last_class = |&byte: &u8| stride.last_class_of[usize::from(byte)] == stride.last_class;
-    lanes.fits(window, &stride.pattern)
-        && input.get(position + stride.last as usize).is_some_and(has_last_class)
+    state: &'m State<'m>,
+    window: Option<L::Window>,
+    ahead: &[u8],
+) -> Option<Hop<'m>> {
+    if let Some(window) = window {
+        for favourite in &state.favourites {
+            let Some(stride) = favourite.get() else { break };
+            if stride.fits(lanes, window, ahead) {
+                return Some(stride.hop());
+            }
+        }
+    }
+    let class = state.class_of[usize::from(*ahead.first()?)];
+    let edge = state.edges.get(usize::from(class))?.get()?;
+    if let Some(window) = window {
+        let mut next = edge.strides.get();
+        while let Some(stride) = next {
+            if stride.fits(lanes, window, ahead) {
+                return Some(stride.hop());
+            }
+            next = stride.next.get();
+        }
+        if edge.wants_trace(ahead.len()) {
+            return None;
+        }
+    }
+    Some(Hop { marks: edge.plain.as_ref()?, length: 1, target: edge.target })
+}
+
+impl<'m> Stride<'m> {
+    #[inline(always)]
+    fn fits<L: Lanes>(&self, lanes: L, window: L::Window, ahead: &[u8]) -> bool {
+        let has_last_class = |&byte: &u8| self.last_class_of[usize::from(byte)] == self.last_class;
+        lanes.fits(window, &self.pattern)
+            && ahead.get(self.last as usize % WINDOW).is_some_and(has_last_class)
+    }
+
+    #[inline(always)]
+    fn hop(&'m self) -> Hop<'m> {
+        Hop { marks: &self.marks, length: self.length as usize, target: self.target }
+    }
+}
+
+impl MarkBlock {
+    /// Whether there was room at `index`.
+    #[inline(always)]
+    pub(super) fn write(&self, marks: &mut [Mark], index: usize, position: usize) -> bool {
+        let room = marks.get_mut(index..).and_then(<[Mark]>::first_chunk_mut::<MARKS_AT_ONCE>);
+        room.map(|room| *room = self.marks.map(|mark| mark.shifted(position))).is_some()
+    }
 }

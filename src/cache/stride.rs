@@ -82,7 +82,8 @@ fn follow<'m>(
             longest = Some(Stride {
                 pattern,
                 target: edge.target,
-                last: lane as u32,
+                last: lane as u8,
+                length: lane as u8 + 1,
                 last_class: class,
                 last_class_of: &state.class_of,
                 marks: block,
@@ -132,6 +133,6 @@ fn narrow_to(pattern: &mut Pattern, lane: usize, set: ByteSet, byte: u8) -> usiz
         Some(folded) if 2 * (folded.1 + 1) > exact.1 => (0x20, folded),
         _ => (0, exact),
     };
-    (pattern.fold[lane], pattern.low[lane], pattern.span[lane]) = (fold, low, span);
+    pattern.set(lane, fold, low, span);
     (usize::from(span) + 1) << u8::from(fold != 0)
 }

@@ -32,8 +32,8 @@ pub(crate) enum Stop {
     Starved,
     /// The next byte is refused, or there is none and any would be.
     Halted,
-    /// So many counted bytes come next, and the caller asked to know.
-    Paused(u64),
+    /// Counted bytes come next, and the caller asked to know.
+    Paused,
     Exceeded(Exceeded),
     /// The only way on is a counted element whose size is missing or is no number.
     BadSize,
@@ -84,7 +84,12 @@ impl Pauses {
     pub(crate) fn announce(&mut self, position: usize, terms: &[TermId], declared: u64) -> Stop {
         self.latest = Some((self.announced.len(), declared));
         self.announced.extend(terms.iter().map(|&term| (position as u32, term, false)));
-        Stop::Paused(declared)
+        Stop::Paused
+    }
+
+    /// The length that was announced last.
+    pub(crate) fn declared(&self) -> u64 {
+        self.latest.map_or(0, |(_, length)| length)
     }
 
     /// Parsing goes on, so the latest announcement can no longer be answered.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::frame::{Names, SharedNames};
 use super::language::Shared;
 use super::{Error, ErrorKind};
-use crate::cache::Cursor;
+use crate::cache::{Cursor, Dash, NO_EPOCH};
 use crate::compile::{Mark, balance};
 use crate::derive::{Bounds, Derivative, Exceeded, Expectation, Parses, Pauses, Stop};
 
@@ -43,10 +43,7 @@ pub(super) struct Terms<'a> {
 
 pub(super) enum Progress {
     Incomplete,
-    Paused {
-        at: usize,
-        length: u64,
-    },
+    Paused,
     /// `reread` bytes past the frame were taken before it proved to be the longest.
     Complete {
         len: usize,
@@ -71,7 +68,7 @@ pub(super) struct Attempt {
 impl Attempt {
     #[inline]
     pub(super) fn reset(&mut self, terms: &Terms<'_>, is_framed: bool) {
-        let epoch = terms.language.cache.as_ref().map_or(0, |cache| cache.current_epoch());
+        let epoch = terms.language.cache.as_ref().map_or(NO_EPOCH, |cache| cache.current_epoch());
         self.cursor.reset(epoch, terms.start);
         self.pauses.reset(terms.pause);
         (self.is_framed, self.start) = (is_framed, terms.start);
@@ -94,7 +91,20 @@ impl Attempt {
         self.names.get_or_insert_with(|| Arc::new(names.clone())).clone()
     }
 
+    /// The length of the frame, once it is complete.
     #[inline]
+    pub(super) fn len(&self) -> usize {
+        self.cursor.position()
+    }
+
+    /// Settles most calls. If it does not, [`advance`](Self::advance) goes on from where it stopped.
+    #[inline(always)]
+    pub(super) fn dash(&mut self, terms: &Terms<'_>, input: &[u8], whole: bool) -> Dash {
+        let Some(cache) = &terms.language.cache else { return Dash::Unfinished };
+        cache.dash(&mut self.cursor, input, whole, terms.bounds)
+    }
+
+    #[inline(never)]
     pub(super) fn advance(
         &mut self,
         terms: &Terms<'_>,
@@ -103,28 +113,50 @@ impl Attempt {
         spent: &mut u64,
     ) -> Result<Progress, Error> {
         self.pauses.resume();
-        // One byte more than a frame may hold can show that it has ended.
-        let input = &input[..input.len().min(terms.bounds.frame as usize + 1)];
-        let stop = self.run_cached(terms, input, mode.is_last());
-        let len = self.cursor.position();
-        let is_wanted =
-            if mode.is_framed() { len > 0 } else { mode.is_last() && len == input.len() };
-        let is_ready = self.cursor.is_complete() && !terms.language.program.opens_in_tail;
-        match stop {
-            _ if len > terms.bounds.frame as usize => {}
-            Some(Stop::Starved) if !mode.is_last() => return Ok(Progress::Incomplete),
-            Some(_) if is_wanted && is_ready => return Ok(Progress::Complete { len, reread: 0 }),
-            _ => {}
+        let input = self.visible(terms, input)?;
+        let stop = match self.run_cached(terms, input, mode.is_last()) {
+            Some(stop) => stop,
+            None => self.run_uncached(terms, input, spent).1,
+        };
+        let progress = self.verdict(terms, input, mode, stop, spent)?;
+        let Progress::Complete { len, reread } = progress else { return Ok(progress) };
+        if let Some(derivative) = self.derivative.take() {
+            let marks =
+                derivative.into_parses().and_then(|parses| parses.preferred(terms.bounds.work));
+            self.cursor.set_frame(
+                len,
+                marks.ok_or_else(|| Error::exceeded(Exceeded::Work, len, terms.bounds))?,
+            );
+        } else if reread > 0 {
+            // The marks went on past the frame, so it is read once more, alone.
+            self.cursor.reset(self.cursor.epoch, terms.start);
+            self.advance(terms, &input[..len], Mode::Whole, spent)?;
+        } else if terms.language.program.opens_in_tail {
+            self.cursor.set_frame(len, balance(self.cursor.marks()));
         }
-        self.conclude(terms, input, mode, stop, spent)
+        Ok(progress)
+    }
+
+    /// One byte more than a frame may hold can show that it has ended.
+    #[inline(always)]
+    fn visible<'i>(&self, terms: &Terms<'_>, input: &'i [u8]) -> Result<&'i [u8], Error> {
+        let (largest, position) = (terms.bounds.frame as usize, self.position());
+        if position > largest {
+            return Err(Error::exceeded(Exceeded::Frame, largest, terms.bounds));
+        }
+        if position > input.len() {
+            let message = "bytes of an unfinished frame were taken out of the buffer";
+            return Err(Error::new(ErrorKind::Invalid, input.len() as u64, message));
+        }
+        Ok(&input[..input.len().min(largest + 1)])
     }
 
     #[inline(always)]
     fn run_cached(&mut self, terms: &Terms<'_>, input: &[u8], last: bool) -> Option<Stop> {
-        let cache = terms.language.cache.as_ref().filter(|_| self.derivative.is_none())?;
         let Self { cursor, pauses, .. } = self;
+        let cache = terms.language.cache.as_ref()?;
         let stop = cache
-            .with(cursor.epoch, |machine| cursor.run(machine, input, last, terms.bounds, pauses));
+            .with(cursor.epoch, |machine| cursor.walk(machine, input, last, terms.bounds, pauses));
         terms.language.note_tails(cursor.peak_tails());
         stop
     }
@@ -139,7 +171,7 @@ impl Attempt {
         let Terms { language, bounds, start, .. } = *terms;
         let derivative = self.derivative.get_or_insert_with(|| {
             language.note_uncached_frame();
-            self.cursor.reset(0, start);
+            self.cursor.reset(NO_EPOCH, start);
             let fuel = bounds.work.saturating_sub(spent.saturating_sub(bounds.work_per_byte));
             Box::new(Derivative::new(&language.program, start, *bounds, self.is_framed, fuel))
         });
@@ -150,38 +182,11 @@ impl Attempt {
         (derivative, stop)
     }
 
-    fn position(&self) -> usize {
+    pub(super) fn position(&self) -> usize {
         self.derivative.as_ref().map_or(self.cursor.position(), |derivative| derivative.position())
     }
 
-    #[inline(never)]
-    fn conclude(
-        &mut self,
-        terms: &Terms<'_>,
-        input: &[u8],
-        mode: Mode,
-        stop: Option<Stop>,
-        spent: &mut u64,
-    ) -> Result<Progress, Error> {
-        let stop = stop.unwrap_or_else(|| self.run_uncached(terms, input, spent).1);
-        let progress = self.verdict(terms, input, mode, stop, spent)?;
-        let Progress::Complete { len, reread } = progress else { return Ok(progress) };
-        if let Some(derivative) = self.derivative.take() {
-            let marks =
-                derivative.into_parses().and_then(|parses| parses.preferred(terms.bounds.work));
-            self.cursor.set_marks(
-                marks.ok_or_else(|| Error::exceeded(Exceeded::Work, len, terms.bounds))?,
-            );
-        } else if reread > 0 {
-            // The marks went on past the frame, so it is read once more, alone.
-            self.cursor.reset(self.cursor.epoch, terms.start);
-            self.advance(terms, &input[..len], Mode::Whole, spent)?;
-        } else if terms.language.program.opens_in_tail {
-            self.cursor.set_marks(balance(self.cursor.marks()));
-        }
-        Ok(progress)
-    }
-
+    #[inline(always)]
     fn verdict(
         &mut self,
         terms: &Terms<'_>,
@@ -207,7 +212,7 @@ impl Attempt {
             _ if position > largest => {
                 return Err(Error::exceeded(Exceeded::Frame, largest, bounds));
             }
-            Stop::Paused(length) => return Ok(Progress::Paused { at: position, length }),
+            Stop::Paused => return Ok(Progress::Paused),
             Stop::Exceeded(_) | Stop::Fault(_) => return Err(failure(stop)),
             Stop::BadSize if !mode.is_framed() => return Err(failure(stop)),
             Stop::Starved if !mode.is_last() => return Ok(Progress::Incomplete),
@@ -244,7 +249,7 @@ impl Attempt {
         input: &[u8],
         spent: &mut u64,
     ) -> Expectation {
-        let cache = terms.language.cache.as_ref().filter(|_| self.derivative.is_none());
+        let cache = terms.language.cache.as_ref();
         let cached = cache.and_then(|cache| {
             cache.with(self.cursor.epoch, |machine| self.cursor.expectation(machine))
         });
@@ -264,7 +269,7 @@ impl Attempt {
         mode: Mode,
         mut spent: u64,
     ) -> Result<Box<Derivative>, Error> {
-        let input = &input[..input.len().min(terms.bounds.frame as usize + 1)];
+        let input = self.visible(terms, input)?;
         let (_, stop) = self.run_uncached(terms, input, &mut spent);
         self.verdict(terms, input, mode, stop, &mut spent)?;
         Ok(self.derivative.expect("the frame has left the cache"))

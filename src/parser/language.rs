@@ -6,10 +6,10 @@ use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering};
 
 use hashbrown::HashMap;
 
-use super::attempt::{Mode, Terms};
+use super::attempt::{Attempt, Mode, Terms};
 use super::frame::Names;
 use super::{Error, Forest, Frame, Limits, Match, Parser, Scanner, pool};
-use crate::cache::{Cache, Exploration};
+use crate::cache::{Cache, Dash, Exploration};
 use crate::compile::{Program, Root, Vocabulary, compile};
 use crate::grammar::expr::rule;
 use crate::grammar::{Grammar, GrammarError};
@@ -194,14 +194,21 @@ impl Language {
     ///
     /// # Panics
     /// If the language has no such start rule.
-    #[inline]
+    #[inline(always)]
     pub fn scan_exact(&self, start: usize, input: &[u8]) -> Result<Match, Error> {
+        self.attempt_exact(start, input).map(|attempt| Match::new(attempt, input.len(), 0))
+    }
+
+    fn attempt_exact(&self, start: usize, input: &[u8]) -> Result<Box<Attempt>, Error> {
         let terms = Terms { language: &self.0, bounds: &Limits::DEFAULT.0, start, pause: false };
         let mut attempt = pool::take(&terms, false);
-        let verdict = attempt.advance(&terms, input, Mode::Whole, &mut 0);
-        // On a refusal too, so that the attempt is used again.
-        let matched = Match::new(attempt, input.len(), 0);
-        verdict.map(|_| matched)
+        if attempt.dash(&terms, input, true) != Dash::Complete
+            && let Err(error) = attempt.advance(&terms, input, Mode::Whole, &mut 0)
+        {
+            pool::give_back(attempt);
+            return Err(error);
+        }
+        Ok(attempt)
     }
 
     /// Makes every state that any input can reach, in a cache of its own, to see whether they close.

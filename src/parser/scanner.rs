@@ -6,6 +6,7 @@ use bytes::Bytes;
 
 use super::attempt::{Attempt, Mode, Progress, Terms};
 use super::{Error, Frame, Language, Limits, pool};
+use crate::cache::Dash;
 use crate::compile::Mark;
 use crate::derive::Exceeded;
 
@@ -62,6 +63,19 @@ pub enum Scan {
     },
 }
 
+#[derive(Clone, Copy)]
+enum Status {
+    Incomplete,
+    Complete,
+    Paused,
+    Refused,
+}
+
+#[cold]
+fn trace_frame(offset: u64, len: usize) {
+    tracing::trace!(offset, len, "frame");
+}
+
 impl Scanner {
     #[inline]
     pub(super) fn new(language: Language) -> Self {
@@ -84,9 +98,10 @@ impl Scanner {
     /// # Errors
     /// At the first byte that no frame could hold, or at a limit. It then gives the same error until
     /// [`restart`](Self::restart).
-    #[inline]
+    #[inline(always)]
     pub fn scan(&mut self, buffered: &[u8]) -> Result<Scan, Error> {
-        self.advance(buffered, Mode::Frame)
+        let status = self.dash(buffered);
+        self.report(status)
     }
 
     /// As [`scan`](Self::scan), when no more bytes will come. It gives [`Scan::Incomplete`] only if
@@ -98,21 +113,71 @@ impl Scanner {
         self.advance(buffered, Mode::LastFrame)
     }
 
-    #[inline]
     pub(super) fn advance(&mut self, buffered: &[u8], mode: Mode) -> Result<Scan, Error> {
-        if let Some(refusal) = &self.refusal {
-            return Err(refusal.clone());
+        let status =
+            if mode == Mode::Frame { self.dash(buffered) } else { self.walk(buffered, mode) };
+        self.report(status)
+    }
+
+    fn dash(&mut self, buffered: &[u8]) -> Status {
+        if buffered.is_empty() && self.refusal.is_none() {
+            return Status::Incomplete;
+        }
+        if self.refusal.is_none() && self.reread == 0 {
+            let (attempt, terms, _) = self.attempt(Mode::Frame);
+            match attempt.dash(&terms, buffered, false) {
+                Dash::Starved => return Status::Incomplete,
+                Dash::Complete => return Status::Complete,
+                Dash::Unfinished => {}
+            }
+        }
+        self.walk(buffered, Mode::Frame)
+    }
+
+    #[inline(never)]
+    fn walk(&mut self, buffered: &[u8], mode: Mode) -> Status {
+        if self.refusal.is_some() {
+            return Status::Refused;
         }
         if buffered.is_empty() && mode.is_framed() {
-            return Ok(Scan::Incomplete);
+            return Status::Incomplete;
         }
         let (attempt, terms, spent) = self.attempt(mode);
         match attempt.advance(&terms, buffered, mode, spent) {
-            Ok(Progress::Incomplete) => Ok(Scan::Incomplete),
-            Ok(Progress::Paused { at, length }) => Ok(Scan::Counted { at, length }),
-            Ok(Progress::Complete { len, reread }) => self.complete(len, reread),
-            Err(error) => Err(self.refuse(error)),
+            Ok(Progress::Incomplete) => Status::Incomplete,
+            Ok(Progress::Paused) => Status::Paused,
+            Ok(Progress::Complete { len, reread }) => {
+                self.reread =
+                    (self.reread + reread as u64).saturating_sub(len as u64 * REREADS_PER_BYTE);
+                if self.reread <= self.limits.0.work {
+                    return Status::Complete;
+                }
+                self.refuse(Error::exceeded(Exceeded::Work, len, &self.limits.0))
+            }
+            Err(error) => self.refuse(error),
         }
+    }
+
+    /// Built where it is used: a large result that is returned through memory and then copied stalls
+    /// the processor for longer than a short frame takes to scan.
+    #[inline(always)]
+    fn report(&mut self, status: Status) -> Result<Scan, Error> {
+        Ok(match (status, &self.attempt) {
+            (Status::Complete, Some(attempt)) => {
+                let (len, offset) = (attempt.len(), self.offset);
+                self.offset =
+                    offset.wrapping_add(attempt.pauses.detached_bytes).wrapping_add(len as u64);
+                if tracing::Level::TRACE <= tracing::level_filters::LevelFilter::current() {
+                    trace_frame(offset, len);
+                }
+                Scan::Complete(Match { attempt: self.attempt.take(), len, offset })
+            }
+            (Status::Paused, Some(attempt)) => {
+                Scan::Counted { at: attempt.position(), length: attempt.pauses.declared() }
+            }
+            (Status::Refused, _) => return Err(self.refusal.clone().expect("a refusal is kept")),
+            _ => Scan::Incomplete,
+        })
     }
 
     /// The frame in the making, what it is held to, and the work spent.
@@ -132,23 +197,6 @@ impl Scanner {
         )
     }
 
-    #[inline(always)]
-    fn complete(&mut self, len: usize, reread: usize) -> Result<Scan, Error> {
-        if self.reread | reread as u64 != 0 {
-            self.reread =
-                (self.reread + reread as u64).saturating_sub(len as u64 * REREADS_PER_BYTE);
-            if self.reread > self.limits.0.work {
-                return Err(self.refuse(Error::exceeded(Exceeded::Work, len, &self.limits.0)));
-            }
-        }
-        let Some(attempt) = self.attempt.take() else { return Ok(Scan::Incomplete) };
-        let offset = self.offset;
-        self.offset =
-            offset.saturating_add(attempt.pauses.detached_bytes).saturating_add(len as u64);
-        tracing::trace!(offset, len, "frame");
-        Ok(Scan::Complete(Match::new(attempt, len, offset)))
-    }
-
     /// Moves an error from the frame's offsets to the stream's.
     pub(super) fn locate(&self, error: Error) -> Error {
         let detached = self.attempt.as_ref().map_or(0, |attempt| attempt.pauses.detached_bytes);
@@ -157,10 +205,11 @@ impl Scanner {
     }
 
     #[cold]
-    fn refuse(&mut self, error: Error) -> Error {
+    fn refuse(&mut self, error: Error) -> Status {
         let error = self.locate(error);
         tracing::debug!(kind = %error.kind(), offset = error.offset(), rule = error.rule(), "refusal");
-        self.refusal.insert(error).clone()
+        self.refusal = Some(error);
+        Status::Refused
     }
 
     /// Makes a tree of a match from this scanner. `bytes` is the frame, taken off the buffer.

@@ -1,0 +1,288 @@
+//! The two vector operations: skip a run of one class, and test a window against a pattern.
+//!
+//! An ASCII byte is in a class if the row for its low nibble has the bit for its high nibble. A
+//! block is split into those two once, and each class then costs one shuffle. One generic version
+//! serves AVX2, SSE4.2 and NEON; [`Portable`] is the plain table. Near the end of a slice, loads
+//! overlap backwards.
+
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, i8x16, u8x16, u8x32};
+
+use crate::grammar::ByteSet;
+
+/// The bytes that a [`Pattern`] covers.
+pub(super) const WINDOW: usize = 16;
+/// The bytes that one mask covers.
+pub(super) const BLOCK: usize = 64;
+const HALF: usize = BLOCK / 2;
+
+/// A class of bytes, laid out for skipping. It holds all bytes above ASCII, or none of them.
+#[repr(C, align(32))]
+pub(super) struct Run {
+    /// By low nibble, the ASCII bytes that differ from those above. Twice, to fill a vector.
+    rows: [u8; HALF],
+    /// All ones if the bytes above ASCII are in the class.
+    flip: u64,
+    holds: [bool; 256],
+    pub(super) len: usize,
+}
+
+impl Run {
+    /// As much of `set` as a run can hold.
+    pub(super) fn within(set: ByteSet) -> Self {
+        let high = ByteSet::from(0x80..=0xFF);
+        let holds_high = (high - set).is_empty();
+        let (set, differing) = if holds_high { (set, !set) } else { (set - high, set - high) };
+        let mut rows = [0; HALF];
+        for (byte, copy) in differing.iter().flat_map(|byte| [(byte, 0), (byte, 16)]) {
+            rows[copy + usize::from(byte & 15)] |= 1 << (byte >> 4);
+        }
+        let holds = std::array::from_fn(|byte| set.contains(byte as u8));
+        Self { rows, flip: if holds_high { u64::MAX } else { 0 }, holds, len: set.len() }
+    }
+}
+
+/// For each of [`WINDOW`] lanes, a range of bytes, perhaps in either case.
+#[derive(Clone, Copy)]
+#[repr(C, align(16))]
+pub(super) struct Pattern {
+    fold: [u8; WINDOW],
+    /// Moves the range to the bottom of the signed bytes, so that one comparison tests it.
+    bias: [u8; WINDOW],
+    top: [i8; WINDOW],
+}
+
+impl Pattern {
+    pub(super) const ANYTHING: Self =
+        Self { fold: [0; WINDOW], bias: [0; WINDOW], top: [i8::MAX; WINDOW] };
+
+    /// Makes `lane` hold the bytes for which `byte | fold` is `low` or up to `span` above it.
+    pub(super) fn set(&mut self, lane: usize, fold: u8, low: u8, span: u8) {
+        self.fold[lane] = fold;
+        self.bias[lane] = 0x80u8.wrapping_sub(low);
+        self.top[lane] = i8::MIN.wrapping_add_unsigned(span);
+    }
+
+    #[inline(always)]
+    pub(super) fn holds(&self, lane: usize, byte: u8) -> bool {
+        (byte | self.fold[lane]).wrapping_add(self.bias[lane]) as i8 <= self.top[lane]
+    }
+}
+
+pub(super) trait Lanes: Copy {
+    type Block<'a>: Copy;
+    type Window: Copy;
+
+    fn block(self, bytes: &[u8; BLOCK]) -> Self::Block<'_>;
+
+    /// The first offset from `at` whose byte is not in `run`, if the block has one.
+    fn skip_in(self, block: Self::Block<'_>, run: &Run, at: usize) -> Option<usize>;
+
+    /// The first position from `at` whose byte is not in `run`, or the length of `input`.
+    fn skip(self, run: &Run, input: &[u8], at: usize) -> usize;
+
+    fn window(self, bytes: &[u8; WINDOW]) -> Self::Window;
+
+    /// The bytes from `at`; lanes past the end hold anything. `None` where it would not pay.
+    fn window_at(self, input: &[u8], at: usize) -> Option<Self::Window>;
+
+    fn fits(self, window: Self::Window, pattern: &Pattern) -> bool;
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Portable;
+
+impl Lanes for Portable {
+    type Block<'a> = &'a [u8; BLOCK];
+    type Window = [u8; WINDOW];
+
+    #[inline(always)]
+    fn block(self, bytes: &[u8; BLOCK]) -> Self::Block<'_> {
+        bytes
+    }
+
+    #[inline(always)]
+    fn skip_in(self, block: Self::Block<'_>, run: &Run, at: usize) -> Option<usize> {
+        Some(self.skip(run, block, at)).filter(|&end| end < BLOCK)
+    }
+
+    #[inline(always)]
+    fn skip(self, run: &Run, input: &[u8], mut at: usize) -> usize {
+        while input.get(at).is_some_and(|&byte| run.holds[usize::from(byte)]) {
+            at += 1;
+        }
+        at
+    }
+
+    #[inline(always)]
+    fn window(self, bytes: &[u8; WINDOW]) -> Self::Window {
+        *bytes
+    }
+
+    #[inline(always)]
+    fn window_at(self, input: &[u8], at: usize) -> Option<Self::Window> {
+        input.get(at..)?.first_chunk().copied()
+    }
+
+    #[inline(always)]
+    fn fits(self, window: Self::Window, pattern: &Pattern) -> bool {
+        (0..WINDOW).fold(true, |all, lane| all & pattern.holds(lane, window[lane]))
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Vector<S>(S);
+
+/// Half a block: each byte's low nibble, and the bit for its high one.
+#[derive(Clone, Copy)]
+pub(super) struct Split<S: Simd>(u8x32<S>, u8x32<S>);
+
+impl<S: Simd> Vector<S> {
+    #[inline(always)]
+    fn split(self, bytes: &[u8]) -> Split<S> {
+        const BITS: [[u8; 8]; 4] =
+            [[1, 2, 4, 8, 16, 32, 64, 128], [0; 8], [1, 2, 4, 8, 16, 32, 64, 128], [0; 8]];
+        let (bytes, bits) =
+            (u8x32::from_slice(self.0, bytes), u8x32::from_slice(self.0, BITS.as_flattened()));
+        Split(bytes & 15, bits.swizzle_dyn_within_blocks(bytes >> 4))
+    }
+
+    /// One bit for each byte that `run` treats as it does those above ASCII.
+    #[inline(always)]
+    fn like_high(self, Split(nibbles, bits): Split<S>, run: &Run) -> u64 {
+        (u8x32::from_slice(self.0, &run.rows).swizzle_dyn_within_blocks(nibbles) & bits)
+            .simd_eq(0)
+            .to_bitmask()
+    }
+
+    #[inline(always)]
+    fn outsiders(self, half: &[u8; HALF], run: &Run) -> u32 {
+        (self.like_high(self.split(half), run) ^ run.flip) as u32
+    }
+}
+
+impl<S: Simd> Lanes for Vector<S> {
+    type Block<'a> = [Split<S>; 2];
+    type Window = u8x16<S>;
+
+    #[inline(always)]
+    fn block(self, bytes: &[u8; BLOCK]) -> Self::Block<'_> {
+        [self.split(&bytes[..HALF]), self.split(&bytes[HALF..])]
+    }
+
+    #[inline(always)]
+    fn skip_in(self, [first, second]: Self::Block<'_>, run: &Run, at: usize) -> Option<usize> {
+        let outsiders =
+            (self.like_high(first, run) | self.like_high(second, run) << HALF) ^ run.flip;
+        let ahead = outsiders & u64::MAX << at;
+        (ahead != 0).then(|| ahead.trailing_zeros() as usize)
+    }
+
+    #[inline(always)]
+    fn skip(self, run: &Run, input: &[u8], mut at: usize) -> usize {
+        while let Some(half) = input[at..].first_chunk() {
+            let outsiders = self.outsiders(half, run);
+            if outsiders != 0 {
+                return at + outsiders.trailing_zeros() as usize;
+            }
+            at += HALF;
+        }
+        let left = input.len() - at;
+        match input.last_chunk() {
+            Some(half) if left > 2 => {
+                let outsiders = u64::from(self.outsiders(half, run)) | 1 << HALF;
+                at + (outsiders >> (HALF - left)).trailing_zeros() as usize
+            }
+            _ => Portable.skip(run, input, at),
+        }
+    }
+
+    #[inline(always)]
+    fn window(self, bytes: &[u8; WINDOW]) -> Self::Window {
+        u8x16::from_slice(self.0, bytes)
+    }
+
+    #[inline(always)]
+    fn window_at(self, input: &[u8], at: usize) -> Option<Self::Window> {
+        const LANES: [u8; WINDOW] = [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15];
+        let ahead = input.get(at..)?;
+        if let Some(bytes) = ahead.first_chunk() {
+            return Some(self.window(bytes));
+        }
+        let last = input.last_chunk().filter(|_| ahead.len() > 1)?;
+        let rotation = (self.window(&LANES) + (WINDOW - ahead.len()) as u8) & 15;
+        Some(self.window(last).swizzle_dyn_within_blocks(rotation))
+    }
+
+    #[inline(always)]
+    fn fits(self, window: Self::Window, pattern: &Pattern) -> bool {
+        let moved = (window | self.window(&pattern.fold)) + self.window(&pattern.bias);
+        !moved.bitcast::<i8x16<S>>().simd_gt(i8x16::from_slice(self.0, &pattern.top)).any_true()
+    }
+}
+
+/// Something to do with whichever [`Lanes`] the processor has.
+pub(super) trait WithLanes {
+    type Output;
+    fn run<L: Lanes>(self, lanes: L) -> Self::Output;
+}
+
+/// The instruction set in use.
+#[derive(Clone, Copy)]
+pub(super) enum Width {
+    Portable,
+    #[cfg(target_arch = "x86_64")]
+    Sse(fearless_simd::Sse4_2),
+    #[cfg(target_arch = "x86_64")]
+    Avx2(fearless_simd::Avx2),
+    #[cfg(target_arch = "aarch64")]
+    Neon(fearless_simd::Neon),
+}
+
+impl Width {
+    /// All that this processor can run, best first.
+    fn available() -> impl Iterator<Item = Self> {
+        let _level = Level::new();
+        let vector = [
+            #[cfg(target_arch = "x86_64")]
+            _level.as_avx2().map(Self::Avx2),
+            #[cfg(target_arch = "x86_64")]
+            _level.as_sse4_2().map(Self::Sse),
+            #[cfg(target_arch = "aarch64")]
+            _level.as_neon().map(Self::Neon),
+            Some(Self::Portable),
+        ];
+        vector.into_iter().flatten()
+    }
+
+    pub(super) fn best() -> Self {
+        Self::available().next().unwrap_or(Self::Portable)
+    }
+
+    #[inline(always)]
+    pub(super) fn run<J: WithLanes>(self, job: J) -> J::Output {
+        #[inline(always)]
+        fn vectorised<S: Simd, J: WithLanes>(simd: S, job: J) -> J::Output {
+            simd.vectorize(
+                #[inline(always)]
+                || job.run(Vector(simd)),
+            )
+        }
+        #[inline(never)]
+        fn portable<J: WithLanes>(job: J) -> J::Output {
+            job.run(Portable)
+        }
+        match self {
+            Self::Portable => portable(job),
+            #[cfg(target_arch = "x86_64")]
+            Self::Sse(simd) => vectorised(simd, job),
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx2(simd) => vectorised(simd, job),
+            #[cfg(target_arch = "aarch64")]
+            Self::Neon(simd) => vectorised(simd, job),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,78 @@
+//! Every instruction set that runs here, against the plain definitions.
+
+use super::*;
+
+struct SkipsLikeTheSet(ByteSet);
+
+impl WithLanes for SkipsLikeTheSet {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<L: Lanes>(self, lanes: L) {
+        let (run, member) = (Run::within(self.0), self.0.iter().next().unwrap());
+        for len in [1, 2, 3, 31, 32, 33, BLOCK, 70] {
+            for (place, byte) in (0..len).flat_map(|place| (0..=255).map(move |byte| (place, byte)))
+            {
+                let mut input = [member; 70];
+                input[place] = byte;
+                let stop = (!self.0.contains(byte)).then_some(place);
+                for from in [0, place / 2, place, place + 1] {
+                    let stop = stop.filter(|&stop| stop >= from);
+                    assert_eq!(
+                        lanes.skip(&run, &input[..len], from),
+                        stop.unwrap_or(len),
+                        "{byte} at {place}"
+                    );
+                    if len == BLOCK && from < BLOCK {
+                        let block = lanes.block(input.first_chunk().unwrap());
+                        assert_eq!(lanes.skip_in(block, &run, from), stop, "{byte} at {place}");
+                    }
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn runs_stop_where_the_set_says_for_every_byte_and_alignment() {
+    let (mut random, high) = (fastrand::Rng::with_seed(1), ByteSet::from(0x80..=0xFF));
+    let mut sets = vec![ByteSet::ALL, (b'0'..=b'9').into(), high, 0.into()];
+    let ascii: ByteSet = (0..0x80).filter(|_| random.bool()).collect();
+    sets.extend([ascii, !ascii, ascii | high, !ascii - high]);
+    for width in Width::available() {
+        sets.iter().for_each(|&set| width.run(SkipsLikeTheSet(set)));
+    }
+}
+
+struct FitsLikeTheRange;
+
+impl WithLanes for FitsLikeTheRange {
+    type Output = usize;
+
+    #[inline(always)]
+    fn run<L: Lanes>(self, lanes: L) -> usize {
+        let (mut random, mut input, mut checked) = (fastrand::Rng::with_seed(2), [0; 40], 0);
+        for (at, lane) in
+            (0..40).flat_map(|at| (0..WINDOW.min(40 - at)).map(move |lane| (at, lane)))
+        {
+            let (fold, low, span) = (random.u8(..) & 0x20, random.u8(..), random.u8(..));
+            let mut pattern = Pattern::ANYTHING;
+            pattern.set(lane, fold, low, span);
+            random.fill(&mut input);
+            for byte in 0..=255 {
+                input[at + lane] = byte;
+                let Some(window) = lanes.window_at(&input, at) else { continue };
+                assert_eq!(lanes.fits(window, &pattern), (byte | fold).wrapping_sub(low) <= span);
+                checked += 1;
+            }
+        }
+        checked
+    }
+}
+
+#[test]
+fn patterns_hold_their_ranges_for_every_byte_and_alignment() {
+    for width in Width::available() {
+        assert!(width.run(FitsLikeTheRange) >= 25 * WINDOW * 256);
+    }
+}
