@@ -4,6 +4,7 @@
 //! `-- --table` skips the first part, and `-- IRC` keeps the rows with that in their name.
 
 mod http;
+mod imap;
 mod irc;
 mod resp;
 mod row;
@@ -16,8 +17,10 @@ use criterion::{Criterion, Throughput};
 use row::Row;
 
 fn main() {
-    let mut rows: Vec<Row> =
-        [http::rows, irc::rows, resp::rows].into_iter().flat_map(|rows| rows()).collect();
+    let mut rows: Vec<Row> = [http::rows, irc::rows, imap::rows, resp::rows]
+        .into_iter()
+        .flat_map(|rows| rows())
+        .collect();
     rows.retain(|row| support::is_wanted(&row.name));
     if !std::env::args().any(|argument| argument == "--table") {
         let mut criterion = (Criterion::default().sample_size(20).nresamples(2000))

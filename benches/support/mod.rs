@@ -2,8 +2,12 @@
 
 #![allow(dead_code, reason = "each benchmark uses a part")]
 
+use std::hint::black_box;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
+
+use bytes::BytesMut;
+use tokio_util::codec::Decoder;
 
 pub fn timed(work: impl FnOnce()) -> Duration {
     let start = Instant::now();
@@ -42,4 +46,20 @@ pub fn browser_requests() -> Vec<u8> {
     ["page-load", "stylesheet", "image", "favicon", "cookies", "raw-path", "raw-query"]
         .map(|name| capture(&format!("http/chromium-{name}.req")))
         .concat()
+}
+
+/// Gives `input` to `decoder` in reads of `read_size`, and counts the items up to any fatal error.
+pub fn decode_all<D: Decoder>(decoder: &mut D, input: &[u8], read_size: usize) -> usize {
+    let (mut buffer, mut items) = (BytesMut::new(), 0);
+    for read in input.chunks(read_size) {
+        buffer.extend_from_slice(read);
+        loop {
+            match decoder.decode(&mut buffer) {
+                Ok(Some(item)) => items += usize::from(black_box(Some(item)).is_some()),
+                Ok(None) => break,
+                Err(_) => return items,
+            }
+        }
+    }
+    items
 }

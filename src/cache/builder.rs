@@ -125,6 +125,7 @@ impl<'m> Builder<'m> {
             plain_ending: None,
             ending: None,
             class_of: [REFUSED; 256],
+            expected: ByteSet::EMPTY,
             rule: self.stacks.rule_under_way(&self.program, threads),
             threads: self.keep_all(threads.iter().copied()),
         };
@@ -166,6 +167,7 @@ impl<'m> Builder<'m> {
         }
         for (class, (successor, set)) in (REFUSED + 1..=u8::MAX).zip(&classes) {
             set.iter().for_each(|byte| state.class_of[usize::from(byte)] = class);
+            state.expected |= *set;
             let stays = successor.threads == state.threads && successor.is_silent();
             if stays && self.stacks.shared_tail(&self.program, state.threads).is_none() {
                 state.run = Some(self.run(*set));

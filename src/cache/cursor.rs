@@ -2,7 +2,7 @@
 
 use super::Epoch;
 use super::continuation::StackId;
-use super::graph::{Edge, Effects, Kind, MARKS_AT_ONCE, REFUSED, State};
+use super::graph::{Edge, Effects, Kind, MARKS_AT_ONCE, State};
 use super::machine::Machine;
 use super::sprint::Footing;
 use super::stride;
@@ -131,7 +131,7 @@ impl Cursor {
             Kind::Counted(counted) => {
                 (counted.bytes.map_or(ByteSet::ALL, |bytes| bytes.0), counted.rule)
             }
-            _ => (!state.class(REFUSED), state.rule),
+            _ => (state.expected, state.rule),
         };
         let rule = self.rare.rule_at.filter(|at| at.0 == self.position).map_or(rule, |at| at.1);
         let rule = rule.and_then(|rule| machine.program.labels.get(rule as usize)).cloned();

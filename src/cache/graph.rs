@@ -30,7 +30,7 @@ pub(super) struct State<'m> {
     pub(super) edges: &'m [OnceRef<'m, Edge<'m>>],
     pub(super) kind: Kind<'m>,
     pub(super) id: u32,
-    /// Whether some byte has an edge.
+    /// Whether any byte is `expected`.
     pub(super) goes_on: bool,
     /// Whether the threads have more than one history.
     pub(super) undecided: bool,
@@ -41,6 +41,8 @@ pub(super) struct State<'m> {
     /// How the frame can end here.
     pub(super) ending: Option<Heir<'m>>,
     pub(super) class_of: [u8; 256],
+    /// The bytes that have an edge.
+    pub(super) expected: ByteSet,
     pub(super) rule: Option<u32>,
     pub(super) threads: &'m [Thread],
 }

@@ -1,0 +1,147 @@
+//! The example HTTP server on loopback: beside hyper under `wrk`, and with stalled peers.
+//! `cargo bench --bench load` needs Linux, `wrk`, and `ulimit -n` above 10,000.
+
+use std::convert::Infallible;
+use std::io::{BufRead, BufReader, Read, Write};
+use std::net::TcpStream;
+use std::process::{Child, Command, Stdio};
+use std::time::{Duration, Instant};
+
+use bytes::Bytes;
+use http_body_util::Full;
+use hyper_util::rt::{TokioIo, TokioTimer};
+
+/// Set in the child process that is the hyper server.
+const BE_HYPER: &str = "WIREGRAM_BE_HYPER";
+const STALLED: usize = 10_000;
+const TURNS: usize = 5;
+
+/// Gives the example's answer, with a deadline for heads as the example has.
+#[tokio::main]
+async fn hyper_server() {
+    let listener = tokio::net::TcpListener::bind("127.0.0.1:0").await.unwrap();
+    println!("listening on {}", listener.local_addr().unwrap());
+    let answer = |_| async {
+        let response = hyper::Response::builder().header("Content-Type", "text/plain");
+        Ok::<_, Infallible>(
+            response.body(Full::new(Bytes::from_static(b"Hello, world!\n"))).unwrap(),
+        )
+    };
+    while let Ok((socket, _)) = listener.accept().await {
+        socket.set_nodelay(true).unwrap();
+        let mut builder = hyper::server::conn::http1::Builder::new();
+        builder.timer(TokioTimer::new()).auto_date_header(false);
+        tokio::spawn(
+            builder.serve_connection(TokioIo::new(socket), hyper::service::service_fn(answer)),
+        );
+    }
+}
+
+struct Server {
+    process: Child,
+    address: String,
+}
+
+impl Server {
+    /// On one thread, which leaves a core for the load.
+    fn start(command: &mut Command) -> Self {
+        let mut process =
+            command.env("TOKIO_WORKER_THREADS", "1").stdout(Stdio::piped()).spawn().unwrap();
+        let line =
+            BufReader::new(process.stdout.as_mut().unwrap()).lines().next().unwrap().unwrap();
+        Self { process, address: line.rsplit(' ').next().unwrap().to_owned() }
+    }
+
+    fn ours() -> Self {
+        let build = ["build", "--quiet", "--profile", "bench", "--example", "http_server"];
+        assert!(Command::new(env!("CARGO")).args(build).status().unwrap().success());
+        let deps = std::env::current_exe().unwrap();
+        Self::start(
+            Command::new(deps.parent().unwrap().join("../examples/http_server")).arg("127.0.0.1:0"),
+        )
+    }
+
+    fn microseconds_a_request(&self) -> Option<f64> {
+        let url = format!("http://{}/", self.address);
+        let report = Command::new("wrk").args(["-t1", "-c64", "-d2s", &url]).output().ok()?.stdout;
+        let report = String::from_utf8(report).unwrap();
+        assert!(!report.contains("Non-2xx") && !report.contains("Socket errors"), "{report}");
+        Some(1e6 / field(&report, "Requests/sec:")?)
+    }
+
+    fn resident_kib(&self) -> Option<f64> {
+        field(
+            &std::fs::read_to_string(format!("/proc/{}/status", self.process.id())).ok()?,
+            "VmRSS:",
+        )
+    }
+
+    fn get(&self) -> Duration {
+        let (start, mut answer) = (Instant::now(), String::new());
+        let mut socket = TcpStream::connect(&self.address).unwrap();
+        socket.write_all(b"GET / HTTP/1.0\r\n\r\n").unwrap();
+        socket.read_to_string(&mut answer).unwrap();
+        assert!(answer.ends_with("Hello, world!\n"), "{answer}");
+        start.elapsed()
+    }
+}
+
+impl Drop for Server {
+    fn drop(&mut self) {
+        self.process.kill().and_then(|()| self.process.wait()).ok();
+    }
+}
+
+fn field(report: &str, name: &str) -> Option<f64> {
+    report.split_once(name)?.1.split_whitespace().next()?.parse().ok()
+}
+
+fn throughput() -> Option<()> {
+    let servers = [
+        Server::ours(),
+        Server::start(Command::new(std::env::current_exe().ok()?).env(BE_HYPER, "1")),
+    ];
+    let mut best = [f64::INFINITY; 2];
+    for turn in 0..2 * TURNS {
+        best[turn % 2] = best[turn % 2].min(servers[turn % 2].microseconds_a_request()?);
+    }
+    let [ours, hyper] = best;
+    println!("under wrk: {ours:.2} µs a request, hyper {hyper:.2}, ratio {:.2}", ours / hyper);
+    Some(())
+}
+
+fn stalled_peers() -> Option<()> {
+    let server = Server::ours();
+    server.get();
+    let before = server.resident_kib()?;
+    let half_head = format!(
+        "GET / HTTP/1.1\r\nHost: a\r\n{}Cookie: a",
+        "Accept-Language: en-GB,en;q=0.9\r\n".repeat(12)
+    );
+    let stall = |_| {
+        let mut socket = TcpStream::connect(&server.address).ok()?;
+        socket.write_all(half_head.as_bytes()).ok().map(|()| socket)
+    };
+    let stalled: Vec<TcpStream> = (0..STALLED).map(stall).collect::<Option<_>>()?;
+    server.get();
+    let slowest = (0..200).map(|_| server.get()).max()?;
+    let each = (server.resident_kib()? - before) / STALLED as f64;
+    let is_held = |mut socket: &TcpStream| {
+        socket.set_nonblocking(true).unwrap();
+        socket.read(&mut [0]).is_err_and(|error| error.kind() == std::io::ErrorKind::WouldBlock)
+    };
+    assert!(stalled.iter().all(is_held), "the server let go of some before they were measured");
+    println!(
+        "{STALLED} stalled in mid-head: {each:.1} KiB each; the slowest of 200 other clients took {slowest:.1?}"
+    );
+    Some(())
+}
+
+fn main() {
+    if std::env::var_os(BE_HYPER).is_some() {
+        return hyper_server();
+    }
+    throughput().unwrap_or_else(|| println!("under wrk: skipped, since wrk did not run"));
+    stalled_peers()
+        .unwrap_or_else(|| println!("stalled peers: skipped, for lack of /proc or of open files"));
+}
