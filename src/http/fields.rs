@@ -51,15 +51,6 @@ impl Fields {
         Self { lines: Lines::Read(frame), offsets }
     }
 
-    /// The lines of `frame` from `start` on, whose rests have `marks`. Values keep their folds.
-    pub(super) fn read_folded(frame: Bytes, start: usize, marks: &[Mark]) -> Self {
-        let mut offsets = Offsets::EMPTY;
-        offsets.push(start);
-        let rests = marks.iter().filter(|&&mark| !Landmark::Fold.has(mark));
-        rests.for_each(|mark| offsets.push(mark.offset()));
-        Self::read(frame, offsets)
-    }
-
     /// Turns each fold among `marks`, with the white space around it, into one space.
     pub(super) fn unfolded(&self, marks: &[Mark]) -> Self {
         let folds = marks.iter().filter(|&&mark| Landmark::Fold.has(mark) && mark.is_start());

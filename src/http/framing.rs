@@ -16,6 +16,7 @@ pub(super) struct Fault {
 }
 
 impl Fault {
+    #[inline]
     pub(super) fn new(blamed: &'static str, offset: usize, message: &'static str) -> Self {
         Self { blamed, message, offset, status: 400 }
     }
@@ -140,7 +141,8 @@ impl Declared {
             }
             Self::Coded(codings) if is_connect => Fault::new(CODING, codings.offset, bodiless),
             Self::Length { bytes: 1.., .. } if is_connect => {
-                Fault::new(LENGTH, offset_of(&request.headers, LENGTH, 0), bodiless)
+                let field = request.headers.iter().find(|field| field.is(LENGTH));
+                Fault::new(LENGTH, field.map_or(0, |field| field.offset), bodiless)
             }
             _ => return Ok(declared),
         })
@@ -151,7 +153,7 @@ impl Declared {
 const COMPRESSIONS: [&str; 5] = ["gzip", "x-gzip", "deflate", "compress", "x-compress"];
 
 /// Checks where a request with so many `Host` lines is going (RFC 9112 section 3.2).
-#[inline]
+#[inline(always)]
 pub(super) fn check_destination(
     [method, target]: [&[u8]; 2],
     target_offset: usize,
@@ -169,10 +171,4 @@ pub(super) fn check_destination(
         0 | 1 => Ok(()),
         _ => Err(Fault::new("Host", offset_of_second_host(), "Host is given more than once")),
     }
-}
-
-/// Where the line with this name is that comes after `earlier` others.
-#[cold]
-pub(super) fn offset_of(fields: &Fields, name: &str, earlier: usize) -> usize {
-    fields.iter().filter(|field| field.is(name)).nth(earlier).map_or(0, |field| field.offset)
 }

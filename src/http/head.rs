@@ -1,15 +1,15 @@
 //! Turns the marks of a head into a message, and decides how its body is framed.
 
-use bytes::Bytes;
+use bytes::{Bytes, BytesMut};
 
 use super::exchange::{Content, Exchange};
 use super::fields::without_line_end;
-use super::framing::{CODING, Declared, Fault, LENGTH, check_destination, offset_of};
+use super::framing::{CODING, Declared, Fault, LENGTH, check_destination};
 use super::message::Message;
 use super::offsets::Offsets;
 use super::syntax::{LINE_MARKS, Landmark, number};
 use super::{Fields, Version};
-use crate::Mark;
+use crate::{Mark, Match};
 
 /// How the end of a body is found.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -44,22 +44,23 @@ const NOTABLE_INITIALS: [u8; 32] = {
 };
 
 /// What one pass over the marks of a head finds.
+#[derive(Clone, Copy)]
 struct Survey {
     hosts: usize,
     is_folded: bool,
-    /// If not, the head has no framing field and no `Upgrade`.
-    may_be_notable: bool,
+    /// A bit for the length of each name that may be a notable one.
+    notable: u32,
 }
 
 impl Survey {
     #[inline(always)]
     fn of(frame: &[u8], marks: &[Mark]) -> Self {
-        let mut survey = Self { hosts: 0, is_folded: false, may_be_notable: false };
+        let mut survey = Self { hosts: 0, is_folded: false, notable: 0 };
         let mut start = marks[LINE_MARKS - 1].offset();
         // A fold's marks break up the pairs, but one of them comes first in a pair.
         for &[colon, end] in marks[LINE_MARKS..].as_chunks().0 {
-            let initial = NOTABLE_INITIALS[(colon.offset() - start) % NOTABLE_INITIALS.len()];
-            survey.may_be_notable |= frame[start] | 0x20 == initial;
+            let len = (colon.offset() - start) % NOTABLE_INITIALS.len();
+            survey.notable |= u32::from(frame[start] | 0x20 == NOTABLE_INITIALS[len]) << len;
             survey.hosts += usize::from(Landmark::HostRest.has(colon));
             survey.is_folded |= Landmark::Fold.has(colon);
             start = end.offset();
@@ -67,19 +68,23 @@ impl Survey {
         survey
     }
 
+    fn may_have(self, name: &str) -> bool {
+        self.is_folded || self.notable >> name.len() & 1 == 1
+    }
+
     #[inline(always)]
-    fn headers(&self, frame: Bytes, marks: &[Mark]) -> Fields {
+    fn offsets(self, marks: &[Mark]) -> Offsets {
         if self.is_folded {
-            Fields::read_folded(frame, marks[LINE_MARKS - 1].offset(), &marks[LINE_MARKS..])
+            Offsets::around_folds(marks[LINE_MARKS - 1].offset(), &marks[LINE_MARKS..])
         } else {
-            Fields::read(frame, Offsets::of(&marks[LINE_MARKS - 1..]))
+            Offsets::of(&marks[LINE_MARKS - 1..])
         }
     }
 }
 
 #[inline(always)]
 fn line_offsets(marks: &[Mark]) -> [usize; LINE_MARKS] {
-    std::array::from_fn(|index| marks[index].offset())
+    [marks[0].offset(), marks[1].offset(), marks[2].offset(), marks[3].offset()]
 }
 
 #[inline(always)]
@@ -94,35 +99,65 @@ fn unfold(message: &mut Message, marks: &[Mark]) {
     *message.headers_mut() = message.headers.unfolded(marks);
 }
 
-#[inline(always)]
-pub(super) fn request(frame: Bytes, marks: &[Mark]) -> Result<(Message, Framing, Exchange), Fault> {
-    let [start, target, target_end, _] = line_offsets(marks);
-    let (version, survey) = (version_at(&frame, target_end + 1)?, Survey::of(&frame, marks));
-    let words = [&frame[start..target - 1], &frame[target..target_end]];
-    check_destination(words, target, version, survey.hosts, || {
-        offset_of(&survey.headers(frame.clone(), marks), "Host", 1)
-    })?;
-    let exchange = Exchange::new(words[0], version, false);
-    let request =
-        Message::new(survey.headers(frame, marks), [start, target, target_end], 0, version);
-    if survey.may_be_notable | survey.is_folded {
-        return notable_request(request, survey.is_folded, marks);
-    }
-    Ok((request, Framing::NO_BODY, exchange))
+/// What is known of a request while its head is still in the read buffer.
+#[derive(Clone, Copy)]
+pub(super) struct Outline {
+    survey: Survey,
+    version: Version,
+    pub(super) exchange: Exchange,
 }
 
-fn notable_request(
-    mut request: Message,
-    is_folded: bool,
-    marks: &[Mark],
-) -> Result<(Message, Framing, Exchange), Fault> {
-    let framing = Framing::of(Declared::by_request(&request)?, Framing::NO_BODY);
-    let offers_upgrade = request.headers.get(UPGRADE).is_some();
-    let exchange = Exchange::new(request.words()[0], request.version, offers_upgrade);
-    if is_folded {
-        unfold(&mut request, marks);
+impl Outline {
+    #[inline(always)]
+    pub(super) fn of(frame: &[u8], marks: &[Mark]) -> Result<Self, Fault> {
+        let [start, target, target_end, _] = line_offsets(marks);
+        let (version, survey) = (version_at(frame, target_end + 1)?, Survey::of(frame, marks));
+        let words = [&frame[start..target - 1], &frame[target..target_end]];
+        check_destination(words, target, version, survey.hosts, || second_host(marks))?;
+        Ok(Self { survey, version, exchange: Exchange::new(words[0], version, false) })
     }
-    Ok((request, framing, exchange))
+
+    /// Whether the request has no body, and no use for [`examine`](Self::examine).
+    #[inline(always)]
+    pub(super) fn is_plain(self) -> bool {
+        self.survey.notable == 0 && !self.survey.is_folded
+    }
+
+    /// Takes the head off the buffer.
+    #[inline(always)]
+    pub(super) fn take(self, head: &Match, src: &mut BytesMut) -> Message {
+        let [start, target, target_end, _] = line_offsets(head.marks());
+        let offsets = self.survey.offsets(head.marks());
+        let headers = Fields::read(src.split_to(head.len()).freeze(), offsets);
+        Message::new(headers, [start, target, target_end], 0, self.version)
+    }
+
+    /// Acts on the notable fields of the request that was taken, and unfolds the others.
+    pub(super) fn examine(
+        &mut self,
+        request: &mut Message,
+        marks: &[Mark],
+    ) -> Result<Framing, Fault> {
+        let mut framing = Framing::NO_BODY;
+        if self.survey.may_have(LENGTH) || self.survey.may_have(CODING) {
+            framing = Framing::of(Declared::by_request(request)?, framing);
+        }
+        if self.survey.may_have(UPGRADE) && request.headers.get(UPGRADE).is_some() {
+            self.exchange = Exchange::new(request.words()[0], self.version, true);
+        }
+        if self.survey.is_folded {
+            unfold(request, marks);
+        }
+        Ok(framing)
+    }
+}
+
+/// Where its line begins, which is where the line before it ends.
+#[cold]
+fn second_host(marks: &[Mark]) -> usize {
+    let mut hosts =
+        marks.windows(2).filter(|pair| Landmark::HostRest.has(pair[1]) && pair[1].is_start());
+    hosts.nth(1).map_or(0, |pair| pair[0].offset())
 }
 
 pub(super) fn response(
@@ -139,7 +174,8 @@ pub(super) fn response(
     let reason_end = without_line_end(&frame[..line_end]).len();
     let reason = reason_end.min(code_end + 1);
     let cuts = [reason - 1, reason, reason_end];
-    let mut response = Message::new(survey.headers(frame, marks), cuts, status, version);
+    let mut response =
+        Message::new(Fields::read(frame, survey.offsets(marks)), cuts, status, version);
     let framing = match exchange.content(status) {
         Content::Present => {
             Framing::of(Declared::by(&response.headers, version)?, Framing::UntilClose)
@@ -154,6 +190,6 @@ pub(super) fn response(
 }
 
 pub(super) fn trailers(frame: Bytes, marks: &[Mark]) -> Fields {
-    let fields = Fields::read_folded(frame, 0, marks);
+    let fields = Fields::read(frame, Offsets::around_folds(0, marks));
     if marks.len() > 2 * fields.len() { fields.unfolded(marks) } else { fields }
 }

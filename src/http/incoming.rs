@@ -5,6 +5,7 @@ use std::convert::identity;
 use bytes::{Buf, BytesMut};
 
 use super::exchange::Pipeline;
+use super::head::Outline;
 use super::message::Message;
 use super::reader::{Next, Reader};
 use super::syntax::Section;
@@ -62,7 +63,26 @@ impl Incoming {
         src: &mut BytesMut,
         wrap: impl Fn(Message) -> M,
     ) -> Result<Option<M>, Error> {
-        let message = self.reader.take_head(head, src, &mut self.pipeline)?;
+        match self.reader.outline(&head, src)? {
+            // Most requests. The item is built in its place, since each move of it costs a stall.
+            Some(outline) if outline.is_plain() => {
+                self.pipeline.push(outline.exchange, self.reader.limits.pipeline);
+                Ok(Some(wrap(outline.take(&head, src))))
+            }
+            outline => self.begin_any(head, outline, src, wrap),
+        }
+    }
+
+    #[inline(never)]
+    fn begin_any<M>(
+        &mut self,
+        head: Match,
+        outline: Option<Outline>,
+        src: &mut BytesMut,
+        wrap: impl Fn(Message) -> M,
+    ) -> Result<Option<M>, Error> {
+        let message = self.reader.take_head(&head, outline, src, &mut self.pipeline)?;
+        drop(head);
         if self.reader.is_in_body() {
             return Ok(self.with_body(message, src)?.map(wrap));
         }
@@ -72,11 +92,13 @@ impl Incoming {
     /// The next head. The reader must be at one.
     #[inline(always)]
     pub(super) fn head(&mut self, src: &mut BytesMut) -> Result<Option<Message>, Error> {
-        let head = self.reader.scan(src)?;
-        head.map(|head| self.reader.take_head(head, src, &mut self.pipeline)).transpose()
+        let Some(head) = self.reader.scan(src)? else { return Ok(None) };
+        let outline = self.reader.outline(&head, src)?;
+        self.reader.take_head(&head, outline, src, &mut self.pipeline).map(Some)
     }
 
     /// Completes the head that was just read, or keeps it until the rest arrives.
+    #[inline(always)]
     pub(super) fn with_body(
         &mut self,
         message: Message,

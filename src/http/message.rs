@@ -30,7 +30,7 @@ impl Message {
             body: Bytes::new(),
             trailers: None,
             words: None,
-            cuts: cuts.map(|cut| cut as u32),
+            cuts: [cuts[0] as u32, cuts[1] as u32, cuts[2] as u32],
             status,
             version,
             ends_at_close: false,

@@ -13,7 +13,7 @@ use bytes::{Buf, BytesMut};
 
 use super::exchange::{Exchange, Pipeline};
 use super::framing::{Fault, LENGTH};
-use super::head::{self, Framing};
+use super::head::{self, Framing, Outline};
 use super::message::Message;
 use super::syntax::{self, Section, number};
 use super::{Fields, Limits, refusal, response};
@@ -182,21 +182,33 @@ impl Reader {
         error
     }
 
-    /// Takes the head that was matched off the buffer. If it has no body, the next one is due.
+    /// Checks the head that was matched, if it is a request's.
+    #[inline(always)]
+    pub(super) fn outline(&mut self, head: &Match, src: &[u8]) -> Result<Option<Outline>, Error> {
+        if self.head == Section::ResponseHead {
+            return Ok(None);
+        }
+        match Outline::of(src, head.marks()) {
+            Ok(outline) => Ok(Some(outline)),
+            Err(fault) => Err(self.refuse(fault.received_at(head.offset()))),
+        }
+    }
+
+    /// Takes that head off the buffer. If it has no body, the next one is due.
     #[inline(always)]
     pub(super) fn take_head(
         &mut self,
-        matched: Match,
+        head: &Match,
+        outline: Option<Outline>,
         src: &mut BytesMut,
         pipeline: &mut Pipeline,
     ) -> Result<Message, Error> {
-        if self.head == Section::ResponseHead {
-            return self.take_response(&matched, src, pipeline);
-        }
-        let (request, framing, exchange) =
-            head::request(src.split_to(matched.len()).freeze(), matched.marks())
-                .map_err(|fault| self.refuse(fault.received_at(matched.offset())))?;
-        pipeline.push(exchange, self.limits.pipeline);
+        let Some(mut outline) = outline else { return self.take_response(head, src, pipeline) };
+        let mut request = outline.take(head, src);
+        let framing = outline
+            .examine(&mut request, head.marks())
+            .map_err(|fault| self.refuse(fault.received_at(head.offset())))?;
+        pipeline.push(outline.exchange, self.limits.pipeline);
         self.begin_body(framing);
         Ok(request)
     }
@@ -281,7 +293,7 @@ impl Reader {
 
     #[inline]
     fn begin_chunk(&mut self, line: &Match, src: &[u8]) -> Result<(), Error> {
-        let [start, end] = [0, 1].map(|index| line.marks()[index].offset());
+        let (start, end) = (line.marks()[0].offset(), line.marks()[1].offset());
         let size = number(&src[start..end], 16).ok_or_else(|| {
             Fault::new("chunk-size", start, "the chunk size does not fit in 64 bits")
                 .received_at(line.offset())
