@@ -158,7 +158,9 @@ impl Reader {
         // One field too many comes before whatever the scanner met later in the same read.
         let error = match (marks.get(self.max_marks), &outcome) {
             (None, Err(error)) => {
-                let error = refusal::explain(error.clone(), self.section, src, marks, &self.limits);
+                let taken = src.get(..(error.offset() - start) as usize).unwrap_or(src);
+                let error =
+                    refusal::explain(error.clone(), self.section, taken, marks, &self.limits);
                 return self.latch(error);
             }
             (excess, _) => {

@@ -7,7 +7,7 @@ use crate::{Error, ErrorKind, Mark};
 /// A longer name is not repeated in an error.
 const LONGEST_BLAMED_NAME: usize = 64;
 
-/// Says in HTTP's terms why the scanner refused `frame`, a `section` that had got as far as `marks`.
+/// Says in HTTP's terms why the scanner refused a `section`, after it took `frame` and set `marks`.
 pub(super) fn explain(
     error: Error,
     section: Section,
@@ -17,8 +17,14 @@ pub(super) fn explain(
 ) -> Error {
     let (field, offset) = (open_field(section, frame, marks), error.offset());
     if error.kind() != ErrorKind::Limit {
-        let error = error.with_status(400);
-        return if let Some(name) = field { error.with_rule(name) } else { error };
+        // A field stays open until the next line shows that it is no fold.
+        let is_past_field = frame.ends_with(b"\n") && !matches!(error.found(), Some(b' ' | b'\t'));
+        return match field {
+            Some(_) if is_past_field => error.with_rule("field-name"),
+            Some(name) => error.with_rule(name),
+            None => error,
+        }
+        .with_status(400);
     }
     let (error, rule, status) = match section {
         Section::ChunkLine | Section::NextChunkLine => return long_extensions(offset, limits),

@@ -150,6 +150,19 @@ fn a_bad_byte_in_a_value_is_blamed_on_its_field() {
 }
 
 #[test]
+fn a_bad_name_is_not_blamed_on_the_field_before_it() {
+    for name in ["", "(", "\0", "A ", "A("] {
+        let line = format!("A: b\r\n{name}: c");
+        for input in [post(&line, ""), format!("{CHUNKED}0\r\n{line}\r\n\r\n")] {
+            for profile in PROFILES {
+                assert_ne!(decode(server(profile), &input).refused().rule, "A", "{input:?}");
+            }
+        }
+    }
+    assert_eq!(decode(ServerCodec::new(), post("A: b\r\n c", "")).refused().rule, "A");
+}
+
+#[test]
 fn equal_lengths_are_one_length() {
     for lines in ["Content-Length: 5, 5", "Content-Length: 5\r\ncontent-length:\t005 ,5"] {
         assert_eq!(accepted(&post(lines, "hello")).body(), "hello");
