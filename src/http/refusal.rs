@@ -1,7 +1,7 @@
 //! Words the refusals of a decoder: which field or limit, and which status.
 
 use super::Limits;
-use super::syntax::{self, LINE_MARKS, Landmark, Section};
+use super::syntax::{self, LINE_MARKS, Landmark, Section, Value};
 use crate::{Error, ErrorKind, Mark};
 
 /// A longer name is not repeated in an error.
@@ -17,14 +17,15 @@ pub(super) fn explain(
 ) -> Error {
     let (field, offset) = (open_field(section, frame, marks), error.offset());
     if error.kind() != ErrorKind::Limit {
-        // A field stays open until the next line shows that it is no fold.
-        let is_past_field = frame.ends_with(b"\n") && !matches!(error.found(), Some(b' ' | b'\t'));
-        return match field {
-            Some(_) if is_past_field => error.with_rule("field-name"),
-            Some(name) => error.with_rule(name),
-            None => error,
-        }
-        .with_status(400);
+        let is_at_space = matches!(error.found(), Some(b' ' | b'\t'));
+        let blamed = match field {
+            // A field stays open until the next line shows that it is no fold.
+            Some(_) if frame.ends_with(b"\n") && !is_at_space => Some("field-name"),
+            None if is_at_space => unfinished_name(section, frame, marks),
+            field => field,
+        };
+        let error = error.with_status(400);
+        return if let Some(name) = blamed { error.with_rule(name) } else { error };
     }
     let (error, rule, status) = match section {
         Section::ChunkLine | Section::NextChunkLine => return long_extensions(offset, limits),
@@ -51,7 +52,20 @@ fn open_field<'f>(section: Section, frame: &'f [u8], marks: &[Mark]) -> Option<&
     let mut backwards = marks.iter().rev().filter(|&&mark| !Landmark::Fold.has(mark));
     let colon =
         backwards.next().filter(|mark| mark.is_start() && marks.len() > section.leading_marks())?;
-    let name = frame.get(backwards.next().map_or(0, |mark| mark.offset())..colon.offset())?;
+    quotable(frame.get(backwards.next().map_or(0, |mark| mark.offset())..colon.offset())?)
+}
+
+/// The name that `frame` ends in, which has no colon yet.
+fn unfinished_name<'f>(section: Section, frame: &'f [u8], marks: &[Mark]) -> Option<&'f str> {
+    let is_chunk_line = matches!(section, Section::ChunkLine | Section::NextChunkLine);
+    if is_chunk_line || marks.len() < section.leading_marks() {
+        return None;
+    }
+    let name = frame.get(marks.last().map_or(0, |mark| mark.offset())..)?;
+    Value::FieldName.parse(name).and_then(|_| quotable(name))
+}
+
+fn quotable(name: &[u8]) -> Option<&str> {
     (name.len() <= LONGEST_BLAMED_NAME).then(|| syntax::text(name))
 }
 

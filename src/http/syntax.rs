@@ -70,7 +70,7 @@ rules! {
         Upgrade = "Upgrade",
         Expect = "Expect",
         FieldName = "field-name",
-        FieldValue = "field-value",
+        FieldText = "field-value",
     }
 }
 

@@ -16,18 +16,18 @@ pub enum TargetForm {
     Asterisk,
 }
 
-/// `host:80` is also an absolute URI with the scheme `host`, so the order matters.
-const FORMS: [(TargetForm, Value); 3] = [
-    (TargetForm::Asterisk, Value::AsteriskForm),
-    (TargetForm::Authority, Value::AuthorityForm),
-    (TargetForm::Absolute, Value::AbsoluteForm),
-];
-
+/// A rule that refuses allocates its error, so those that cannot match are not tried.
 #[inline]
 pub(super) fn parse(target: &[u8]) -> Option<(TargetForm, Parsed<'_>)> {
-    let origin = [(TargetForm::Origin, Value::OriginForm)];
-    let forms = if target.starts_with(b"/") { &origin[..] } else { &FORMS };
-    forms.iter().find_map(|&(form, rule)| Some((form, rule.parse(target)?)))
+    let parse_as = |form, rule: Value| Some((form, rule.parse(target)?));
+    let absolute = || parse_as(TargetForm::Absolute, Value::AbsoluteForm);
+    match target {
+        [b'/', ..] => parse_as(TargetForm::Origin, Value::OriginForm),
+        b"*" => parse_as(TargetForm::Asterisk, Value::AsteriskForm),
+        _ if target.contains(&b'/') => absolute(),
+        // `host:80` is also an absolute URI with the scheme `host`, so the order matters.
+        _ => parse_as(TargetForm::Authority, Value::AuthorityForm).or_else(absolute),
+    }
 }
 
 pub(super) fn port(parts: &Parsed<'_>) -> Option<u16> {

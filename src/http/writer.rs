@@ -78,7 +78,7 @@ fn blame(section: Section, fields: &Fields) -> Error {
             return invalid(Value::FieldName.rule(), format!("{name:?} is not a field name"));
         }
         let is_host = section == Section::RequestHead && field.is("Host");
-        if if is_host { Value::Host } else { Value::FieldValue }.parse(field.value()).is_none() {
+        if if is_host { Value::Host } else { Value::FieldText }.parse(field.value()).is_none() {
             return invalid(name, format!("{name} cannot have this value"));
         }
     }

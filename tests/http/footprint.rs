@@ -4,7 +4,7 @@ use bytes::{Bytes, BytesMut};
 use tokio_util::codec::{Decoder, Encoder};
 use wiregram::http::{ClientCodec, Part, Request, ServerCodec};
 
-use crate::support::{CHUNKED, feed, post};
+use crate::support::{CHUNKED, captures, feed, post};
 
 #[test]
 fn codecs_are_small_and_can_move_between_threads() {
@@ -23,6 +23,25 @@ fn a_head_and_a_single_run_of_content_are_slices_of_the_read_buffer() {
         let request = ServerCodec::new().decode(&mut read).unwrap().unwrap();
         assert_eq!(request.target().as_ptr(), start.wrapping_add(5));
         assert_eq!(request.body().as_ptr(), start.wrapping_add(input.find("hello").unwrap()));
+    }
+}
+
+#[test]
+fn a_warm_codec_allocates_at_most_once_for_a_head_and_keeps_nothing() {
+    for (name, bytes) in
+        captures("req").into_iter().filter(|(name, _)| !name.contains("keep-alive"))
+    {
+        let mut read = BytesMut::from(&bytes.repeat(41)[..]);
+        let mut decode = || {
+            let mut codec = ServerCodec::new();
+            let request = codec.decode(&mut read).unwrap().unwrap();
+            (request.headers().get("Transfer-Encoding").is_some(), codec)
+        };
+        let is_chunked = (0..40).map(|_| decode().0).last().unwrap();
+        // Forgetting the codec leaves whatever it holds in the count.
+        let used = allocation_counter::measure(|| std::mem::forget(decode()));
+        assert!(is_chunked || used.count_total <= 1, "{name}: {used:?}");
+        assert!(used.bytes_current <= 0, "{name}: {used:?}");
     }
 }
 

@@ -151,7 +151,7 @@ fn a_bad_byte_in_a_value_is_blamed_on_its_field() {
 
 #[test]
 fn a_bad_name_is_not_blamed_on_the_field_before_it() {
-    for name in ["", "(", "\0", "A ", "A("] {
+    for name in ["", "(", "\0", "B ", "B("] {
         let line = format!("A: b\r\n{name}: c");
         for input in [post(&line, ""), format!("{CHUNKED}0\r\n{line}\r\n\r\n")] {
             for profile in PROFILES {
@@ -160,6 +160,8 @@ fn a_bad_name_is_not_blamed_on_the_field_before_it() {
         }
     }
     assert_eq!(decode(ServerCodec::new(), post("A: b\r\n c", "")).refused().rule, "A");
+    assert_refused(&post("Content-Length : 5", "hello"), "Content-Length", 400);
+    assert_refused(&post("A(: b", ""), "field-name", 400);
 }
 
 #[test]
