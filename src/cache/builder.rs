@@ -10,10 +10,11 @@ use once_cell::race::OnceRef;
 use super::closure::{Closure, Leaf, Wants};
 use super::continuation::{AGAIN, HOLE, StackId, Stacks, Thread};
 use super::graph::{
-    Counted, Edge, Effects, Graft, Heir, INTO, Kind, MarkBlock, Obstacle, REFUSED,
+    Counted, Edge, Effects, Graft, Heir, INTO, Kind, MarkBlock, Obstacle, Octets, REFUSED,
     STRIDES_PER_EDGE, State, Stride,
 };
 use super::lanes::Run;
+use super::ledger::Errand;
 use super::successor::Successor;
 use crate::compile::{Element, Mark, Program, Tag, Term};
 use crate::grammar::ByteSet;
@@ -64,11 +65,21 @@ impl<'m> Builder<'m> {
         self.bytes() - self.stride_bytes < self.budget / 8 * 5
     }
 
-    pub(super) fn stride(&mut self, stride: Stride<'m>) -> Option<&'m Stride<'m>> {
-        let bytes = self.stride_bytes + size_of::<Stride<'m>>();
+    pub(super) fn stride(
+        &mut self,
+        stride: Stride<'m>,
+        errand: Errand<'_>,
+    ) -> Option<&'m Stride<'m>> {
+        let bytes = self.stride_bytes
+            + size_of::<(Stride<'m>, Errand<'m>)>()
+            + size_of_val(errand.registers);
         (bytes <= self.budget / 4).then(|| {
             self.stride_bytes = bytes;
-            &*self.arena.get().alloc(stride)
+            let arena = self.arena.get();
+            let registers = arena.alloc_slice_copy(errand.registers);
+            let errand =
+                (!errand.is_empty()).then(|| &*arena.alloc(Errand { registers, ..errand }));
+            &*arena.alloc(Stride { errand, ..stride })
         })
     }
 
@@ -209,7 +220,7 @@ impl<'m> Builder<'m> {
         let have_size = is_again || arrived.iter().all(|thread| thread.size_read >> size & 1 == 1);
         (agree && have_size).then(|| Counted {
             size: (!is_again).then_some((size, format)),
-            bytes: set.map(|set| (set, self.run(set))),
+            bytes: set.map(|set| Octets { set, run: (set != ByteSet::ALL).then(|| self.run(set)) }),
             terms: self.keep_all(arrived.iter().map(|thread| thread.term)),
             rule: arrived.iter().map(|thread| program.notes(thread.term).rule).max(),
         })
@@ -236,18 +247,24 @@ impl<'m> Builder<'m> {
                 .for_each(|it| it.stack = self.stacks.rebase(it.stack, tail, HOLE));
         }
         let target = self.state(&successor.threads);
+        let push = tail.map(|tail| (tail, self.stacks.depth(tail)));
+        let deepens = push.is_some() || target.depth > from.depth;
+        let errand = Errand {
+            registers: self
+                .keep_all(Errand::registers_of(successor.begun, successor.ended).into_iter()),
+            push,
+            depth: if deepens { push.map_or(0, |(_, depth)| depth) + target.depth } else { 0 },
+        };
         let effects = Effects {
             passes_ending: from.ending.is_some() && target.ending.is_none(),
             resolves: successor.resolves,
             marks: self.marks(&successor.marks),
             fork: self.fork(&successor.fork),
-            sizes_begun: successor.begun,
-            sizes_ended: successor.ended,
-            push: tail.map(|tail| (tail, self.stacks.depth(tail))),
-            deepens: tail.is_some() || target.depth > from.depth,
+            errand,
         };
-        let simple = effects.are_only_marks_and_forks();
-        let plain = simple && effects.resolves.is_none() && effects.fork.is_none();
+        let simple = !effects.passes_ending;
+        let plain =
+            simple && errand.is_empty() && effects.resolves.is_none() && effects.fork.is_none();
         self.keep(Edge {
             target,
             strides: OnceRef::new(),

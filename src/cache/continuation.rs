@@ -108,9 +108,13 @@ impl Stacks {
             }
             false
         };
+        // Putting aside a tail with nothing in it would only cost a push and a pop.
+        let is_worth_it = |top: &Return| {
+            top.nests && (top.below != HOLE || program.rule_under_way(top.term).is_some())
+        };
         (self.iter(threads.first()?.stack))
             .find(|&(tail, top)| {
-                top.nests && threads.iter().all(|thread| stays_above(thread, tail))
+                is_worth_it(&top) && threads.iter().all(|thread| stays_above(thread, tail))
             })
             .map(|(tail, _)| tail)
     }

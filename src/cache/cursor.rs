@@ -1,27 +1,16 @@
 //! One frame's place in the cache: a state, and the positions that states leave out.
 
 use super::Epoch;
-use super::continuation::StackId;
-use super::graph::{Edge, Effects, Kind, MARKS_AT_ONCE, State};
+use super::graph::{Effects, Kind, MARKS_AT_ONCE, State};
+use super::ledger::Ledger;
 use super::machine::Machine;
-use super::sprint::Footing;
 use super::stride;
-use crate::compile::{Mark, SizeMask};
+use crate::compile::Mark;
 use crate::derive::{Bounds, Expectation};
 use crate::grammar::ByteSet;
 
 /// The mark, and its half of a node in the tree.
 const BYTES_PER_MARK: usize = 16;
-
-/// A tail put aside.
-#[derive(Clone, Copy)]
-pub(super) struct Tail {
-    pub(super) stack: StackId,
-    /// Of this tail and all below it.
-    depth: u32,
-    /// For a counted element, the repetitions after this one.
-    pub(super) repetitions: u32,
-}
 
 /// Methods give `None` when the frame has to leave the cache.
 #[derive(Clone, Default)]
@@ -36,6 +25,7 @@ pub(crate) struct Cursor {
     pub(super) written: usize,
     /// Whether the frame is accepted here, and its marks are complete.
     pub(super) is_complete: bool,
+    pub(super) ledger: Ledger,
     /// Whether `rare` has been touched.
     pub(super) has_rare: bool,
     pub(super) rare: Rare,
@@ -44,14 +34,12 @@ pub(crate) struct Cursor {
 /// What most frames never need.
 #[derive(Clone, Default)]
 pub(super) struct Rare {
-    pub(super) tails: Vec<Tail>,
-    peak_tails: usize,
     /// The repetitions left of the counted element whose tail was grafted last.
     pub(super) repetitions: u32,
     /// Position and id of each fork not yet resolved.
     forks: Vec<(u32, u32)>,
     resolved: Vec<Mark>,
-    pub(super) sizes: Vec<(u32, u32)>,
+
     /// Where the counted bytes under way end.
     pub(super) counted_end: Option<usize>,
     /// The rule that was under way at a position, before edges that take no byte moved on from it.
@@ -65,12 +53,13 @@ impl Cursor {
     pub(crate) fn reset(&mut self, epoch: Epoch, start: usize) {
         (self.epoch, self.start, self.state) = (epoch, start, None);
         (self.position, self.written, self.is_complete) = (0, 0, false);
+        self.ledger.clear();
         if std::mem::take(&mut self.has_rare) {
             let rare = &mut self.rare;
-            rare.tails.clear();
+
             rare.forks.clear();
             (rare.counted_end, rare.rule_at, rare.latest_ending) = (None, None, None);
-            (rare.peak_tails, rare.misses) = (0, 0);
+            rare.misses = 0;
         }
     }
 
@@ -88,11 +77,6 @@ impl Cursor {
     /// Holds a frame that was finished by other means.
     pub(crate) fn set_frame(&mut self, len: usize, marks: Vec<Mark>) {
         (self.position, self.written, self.marks) = (len, marks.len(), marks);
-    }
-
-    #[inline(always)]
-    pub(super) fn footing<'m>(&self, state: &'m State<'m>) -> Footing<'m> {
-        Footing { state, position: self.position, written: self.written }
     }
 
     /// A forest takes more than marks do, so the other path will refuse too, at its own offset.
@@ -113,14 +97,14 @@ impl Cursor {
 
     #[inline]
     pub(crate) fn peak_tails(&self) -> usize {
-        self.rare.peak_tails
+        self.ledger.peak_tails
     }
 
     #[inline]
     pub(crate) fn capacity(&self) -> usize {
         let rare = &self.rare;
         self.marks.capacity()
-            | rare.tails.capacity()
+            | self.ledger.tails.capacity()
             | rare.forks.capacity()
             | rare.resolved.capacity()
     }
@@ -129,7 +113,7 @@ impl Cursor {
         let state = self.current(machine)?;
         let (bytes, rule) = match state.kind {
             Kind::Counted(counted) => {
-                (counted.bytes.map_or(ByteSet::ALL, |bytes| bytes.0), counted.rule)
+                (counted.bytes.as_ref().map_or(ByteSet::ALL, |bytes| bytes.set), counted.rule)
             }
             _ => (state.expected, state.rule),
         };
@@ -175,30 +159,18 @@ impl Cursor {
         self.rare.resolved = resolved;
     }
 
-    pub(super) fn depth_after(&self, edge: &Edge<'_>) -> u32 {
-        let below = self.rare.tails.last().map_or(0, |tail| tail.depth);
-        below + edge.effects.push.map_or(0, |(_, depth)| depth) + edge.target.depth
-    }
-
+    /// Takes an edge, unless that would nest deeper than `max_depth`.
     #[inline(always)]
-    pub(super) fn record_sizes(&mut self, effects: &Effects<'_>) {
-        let (at, touched) = (self.position as u32, effects.sizes_begun | effects.sizes_ended);
-        let registers = (SizeMask::BITS - touched.leading_zeros()) as usize;
-        if self.rare.sizes.len() < registers {
-            self.rare.sizes.resize(registers, (0, 0));
+    pub(super) fn apply(
+        &mut self,
+        machine: &Machine<'_>,
+        effects: &Effects<'_>,
+        repetitions: u32,
+        max_depth: u32,
+    ) -> bool {
+        if !self.ledger.run(&effects.errand, self.position, repetitions, max_depth) {
+            return false;
         }
-        for (size, (start, end)) in self.rare.sizes[..registers].iter_mut().enumerate() {
-            if effects.sizes_begun >> size & 1 == 1 {
-                *start = at;
-            }
-            if effects.sizes_ended >> size & 1 == 1 {
-                *end = at;
-            }
-        }
-    }
-
-    #[inline(always)]
-    pub(super) fn apply(&mut self, machine: &Machine<'_>, effects: &Effects<'_>, repetitions: u32) {
         if effects.passes_ending {
             self.rare.latest_ending = Some(self.position);
         }
@@ -209,15 +181,6 @@ impl Cursor {
         if let Some((id, _)) = effects.fork {
             self.rare.forks.push((self.position as u32, id));
         }
-        self.record_sizes(effects);
-        if let Some((stack, depth)) = effects.push {
-            let tails = &mut self.rare.tails;
-            tails.push(Tail {
-                stack,
-                depth: depth + tails.last().map_or(0, |tail| tail.depth),
-                repetitions,
-            });
-            self.rare.peak_tails = self.rare.peak_tails.max(tails.len());
-        }
+        true
     }
 }

@@ -5,7 +5,7 @@ use super::cursor::Cursor;
 use super::graph::State;
 use super::lanes::{Lanes, Portable, WithLanes};
 use super::machine::Machine;
-use super::sprint::{sprint, sprint_to_end};
+
 use crate::derive::Bounds;
 
 /// So few new bytes are not worth a call into vector code.
@@ -33,11 +33,14 @@ impl Cursor {
         let Some(state) = self.current(machine) else { return Dash::Unfinished };
         let allowed = &input[..input.len().min(bounds.frame as usize)];
         let state = if allowed.len() <= self.position + FEW_BYTES {
-            let reached = sprint_to_end(Portable, self.footing(state), allowed, &mut self.marks);
-            (self.position, self.written) = (reached.position, reached.written);
-            reached.state
+            self.sprint(Portable, state, allowed, bounds.depth)
         } else {
-            machine.width.run(Sprint { cursor: self, state, input: allowed })
+            machine.width.run(Sprint {
+                cursor: self,
+                state,
+                input: allowed,
+                max_depth: bounds.depth,
+            })
         };
         self.state = Some(state.id);
         let is_at_end = self.position == input.len();
@@ -58,6 +61,7 @@ struct Sprint<'a, 'm> {
     cursor: &'a mut Cursor,
     state: &'m State<'m>,
     input: &'a [u8],
+    max_depth: u32,
 }
 
 impl<'m> WithLanes for Sprint<'_, 'm> {
@@ -65,9 +69,6 @@ impl<'m> WithLanes for Sprint<'_, 'm> {
 
     #[inline(always)]
     fn run<L: Lanes>(self, lanes: L) -> Self::Output {
-        let Self { cursor, state, input } = self;
-        let reached = sprint(lanes, cursor.footing(state), input, &mut cursor.marks);
-        (cursor.position, cursor.written) = (reached.position, reached.written);
-        reached.state
+        self.cursor.sprint(lanes, self.state, self.input, self.max_depth)
     }
 }

@@ -135,7 +135,7 @@ impl<'m> Search<'m> {
         tail: StackId,
     ) -> Option<()> {
         let edge = machine.edge(from, class)?;
-        let pushed = edge.effects.push.map(|(pushed, _)| pushed);
+        let pushed = edge.effects.errand.push.map(|(pushed, _)| pushed);
         if self.drawn.insert((from.id, class.into())) {
             let label = match from.kind {
                 Kind::Counted(_) if class == INTO => "one more".to_owned(),

@@ -7,7 +7,8 @@ use once_cell::race::OnceRef;
 
 use super::continuation::{StackId, Thread};
 use super::lanes::{Pattern, Run, WINDOW};
-use crate::compile::{Mark, SizeMask, TermId};
+use super::ledger::Errand;
+use crate::compile::{Mark, TermId};
 use crate::grammar::ByteSet;
 use crate::grammar::expr::SizeFormat;
 
@@ -78,9 +79,15 @@ pub(super) struct Counted<'m> {
     /// The register and its format. `None` between repetitions, when the stack holds the count.
     pub(super) size: Option<(u8, SizeFormat)>,
     /// `None` if the element is not a byte.
-    pub(super) bytes: Option<(ByteSet, &'m Run)>,
+    pub(super) bytes: Option<Octets<'m>>,
     pub(super) terms: &'m [TermId],
     pub(super) rule: Option<u32>,
+}
+
+pub(super) struct Octets<'m> {
+    pub(super) set: ByteSet,
+    /// `None` if every byte is in the set.
+    pub(super) run: Option<&'m Run>,
 }
 
 /// One history continued.
@@ -132,20 +139,7 @@ pub(super) struct Effects<'m> {
     pub(super) marks: &'m [Mark],
     /// The fork's id, and its heirs.
     pub(super) fork: Option<(u32, &'m [Heir<'m>])>,
-    pub(super) sizes_begun: SizeMask,
-    pub(super) sizes_ended: SizeMask,
-    /// The tail that goes to the connection's stack, and its depth.
-    pub(super) push: Option<(StackId, u32)>,
-    pub(super) deepens: bool,
-}
-
-impl Effects<'_> {
-    pub(super) fn are_only_marks_and_forks(&self) -> bool {
-        !self.passes_ending
-            && self.sizes_begun | self.sizes_ended == 0
-            && self.push.is_none()
-            && !self.deepens
-    }
+    pub(super) errand: Errand<'m>,
 }
 
 /// Up to [`WINDOW`] edges, checked and taken at once.
@@ -160,6 +154,7 @@ pub(super) struct Stride<'m> {
     pub(super) last_class: u8,
     pub(super) last_class_of: &'m [u8; 256],
     pub(super) marks: MarkBlock,
+    pub(super) errand: Option<&'m Errand<'m>>,
     /// Another stride from the same edge.
     pub(super) next: OnceRef<'m, Stride<'m>>,
 }

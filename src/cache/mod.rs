@@ -20,6 +20,7 @@ mod dash;
 mod explore;
 mod graph;
 mod lanes;
+mod ledger;
 mod machine;
 mod sprint;
 mod stride;

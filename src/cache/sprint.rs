@@ -6,75 +6,109 @@
 //! position itself, which the last bytes of the input still do, puts a load and the whole
 //! classification there.
 
+use super::cursor::Cursor;
 use super::graph::{MARKS_AT_ONCE, MarkBlock, State, Stride};
 use super::lanes::{BLOCK, Lanes, WINDOW};
+use super::ledger::{Errand, Ledger};
 use crate::compile::Mark;
-
-/// Where a sprint begins and ends.
-#[derive(Clone, Copy)]
-pub(super) struct Footing<'m> {
-    pub(super) state: &'m State<'m>,
-    pub(super) position: usize,
-    /// How many marks are written.
-    pub(super) written: usize,
-}
 
 /// A stride or a plain edge.
 struct Hop<'m> {
     marks: &'m MarkBlock,
+    errand: Option<&'m Errand<'m>>,
     length: usize,
     target: &'m State<'m>,
 }
 
-#[inline(always)]
-pub(super) fn sprint<'m, L: Lanes>(
-    lanes: L,
-    from: Footing<'m>,
-    input: &[u8],
-    marks: &mut [Mark],
-) -> Footing<'m> {
-    let Footing { mut state, position: mut base, mut written } = from;
-    let mut offset = 0;
-    while let Some(bytes) = input.get(base..).and_then(<[u8]>::first_chunk::<{ BLOCK + WINDOW }>) {
-        let block = lanes.block(bytes.first_chunk().expect("a block is shorter"));
-        while offset < BLOCK {
-            if let Some(run) = state.run {
-                let Some(end) = lanes.skip_in(block, run, offset) else {
-                    offset = BLOCK;
-                    break;
-                };
-                offset = end;
-            }
-            let ahead = bytes[offset..].first_chunk().expect("a window follows the block");
-            let hop = next_hop(lanes, state, Some(lanes.window(ahead)), ahead);
-            let Some(hop) = hop.filter(|hop| hop.marks.write(marks, written, base + offset)) else {
-                return Footing { state, position: base + offset, written };
-            };
-            (state, offset, written) = (hop.target, offset + hop.length, written + hop.marks.len);
-        }
-        (base, offset) = (base + BLOCK, offset - BLOCK);
-    }
-    sprint_to_end(lanes, Footing { state, position: base + offset, written }, input, marks)
+/// The parts of a cursor that a sprint writes to, where they can stay in registers.
+struct Runner<'a, 'm> {
+    state: &'m State<'m>,
+    marks: &'a mut [Mark],
+    written: usize,
+    ledger: &'a mut Ledger,
+    max_depth: u32,
 }
 
-/// The same without blocks, so that it can reach the last byte.
-#[inline(always)]
-pub(super) fn sprint_to_end<'m, L: Lanes>(
-    lanes: L,
-    from: Footing<'m>,
-    input: &[u8],
-    marks: &mut [Mark],
-) -> Footing<'m> {
-    let Footing { mut state, mut position, mut written } = from;
-    while position < input.len() {
-        if let Some(run) = state.run {
-            position = lanes.skip(run, input, position);
-        }
-        let hop = next_hop(lanes, state, lanes.window_at(input, position), &input[position..]);
-        let Some(hop) = hop.filter(|hop| hop.marks.write(marks, written, position)) else { break };
-        (state, position, written) = (hop.target, position + hop.length, written + hop.marks.len);
+impl Cursor {
+    /// Goes as far as it can from `state`, and gives the state there.
+    #[inline(always)]
+    pub(super) fn sprint<'m, L: Lanes>(
+        &mut self,
+        lanes: L,
+        state: &'m State<'m>,
+        input: &[u8],
+        max_depth: u32,
+    ) -> &'m State<'m> {
+        let (marks, ledger) = (&mut self.marks[..], &mut self.ledger);
+        let mut runner = Runner { state, marks, written: self.written, ledger, max_depth };
+        self.position = runner.through_blocks(lanes, input, self.position);
+        self.written = runner.written;
+        runner.state
     }
-    Footing { state, position, written }
+}
+
+impl<'m> Runner<'_, 'm> {
+    #[inline(always)]
+    fn through_blocks<L: Lanes>(&mut self, lanes: L, input: &[u8], mut base: usize) -> usize {
+        let mut offset = 0;
+        while let Some(bytes) =
+            input.get(base..).and_then(<[u8]>::first_chunk::<{ BLOCK + WINDOW }>)
+        {
+            let block = lanes.block(bytes.first_chunk().expect("a block is shorter"));
+            while offset < BLOCK {
+                if let Some(run) = self.state.run {
+                    let Some(end) = lanes.skip_in(block, run, offset) else {
+                        offset = BLOCK;
+                        break;
+                    };
+                    offset = end;
+                }
+                let ahead = bytes[offset..].first_chunk().expect("a window follows the block");
+                match self.hop(lanes, Some(lanes.window(ahead)), ahead, base + offset) {
+                    Some(length) => offset += length,
+                    None => return base + offset,
+                }
+            }
+            (base, offset) = (base + BLOCK, offset - BLOCK);
+        }
+        self.through_last_bytes(lanes, input, base + offset)
+    }
+
+    #[inline(always)]
+    fn through_last_bytes<L: Lanes>(
+        &mut self,
+        lanes: L,
+        input: &[u8],
+        mut position: usize,
+    ) -> usize {
+        while position < input.len() {
+            if let Some(run) = self.state.run {
+                position = lanes.skip(run, input, position);
+            }
+            let window = lanes.window_at(input, position);
+            let Some(length) = self.hop(lanes, window, &input[position..], position) else { break };
+            position += length;
+        }
+        position
+    }
+
+    /// Gives the bytes taken.
+    #[inline(always)]
+    fn hop<L: Lanes>(
+        &mut self,
+        lanes: L,
+        window: Option<L::Window>,
+        ahead: &[u8],
+        position: usize,
+    ) -> Option<usize> {
+        let hop = next_hop(lanes, self.state, window, ahead)?;
+        let is_done = hop.marks.write(self.marks, self.written, position)
+            && hop.errand.is_none_or(|errand| self.ledger.run(errand, position, 0, self.max_depth));
+        is_done.then(|| {
+            (self.state, self.written) = (hop.target, self.written + hop.marks.len);
+            hop.length
+        })
+    }
 }
 
 #[inline(always)]
@@ -106,7 +140,7 @@ fn next_hop<'m, L: Lanes>(
             return None;
         }
     }
-    Some(Hop { marks: edge.plain.as_ref()?, length: 1, target: edge.target })
+    Some(Hop { marks: edge.plain.as_ref()?, errand: None, length: 1, target: edge.target })
 }
 
 impl<'m> Stride<'m> {
@@ -119,7 +153,12 @@ impl<'m> Stride<'m> {
 
     #[inline(always)]
     fn hop(&'m self) -> Hop<'m> {
-        Hop { marks: &self.marks, length: self.length as usize, target: self.target }
+        Hop {
+            marks: &self.marks,
+            errand: self.errand,
+            length: self.length as usize,
+            target: self.target,
+        }
     }
 }
 

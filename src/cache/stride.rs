@@ -8,8 +8,10 @@ use std::sync::atomic::{AtomicU8, Ordering};
 
 use once_cell::race::OnceRef;
 
+use super::continuation::StackId;
 use super::graph::{Edge, Heir, Kind, MarkBlock, REFUSED, State, Stride};
 use super::lanes::{Pattern, WINDOW};
+use super::ledger::Errand;
 use super::machine::Machine;
 use crate::compile::Mark;
 use crate::grammar::ByteSet;
@@ -17,7 +19,7 @@ use crate::grammar::ByteSet;
 /// A class up to this size is guessed to stay as it was seen, as the single space in `*(SP / HTAB)`.
 const NARROW: usize = 3;
 
-/// Adds a stride to `edge`, which the first byte of `ahead` takes from `from`, unless one fits.
+/// Adds a stride to `edge`, which the first byte of `ahead` takes from `from`.
 #[cold]
 pub(super) fn trace<'m>(
     machine: &Machine<'m>,
@@ -45,10 +47,36 @@ pub(super) fn trace<'m>(
     }
     let mut builder = machine.builder();
     if spend(&edge.traces_left).is_ok()
-        && let Some(stride) = stride.and_then(|stride| builder.stride(stride))
+        && let Some((stride, chores)) = stride
+        && let Some(stride) = builder.stride(stride, chores.errand())
     {
         known().last().map_or(&edge.strides, |last| &last.next).set(stride).ok();
         from.favourites.iter().any(|slot| slot.set(stride).is_ok());
+    }
+}
+
+/// The errands of several edges, joined.
+#[derive(Clone, Default)]
+struct Chores {
+    registers: Vec<(u8, u8)>,
+    push: Option<(StackId, u32)>,
+    depth: u32,
+}
+
+impl Chores {
+    /// Whether there was room: one errand holds one push.
+    fn add(&mut self, errand: &Errand<'_>, lane: usize) -> bool {
+        if self.push.is_some() && errand.push.is_some() {
+            return false;
+        }
+        self.registers.extend(errand.registers.iter().map(|&(register, _)| (register, lane as u8)));
+        self.depth = self.depth.max(self.push.map_or(0, |(_, depth)| depth) + errand.depth);
+        self.push = self.push.or(errand.push);
+        true
+    }
+
+    fn errand(&self) -> Errand<'_> {
+        Errand { registers: &self.registers, push: self.push, depth: self.depth }
     }
 }
 
@@ -58,7 +86,8 @@ fn follow<'m>(
     from: &'m State<'m>,
     ahead: &[u8],
     limit: usize,
-) -> (Option<Stride<'m>>, bool) {
+) -> (Option<(Stride<'m>, Chores)>, bool) {
+    let mut chores = Chores::default();
     let (mut state, mut pattern, mut longest) = (from, Pattern::ANYTHING, None);
     let (mut marks, mut forks) = (Vec::new(), Vec::<(usize, &[Heir<'m>])>::new());
     for lane in 0..limit {
@@ -69,7 +98,9 @@ fn follow<'m>(
         };
         let effects = &edge.effects;
         // Forks are fused only if they are resolved within the stride.
-        if !effects.are_only_marks_and_forks() || (from.undecided && edge.plain.is_none()) {
+        let touches_older_forks =
+            from.undecided && (effects.resolves.is_some() || effects.fork.is_some());
+        if effects.passes_ending || touches_older_forks || !chores.add(&effects.errand, lane) {
             break;
         }
         if let Some(history) = effects.resolves {
@@ -79,7 +110,7 @@ fn follow<'m>(
         forks.extend(effects.fork.map(|(_, heirs)| (lane, heirs)));
         let Some(block) = MarkBlock::new(&marks) else { break };
         if forks.is_empty() {
-            longest = Some(Stride {
+            let stride = Stride {
                 pattern,
                 target: edge.target,
                 last: lane as u8,
@@ -87,8 +118,10 @@ fn follow<'m>(
                 last_class: class,
                 last_class_of: &state.class_of,
                 marks: block,
+                errand: None,
                 next: OnceRef::new(),
-            });
+            };
+            longest = Some((stride, chores.clone()));
         }
         let set = state.class(class);
         let covered = narrow_to(&mut pattern, lane, set, byte);

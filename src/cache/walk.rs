@@ -4,10 +4,9 @@ use super::cursor::Cursor;
 use super::graph::{Counted, Edge, INTO, Kind, MARKS_AT_ONCE, PAST, REFUSED, State};
 use super::lanes::{Lanes, WithLanes};
 use super::machine::Machine;
-use super::sprint::sprint;
+
 use super::stride;
 use crate::derive::{Bounds, Exceeded, Pauses, Stop};
-use crate::grammar::ByteSet;
 
 /// A frame may make this many edges, and one for every few bytes. Past that its derivatives hardly
 /// repeat, and taking them afresh is cheaper than remembering them.
@@ -49,16 +48,16 @@ impl WithLanes for Walk<'_, '_> {
     fn run<L: Lanes>(mut self, lanes: L) -> Option<Stop> {
         let mut state = self.cursor.current(self.machine)?;
         let stop = loop {
-            let reached =
-                sprint(lanes, self.cursor.footing(state), self.input, &mut self.cursor.marks);
-            (state, self.cursor.position, self.cursor.written) =
-                (reached.state, reached.position, reached.written);
+            if let Kind::Bytes = state.kind {
+                state = self.cursor.sprint(lanes, state, self.input, self.bounds.depth);
+            }
             self.cursor.fits_in_memory(self.bounds).then_some(())?;
             let next = match state.kind {
                 Kind::Bytes if !state.goes_on => break Stop::Halted,
-                Kind::Bytes => match self.input.get(reached.position) {
+                Kind::Bytes => match self.input.get(self.cursor.position) {
                     Some(&byte) => {
-                        let has_window = lanes.window_at(self.input, reached.position).is_some();
+                        let has_window =
+                            lanes.window_at(self.input, self.cursor.position).is_some();
                         self.step(state, byte, has_window)
                     }
                     None => break Stop::Starved,
@@ -105,17 +104,16 @@ impl<'m> Walk<'_, 'm> {
         if may_trace && had_room && edge.wants_trace(ahead.len()) {
             stride::trace(self.machine, from, edge, ahead);
         }
-        if edge.effects.deepens && cursor.depth_after(edge) > self.bounds.depth {
+        if !cursor.apply(self.machine, &edge.effects, 0, self.bounds.depth) {
             return Err(Some(Stop::Exceeded(Exceeded::Depth)));
         }
-        cursor.apply(self.machine, &edge.effects, 0);
         cursor.position += 1;
         Ok(edge.target)
     }
 
     #[inline(always)]
     fn graft(&mut self, onto: &'m State<'m>) -> Move<'m> {
-        let tail = self.cursor.rare.tails.pop().ok_or(None)?;
+        let tail = self.cursor.ledger.tails.pop().ok_or(None)?;
         self.cursor.rare.repetitions = tail.repetitions;
         self.machine.graft(onto, tail.stack).ok_or(None)
     }
@@ -134,24 +132,31 @@ impl<'m> Walk<'_, 'm> {
             let cursor = &mut *self.cursor;
             let enters = counted.bytes.is_none() && length > 0;
             let edge = if enters { self.machine.edge(from, INTO).ok_or(None)? } else { past };
-            if edge.effects.deepens && cursor.depth_after(edge) > self.bounds.depth {
+            if !cursor.apply(
+                self.machine,
+                &edge.effects,
+                length.saturating_sub(1),
+                self.bounds.depth,
+            ) {
                 // Whether that is a refusal depends on the next byte.
                 return Err(None);
             }
-            cursor.apply(self.machine, &edge.effects, length.saturating_sub(1));
             if counted.bytes.is_none() {
                 return Ok(edge.target);
             }
             cursor.rare.counted_end = Some(cursor.position + length as usize);
         }
         let cursor = &mut *self.cursor;
-        let (end, (set, run)) = cursor.rare.counted_end.zip(counted.bytes).ok_or(None)?;
+        let (end, bytes) = cursor.rare.counted_end.zip(counted.bytes.as_ref()).ok_or(None)?;
         let arrived = end.min(self.input.len());
-        if set == ByteSet::ALL {
-            cursor.position = arrived;
-        }
-        while self.input[..arrived].get(cursor.position).is_some_and(|&byte| set.contains(byte)) {
-            cursor.position = lanes.skip(run, &self.input[..arrived], cursor.position + 1);
+        while let Some(&byte) = self.input[..arrived].get(cursor.position) {
+            cursor.position = match bytes.run {
+                None => arrived,
+                Some(run) if bytes.set.contains(byte) => {
+                    lanes.skip(run, &self.input[..arrived], cursor.position + 1)
+                }
+                Some(_) => break,
+            };
         }
         if cursor.position < end {
             return Err(Some(if cursor.position < arrived { Stop::Halted } else { Stop::Starved }));
@@ -174,13 +179,9 @@ impl<'m> Walk<'_, 'm> {
             cursor.rare.rule_at = Some((position, from.rule));
         }
         let Some((size, format)) = counted.size else { return Ok(cursor.rare.repetitions) };
-        cursor.record_sizes(&past.effects);
-        let &(start, end) = cursor.rare.sizes.get(usize::from(size)).ok_or(None)?;
-        let mut length = self
-            .input
-            .get(start as usize..end as usize)
-            .and_then(|text| format.read(text))
-            .ok_or(None)?;
+        cursor.ledger.set_registers(&past.effects.errand, position);
+        let mut length =
+            cursor.ledger.size(size, self.input).and_then(|text| format.read(text)).ok_or(None)?;
         if counted.bytes.is_some() {
             let expected = self.pauses.length(position, counted.terms[0], length);
             length = expected
