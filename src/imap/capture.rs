@@ -30,8 +30,7 @@ captures! {
     /// A word that is data.
     Atom: "astring-atom" "list-atom" "nil" "auth-type" "capability" "revision" "flag-keyword"
         "flag-extension" "any-keyword" "tagged-ext-simple" "entry-type-req" "code-word" "bare"
-        "loose-capability" "loose-flag" "listed-name" "status-name" "bare-delimiter"
-        "esearch-value",
+        "loose-capability" "loose-flag" "listed-name" "status-name" "bare-delimiter",
     /// A word that says what the values after it are.
     Name: "bare-command" "command-name" "response-name" "extension-name" "status-att" "option-tag"
         "tagged-ext-label" "condstore-param" "vanished-param" "fetch-macro" "fetch-att-name"
@@ -57,7 +56,8 @@ captures! {
     Base64: "initial-resp" "sasl-response",
     Tag: "tag",
     /// A name and its values.
-    Named: "unknown-command" "unknown-uid-command" "unknown-response" "other-search-key",
+    Named: "unknown-command" "unknown-uid-command" "unknown-response" "other-search-key"
+        "att-with-options",
     /// What a user's rule matched. Its captures mean nothing to the reader.
     UserPart: "command-ext" "fetch-att-ext" "search-key-ext" "msg-att-ext" "status-val-ext",
     UserResponse: "response-ext",

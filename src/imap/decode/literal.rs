@@ -33,12 +33,14 @@ impl Framer {
         let holds_mail = matches!(around, Some(Kind::Content | Kind::Content8));
         let is_streamed = holds_mail && length > self.streams_over;
 
-        let verdict = match (self.peer, has_plus) {
-            (Peer::Server, true) => Err(invalid(at, "a server's literal has no \"+\"")),
-            _ => self.admit(src, at, length, is_streamed),
-        };
+        let verdict = self.check_depth().and_then(|()| {
+            let verdict = match (self.peer, has_plus) {
+                (Peer::Server, true) => Err(invalid(at, "a server's literal has no \"+\"")),
+                _ => self.admit(src, at, length, is_streamed),
+            };
+            verdict.map_err(|error| self.located(error))
+        });
         if let Err(error) = verdict {
-            let error = self.depth_error().unwrap_or_else(|| self.located(error));
             // A client that is refused in place of "+" sends no more of the command.
             return Some(match is_synchronizing {
                 true => self.refuse(src, error, at as u64, Rest::Nothing),
@@ -49,8 +51,7 @@ impl Framer {
         let is_awaited = is_synchronizing && (self.announces || is_streamed);
         let announcement = (is_awaited || is_streamed).then(|| {
             let (head, marks) = (&self.head.frame(src)[..at], self.scanner.marks());
-            let has_so_far =
-                holds_mail && at as u64 <= length.max(SHORT_HEAD) && self.depth_error().is_none();
+            let has_so_far = holds_mail && at as u64 <= length.max(SHORT_HEAD);
             let so_far =
                 has_so_far.then(|| Parsed::new(Bytes::copy_from_slice(head), marks).into());
             Literal { tag: tag(head, marks), length, is_synchronizing, is_streamed, so_far }

@@ -20,12 +20,15 @@ use super::capture::Kind;
 use super::dialect::{self, Dialect, Start};
 use super::item::{Literal, Parsed, Refusal};
 use super::limits::Limits;
-use super::read::{Reader, check_depth, check_ranges};
+use super::read::{Gauge, Reader, check_depth, check_ranges};
 use super::types::Text;
 use crate::{Error, ErrorKind, Language, Mark, Match, Profile, Scan, Scanner};
 use buffer::Head;
 use literal::Stream;
 use skip::{Rest, Skipper};
+
+/// At most how many recursive rules one pair of brackets lies in.
+const RULES_PER_LEVEL: usize = 8;
 
 pub(super) enum Event {
     Message(Parsed),
@@ -81,6 +84,8 @@ pub(super) struct Framer {
     phase: Phase,
     literals: Literals,
     head: Head,
+    /// Only for a long message that arrives in pieces.
+    gauge: Option<Box<Gauge>>,
 }
 
 impl Framer {
@@ -98,6 +103,7 @@ impl Framer {
             phase: Phase::Scanning,
             literals: Literals::default(),
             head: Head::default(),
+            gauge: None,
         };
         framer.scanner.pause_at_counts(true);
         framer.apply_limits();
@@ -128,8 +134,8 @@ impl Framer {
     #[inline]
     fn apply_limits(&mut self) {
         let frame = self.limits.line as usize + self.literals.buffered as usize;
-        // The engine counts rules and not brackets, so it is only a backstop for `check_depth`.
-        let depth = (self.limits.depth as usize).saturating_add(2);
+        // The engine counts rules and not brackets, so its limit is only a backstop for the gauge.
+        let depth = (self.limits.depth as usize).saturating_add(2).saturating_mul(RULES_PER_LEVEL);
         self.scanner.set_limits(crate::Limits::default().max_frame(frame).max_depth(depth));
     }
 
@@ -186,7 +192,9 @@ impl Framer {
                         return Ok(Some(event));
                     }
                 }
-                Ok(_) => return Ok(None),
+                Ok(_) => {
+                    return Ok(self.check_depth().err().map(|error| self.refuse_rest(src, error)));
+                }
                 Err(error) => return Ok(Some(self.refuse_rest(src, error))),
             }
         }
@@ -205,11 +213,8 @@ impl Framer {
             Phase::Streaming(stream) | Phase::Awaiting { stream: Some(stream), .. } => stream.left,
             _ => 0,
         };
-        let error = self.depth_error().unwrap_or_else(|| {
-            let end = self.locate(self.head.frame(src).len() as u64).saturating_sub(unread);
-            Error::new(ErrorKind::Truncated, end, "the input ends inside a message")
-        });
-        Err(self.latch(error))
+        let end = self.locate(self.head.frame(src).len() as u64).saturating_sub(unread);
+        Err(self.latch(Error::new(ErrorKind::Truncated, end, "the input ends inside a message")))
     }
 
     #[inline(never)]
@@ -246,6 +251,7 @@ impl Framer {
     #[inline]
     fn complete(&mut self, src: &mut BytesMut, matched: &Match) -> Result<Bytes, Refusal> {
         let (bytes, marks) = (self.head.take_frame(src, matched.len()), matched.marks());
+        self.gauge = None;
         let streamed = if self.literals.end == 0 { 0 } else { self.forget_literals() };
         match check_depth(marks, self.limits.depth).and_then(|()| check_ranges(&bytes, marks)) {
             Ok(()) => Ok(bytes),
@@ -274,14 +280,20 @@ impl Framer {
         error.with_offset(offset)
     }
 
-    fn depth_error(&self) -> Option<Error> {
-        check_depth(self.scanner.marks(), self.limits.depth).err().map(|error| self.located(error))
+    /// Of the unfinished or refused message.
+    #[inline]
+    fn check_depth(&mut self) -> Result<(), Error> {
+        let (marks, limit) = (self.scanner.marks(), self.limits.depth);
+        if !Gauge::is_needed(marks, limit) {
+            return Ok(());
+        }
+        self.gauge.get_or_insert_default().check(marks, limit).map_err(|error| self.located(error))
     }
 
     /// Refuses the message for an error of the scanner, and skips it from its last literal on.
     #[cold]
     fn refuse_rest(&mut self, src: &mut BytesMut, error: Error) -> Event {
-        let error = self.depth_error().unwrap_or_else(|| match error.limit_name() {
+        let error = self.check_depth().err().unwrap_or_else(|| match error.limit_name() {
             Some("max_frame") => {
                 let message = format!("the line is longer than {} bytes", self.limits.line);
                 Error::limit("max_line", error.offset(), message)
@@ -304,6 +316,7 @@ impl Framer {
     fn abandon(&mut self, src: &mut BytesMut, length: u64, rest: Rest) {
         let dropped = self.head.dissolve(src, length);
         let streamed = self.forget_literals();
+        self.gauge = None;
         self.scanner.restart(dropped + streamed);
         self.phase = Phase::Skipping(Box::new(Skipper::new(length - dropped, rest, self.peer)));
     }

@@ -53,7 +53,19 @@ impl<'a> Reader<'a, '_> {
     }
 
     #[inline]
-    pub(super) fn fetch_item(&mut self) -> FetchItem<'a> {
+    pub(super) fn fetch_items(&mut self) -> Vec<FetchItem<'a>> {
+        let mut items = Vec::new();
+        while let Some(kind) = self.peek() {
+            match kind {
+                Kind::List => items.extend(self.items(Kind::List, Self::fetch_item)),
+                _ => items.push(self.fetch_item()),
+            }
+        }
+        items
+    }
+
+    #[inline]
+    fn fetch_item(&mut self) -> FetchItem<'a> {
         match self.peek() {
             Some(Kind::Number32) => FetchItem::Uid(self.number()),
             Some(Kind::Flags) => FetchItem::Flags(self.items(Kind::Flags, Self::flag)),
@@ -77,6 +89,10 @@ impl<'a> Reader<'a, '_> {
             return Some(FetchItem::BinarySize(self.section().part, self.try_number()?));
         }
         Some(match FetchAttribute::from_keyword(self.take())? {
+            FetchAttribute::Uid => FetchItem::Uid(self.try_number()?),
+            FetchAttribute::Flags => {
+                FetchItem::Flags(self.inside(Kind::List, |flags| flags.many(Self::flag))?)
+            }
             FetchAttribute::InternalDate => FetchItem::InternalDate(date_time(self.take())?),
             FetchAttribute::Rfc822Size => FetchItem::Rfc822Size(self.try_number()?),
             FetchAttribute::Envelope => FetchItem::Envelope(Box::new(self.envelope()?)),

@@ -35,7 +35,7 @@ impl<'a> Reader<'a, '_> {
             Some(Kind::Expunge) => Data::Expunge(number),
             Some(Kind::Named) => Data::Other(Some(number), self.extension()),
             // FETCH has no capture of its own, because it is by far the most common.
-            _ => Data::Fetch(number, self.many(Self::fetch_item)),
+            _ => Data::Fetch(number, self.fetch_items()),
         }
     }
 
@@ -111,21 +111,30 @@ impl<'a> Reader<'a, '_> {
 
     fn esearch(&mut self) -> Esearch<'a> {
         let mut found = Esearch::default();
-        self.inside(Kind::List, |correlator| {
-            found.tag = correlator.attempt(|ahead| is(ahead.take(), "TAG").then(|| ahead.text()));
-            found.extensions = correlator.many(Self::pair);
-        });
-        found.uid = self.take_if(Kind::Uid).is_some();
         while self.peek().is_some() {
-            if self.attempt(|ahead| ahead.search_result(&mut found)).is_none() {
-                found.extensions.push(self.extension());
+            // The tag comes in parentheses, and from some servers so does MODSEQ.
+            let group = self.inside(Kind::List, |group| {
+                while group.peek().is_some() {
+                    group.search_result(&mut found);
+                }
+            });
+            if group.is_none() {
+                self.search_result(&mut found);
             }
         }
         found
     }
 
-    fn search_result(&mut self, found: &mut Esearch<'a>) -> Option<()> {
+    fn search_result(&mut self, found: &mut Esearch<'a>) {
+        if self.attempt(|ahead| ahead.known_result(found)).is_none() {
+            found.extensions.push(self.pair());
+        }
+    }
+
+    fn known_result(&mut self, found: &mut Esearch<'a>) -> Option<()> {
         match self.take() {
+            name if is(name, "UID") && !found.uid => found.uid = true,
+            name if is(name, "TAG") && self.at_scalar() => found.tag = Some(self.text()),
             name if is(name, "MIN") => found.min = Some(self.try_number()?),
             name if is(name, "MAX") => found.max = Some(self.try_number()?),
             name if is(name, "COUNT") => found.count = Some(self.try_number()?),

@@ -4,7 +4,8 @@ use base64::Engine;
 use base64::alphabet::STANDARD;
 use base64::engine::general_purpose::{GeneralPurpose, PAD};
 
-use super::{Reader, check_depth};
+use super::Reader;
+use super::depth::check_depth;
 use crate::imap::capture::Kind;
 use crate::imap::dialect::PartRule;
 use crate::imap::limits::Limits;

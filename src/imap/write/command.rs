@@ -4,8 +4,8 @@ use base64::prelude::{BASE64_STANDARD, Engine};
 
 use super::Writer;
 use crate::imap::types::{
-    AppendMessage, Command, CommandBody, Continuation, ListOption, Mailbox, Modifier, Qresync,
-    Secret, StatusAttribute, StoreAction, StoreData,
+    AppendMessage, Command, CommandBody, Continuation, Extension, ListOption, Mailbox, Modifier,
+    Qresync, Secret, StatusAttribute, StoreAction, StoreData, Value,
 };
 
 /// Which commands a [`Modifier`] is for.
@@ -110,7 +110,12 @@ impl Writer<'_> {
     fn list_option(&mut self, option: &ListOption<'_>) -> &mut Self {
         match option {
             ListOption::Status(attributes) => self.raw("STATUS ").status_attributes(attributes),
-            ListOption::Other(extension) => self.parameter(extension),
+            ListOption::Other(Extension { name, values }) => {
+                let fits = matches!(values[..], [] | [Value::List(_)]);
+                self.require(fits, "an option has at most one list")
+                    .atom(name)
+                    .each(values, Self::value)
+            }
             bare => self.keyword(bare.keyword()),
         }
     }

@@ -93,7 +93,7 @@ impl Writer<'_> {
     pub(super) fn parameter(&mut self, extension: &Extension<'_>) -> &mut Self {
         let is_clear = match &extension.values[..] {
             [] | [Value::Number(_) | Value::List(_)] => true,
-            [Value::Atom(set)] => matches!(set.first(), Some(b'1'..=b'9' | b'*' | b'$')),
+            [Value::Atom(set)] => matches!(set.first(), Some(b'0'..=b'9' | b'*' | b'$')),
             _ => false,
         };
         self.require(is_clear, "a parameter has one number, set or list").extension(extension)

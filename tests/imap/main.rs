@@ -1,0 +1,13 @@
+//! The IMAP codecs, as their users see them.
+
+mod conversation;
+mod differential;
+mod extensions;
+mod grammar;
+mod limits;
+mod quirks;
+mod recovery;
+mod round_trip;
+mod streaming;
+mod support;
+mod values;

@@ -1,0 +1,254 @@
+//! The kinds of fault that servers have been reported for. The inputs are made up.
+
+use wiregram::Profile::{Lenient, Strict};
+use wiregram::imap::{
+    Body, BodyKind, Code, Data, Envelope, Extension, FetchItem, Flag, Response, Status, StatusItem,
+    Value,
+};
+
+use crate::support::{command, response};
+
+/// The faulty response reads as the sound one, which alone is strict.
+#[track_caller]
+fn reads_as(faulty: &str, sound: &str) {
+    let (faulty, sound) = (format!("{faulty}\r\n"), format!("{sound}\r\n"));
+    assert!(response(Strict, &faulty).is_err(), "{faulty} is sound");
+    let wanted = response(Strict, sound).unwrap();
+    assert_eq!(response(Lenient, &faulty).unwrap().response(), wanted.response(), "{faulty}");
+}
+
+#[track_caller]
+fn item_reads_as(faulty: &str, sound: &str) {
+    reads_as(&format!("* 1 FETCH ({faulty} UID 9)"), &format!("* 1 FETCH ({sound} UID 9)"));
+}
+
+/// Checks an item, and that the one after it is still read.
+#[track_caller]
+fn with_item(item: &str, check: impl FnOnce(&FetchItem<'_>)) {
+    let frame = response(Lenient, format!("* 1 FETCH ({item} UID 9)\r\n")).unwrap();
+    let Response::Data(Data::Fetch(_, items)) = frame.response() else { panic!() };
+    assert_eq!(items[1..], [FetchItem::Uid(9)], "{item}");
+    check(&items[0]);
+}
+
+#[track_caller]
+fn with_body(body: &str, check: impl FnOnce(&Body<'_>)) {
+    with_item(&format!("BODY {body}"), |item| {
+        let FetchItem::Body(body) = item else { panic!("{item:?}") };
+        check(body);
+    });
+}
+
+#[track_caller]
+fn with_envelope(fields: &str, check: impl FnOnce(&Envelope<'_>)) {
+    with_item(&format!("ENVELOPE ({fields})"), |item| {
+        let FetchItem::Envelope(envelope) = item else { panic!("{item:?}") };
+        check(envelope);
+    });
+}
+
+#[test]
+fn spaces_are_missing_or_stray() {
+    reads_as(r"*1 FETCH( FLAGS( \Seen  a )UID 4 ) ", r"* 1 FETCH (FLAGS (\Seen a) UID 4)");
+    reads_as("* 1 FETCH (BODY[]{1}\r\nxUID 4)", "* 1 FETCH (BODY[] \"x\" UID 4)");
+    reads_as(r#"* LIST()"/""a""#, r#"* LIST () "/" a"#);
+    reads_as("* STATUS a( UNSEEN  1 )", "* STATUS a (UNSEEN 1)");
+    reads_as(
+        r#"* NAMESPACE (("" "/") ("a" "/"))NIL"#,
+        r#"* NAMESPACE (("" "/")("a" "/")) NIL NIL"#,
+    );
+    item_reads_as(
+        r#"BODY (("a""b"("c" "d")NIL NIL "e" 1 ) ("a" "b" NIL NIL NIL "e" 1)"mixed")"#,
+        r#"BODY (("a" "b" ("c" "d") NIL NIL "e" 1)("a" "b" NIL NIL NIL "e" 1) "mixed")"#,
+    );
+}
+
+#[test]
+fn nil_and_empty_lists_stand_for_each_other() {
+    let nothing = format!("ENVELOPE (NIL{})", " NIL".repeat(9));
+    item_reads_as(r#"ENVELOPE (() () () (NIL) (()) "" () () () ())"#, &nothing);
+    item_reads_as("ENVELOPE ()", &nothing);
+    item_reads_as(
+        r#"BODY ("a" "b" () () () "e" 1 () () () ())"#,
+        r#"BODY ("a" "b" NIL NIL NIL "e" 1)"#,
+    );
+    item_reads_as("FLAGS NIL", "FLAGS ()");
+    item_reads_as("BODY[1] ()", "BODY[1] NIL");
+    reads_as("* FLAGS NIL", "* FLAGS ()");
+    reads_as("* SEARCH ()", "* SEARCH");
+    reads_as("* LIST NIL \"\" a", "* LIST () NIL a");
+    reads_as("* NAMESPACE () (NIL) ()", "* NAMESPACE NIL NIL NIL");
+    reads_as("* STATUS a NIL", "* STATUS a ()");
+}
+
+#[test]
+fn strings_lack_their_quotes_or_escapes() {
+    let subject = |text: &str| format!("ENVELOPE (NIL {text}{})", " NIL".repeat(8));
+    item_reads_as(&subject("Hello"), &subject(r#""Hello""#));
+    item_reads_as(&subject(r#""<a."b"@c>""#), &subject(r#""<a.\"b\"@c>""#));
+    item_reads_as(&subject(r#"""Ann"""#), &subject(r#""\"Ann\"""#));
+    item_reads_as(&subject(r#""C:\mail""#), &subject(r#""C:\\mail""#));
+    item_reads_as(&subject("\"a\rb\""), &subject("{3}\r\na\rb"));
+    item_reads_as(
+        r#"BODY (text plain (a b) NIL NIL 7bit "5" 1)"#,
+        r#"BODY ("text" "plain" ("a" "b") NIL NIL "7bit" 5 1)"#,
+    );
+    reads_as(r#"* LIST () "\" "a""#, r#"* LIST () "\\" a"#);
+    reads_as(r#"* NAMESPACE (("" "\")) NIL NIL"#, r#"* NAMESPACE (("" "\\")) NIL NIL"#);
+    reads_as("* LIST () \"/\" To do\t50%(a) ", "* LIST () \"/\" \"To do\t50%(a)\"");
+    reads_as("* STATUS Deleted Items (UNSEEN 1)", "* STATUS \"Deleted Items\" (UNSEEN 1)");
+    reads_as("* ID (name postbox)", r#"* ID ("name" "postbox")"#);
+}
+
+#[test]
+fn an_envelope_with_too_few_or_too_many_fields_keeps_its_places() {
+    const FROM: &str = r#"((NIL NIL "ann" "example.org"))"#;
+    with_envelope(&format!(r#"NIL "s" {FROM} NIL NIL NIL "<r>" "<m>""#), |it| {
+        assert_eq!((it.from.len(), it.message_id.clone().unwrap()), (1, "<m>".into()));
+    });
+    with_envelope(&format!(r#"NIL "Re: "a" b" {FROM} NIL NIL NIL NIL NIL NIL "<m>""#), |it| {
+        assert_eq!((it.from.len(), it.message_id.clone().unwrap()), (1, "<m>".into()));
+        assert_eq!(it.extra, [Value::Atom("b\"".into())]);
+    });
+    with_envelope(r#"NIL NIL (NIL NIL "ann" "h") "x" ((NIL "a")) NIL NIL NIL NIL NIL"#, |it| {
+        assert_eq!((it.from.len(), it.reply_to.len()), (1, 1));
+        assert_eq!(it.extra, [Value::String("x".into())]);
+    });
+}
+
+#[test]
+fn a_body_with_missing_or_misplaced_fields_keeps_the_others() {
+    for empty in [r#"("mixed")"#, r#"(NIL "mixed")"#, r#"("mixed" ("a" "b") ("inline" NIL) NIL)"#] {
+        with_body(empty, |it| {
+            assert!(it.subtype == "mixed" && it.kind == BodyKind::Multipart(vec![]))
+        });
+    }
+    for sized in [
+        r#"(NIL NIL NIL NIL NIL NIL 5)"#,
+        r#"("text" ("a" "b") NIL NIL "7bit" 5 1)"#,
+        r#"("a" "b" NIL NIL "7bit" 5 NIL)"#,
+        r#"("message" "rfc822" NIL NIL NIL "7bit" 5 NIL NIL 2)"#,
+        r#"("message" "delivery-status" NIL NIL NIL "7bit" 5 (NIL NIL NIL) NIL 2)"#,
+        r#"("multipart" "related" NIL NIL NIL "7bit" 5 ("boundary" "b") NIL NIL)"#,
+    ] {
+        with_body(sized, |it| {
+            assert!(matches!(&it.kind, BodyKind::Single(part) if part.size == Some(5)), "{it:?}")
+        });
+    }
+    for tail in
+        [r#"("inline" NIL)"#, r#"NIL "inline""#, r#"NIL ("inline")"#, r#"NIL NIL ("inline" NIL)"#]
+    {
+        with_body(&format!(r#"("a" "b" NIL NIL NIL "e" 5 {tail})"#), |it| {
+            assert_eq!(it.disposition.as_ref().unwrap().kind, "inline");
+        });
+    }
+    with_body(r#"("a" "b" ("c" NIL "d") NIL NIL "e" 5)"#, |it| {
+        assert_eq!(it.parameters, [("c".into(), "".into()), ("d".into(), "".into())]);
+    });
+}
+
+#[test]
+fn impossible_values_are_kept_as_generic_ones() {
+    for number in ["-1", "1.5e+06", "99999999999999999999"] {
+        let kept = [Value::Atom(number.into())];
+        with_body(&format!(r#"("text" "plain" NIL NIL NIL "7bit" {number} 3)"#), |it| {
+            let BodyKind::Single(part) = &it.kind else { panic!() };
+            assert_eq!((part.size, part.lines, &it.extra[..]), (None, Some(3), &kept[..]));
+        });
+        with_item(&format!("RFC822.SIZE {number}"), |it| {
+            assert_eq!(*it, FetchItem::Other(Extension::new("RFC822.SIZE", kept.clone())));
+        });
+        let frame =
+            response(Lenient, format!("* STATUS a (UIDNEXT {number} UNSEEN 2)\r\n")).unwrap();
+        let Response::Data(Data::Status(_, items)) = frame.response() else { panic!() };
+        assert_eq!(
+            items,
+            [StatusItem::Other(Extension::new("UIDNEXT", kept)), StatusItem::Unseen(2)]
+        );
+    }
+    for item in [
+        "MODSEQ (-1)",
+        "INTERNALDATE \"00-Jan-0000\"",
+        "INTERNALDATE NIL",
+        "ENVELOPE NIL",
+        "BODY ()",
+    ] {
+        with_item(item, |it| assert!(matches!(it, FetchItem::Other(_)), "{it:?}"));
+    }
+    with_item("MODSEQ (18446744073709551615)", |it| assert_eq!(*it, FetchItem::ModSeq(u64::MAX)));
+    item_reads_as(
+        "INTERNALDATE \"6-Apr-2022 17:10:18 +0800\"",
+        "INTERNALDATE \"06-Apr-2022 17:10:18 +0800\"",
+    );
+}
+
+#[test]
+fn flags_hold_odd_characters() {
+    let names = ["a-[b]/c", "é", "50%", r"\*", "x(y z)", "{1}", "a\"b", "\u{4}"];
+    let (list, flags) = (names.join(" "), || names.map(Flag::new).to_vec());
+    with_item(&format!("FLAGS ({list})"), |it| assert_eq!(*it, FetchItem::Flags(flags())));
+    let frame = response(Lenient, format!("* OK [PERMANENTFLAGS ( {list})] ok\r\n")).unwrap();
+    let wanted = Response::untagged(Status::Ok, "ok").with_code(Code::PermanentFlags(flags()));
+    assert_eq!(frame.response(), wanted);
+    reads_as(r#"* FLAGS ("\\Deleted" a)"#, r"* FLAGS (\Deleted a)");
+}
+
+#[test]
+fn a_malformed_code_costs_only_its_type() {
+    let other = |name: &'static str, text: &'static str| {
+        Some(Code::Other { name: name.into(), text: text.into() })
+    };
+    for (sent, code, text) in [
+        ("[UIDVALIDITY 99999999999] x", other("UIDVALIDITY", "99999999999"), "x"),
+        ("[COPYUID 5  ] x", other("COPYUID", "5"), "x"),
+        ("[HIGHESTMODSEQ -1]", other("HIGHESTMODSEQ", "-1"), ""),
+        ("[ UIDNEXT  4 ]x", Some(Code::UidNext(4)), "x"),
+        ("[Gmail]/Spam selected", None, "[Gmail]/Spam selected"),
+        ("[TRYCREATE no end", None, "[TRYCREATE no end"),
+    ] {
+        let frame = response(Lenient, format!("* OK {sent}\r\n")).unwrap();
+        let wanted = Response::Status { tag: None, status: Status::Ok, code, text: text.into() };
+        assert_eq!(frame.response(), wanted);
+    }
+}
+
+#[test]
+fn parentheses_are_added_or_left_out() {
+    item_reads_as("(RFC822.SIZE 5 FLAGS (a))", "RFC822.SIZE 5 FLAGS (a)");
+    item_reads_as("MODSEQ 5", "MODSEQ (5)");
+    reads_as("* ESEARCH (TAG a) UID ALL 1,3 (MODSEQ 7)", "* ESEARCH (TAG a) UID ALL 1,3 MODSEQ 7");
+    reads_as("* 1 FETCH (UID 1 BODY.PEEK[1] )", "* 1 FETCH (UID 1 BODY[1] NIL)");
+}
+
+#[test]
+fn what_is_unsound_or_names_no_message_stays_refused() {
+    for line in [
+        "* 1 FETCH (BODY (\"a\" \"b\")",
+        "* 1 FETCH (BODY (\"a))",
+        "* 1 FETCH (UID -1)",
+        "* 1 FETCH (UID 1))",
+        "* 1 FETCH (FLAGS)",
+        "* EXISTS",
+        "* LIST () \"/\"",
+        "* XFOO (a",
+    ] {
+        assert!(response(Lenient, format!("{line}\r\n")).is_err(), "{line}");
+    }
+}
+
+#[test]
+fn commands_of_other_extensions_are_read() {
+    for line in [
+        "a UID SORT (REVERSE DATE) UTF-8 ALL",
+        "a FETCH 1 (UID PREVIEW (LAZY) EMAILID)",
+        "a SEARCH OR YOUNGER 60 X-GM-LABELS \\Inbox",
+        "a STATUS x (MAILBOXID)",
+        "a STORE 1 -FLAGS (Seen-[Gmail]/Spam)",
+        "a LIST \"\" (a b)",
+        "a APPEND x UTF8 (~{1+}\r\nx)",
+    ] {
+        let input = format!("{line}\r\n");
+        assert!(command(Strict, &input).is_err(), "{line}");
+        command(Lenient, input).unwrap();
+    }
+}

@@ -1,0 +1,85 @@
+//! After a bad message decoding goes on, and no literal's content comes out as a message.
+
+use wiregram::Profile;
+use wiregram::imap::{ClientCodec, Limits, ServerCodec};
+
+use crate::support::{PROFILES, mutated, plausible, summaries};
+
+fn strict_client() -> ClientCodec {
+    ClientCodec::new().with_profile(Profile::Strict)
+}
+
+#[test]
+fn a_refusal_carries_its_tag() {
+    let input = "a1 SELECT\r\n+ NOOP\r\na2 FETCH 4294967296 UID\r\na3 SEARCH ON 30-Feb-2024\r\n";
+    let wanted = ["a1 syntax@9", "? syntax@11", "a2 invalid@28", "a3 invalid@57"];
+    assert_eq!(summaries(ServerCodec::new, input), wanted);
+    assert_eq!(summaries(ClientCodec::new, "a1 MAYBE\r\n"), ["a1 syntax@3"]);
+}
+
+#[test]
+fn only_a_whole_announcement_at_the_line_end_counts() {
+    let zeros = "0".repeat(40_000);
+    for (end, is_literal) in [
+        ("{8+}\r\n", true),
+        ("{8+}\n", true),
+        ("{{1+}{8+}\r\n", true),
+        ("\"~{8+}\r\n", true),
+        (&format!("{{{zeros}8+}}\r\n"), true),
+        ("{8}\r\n", false),
+        ("{+}\r\n", false),
+        ("{8+\r\n", false),
+        ("{8++}\r\n", false),
+        ("{8+}8+}\r\n", false),
+        ("{8x8+}\r\n", false),
+        ("{8+}\r\r\n", false),
+        ("8+}\r\n", false),
+    ] {
+        let input = format!("a NOOP {end}b NOOP\r\n\r\nc NOOP\r\n");
+        let wanted = ["a syntax@7", "b NOOP", "c NOOP"].into_iter();
+        let wanted: Vec<_> = wanted.filter(|line| !is_literal || *line != "b NOOP").collect();
+        assert_eq!(summaries(ServerCodec::new, input), wanted, "{end:.20?}");
+    }
+}
+
+#[test]
+fn a_bad_status_announces_no_literal() {
+    for line in
+        ["a NO \u{0} {9}", "*  OK {9}", "a BYE {9}", "+\u{0} {9}", "(a ok[X] {9}", "*OK {9}"]
+    {
+        let got = summaries(strict_client, format!("{line}\r\n* 1 EXISTS\r\n"));
+        assert_eq!(got[1..], ["EXISTS"], "{line}");
+    }
+    let short = || ClientCodec::new().with_limits(Limits::default().max_line(12));
+    assert_eq!(
+        summaries(short, "* OK far too long {9}\r\n* 1 EXISTS\r\n"),
+        ["? max_line@12", "EXISTS"]
+    );
+}
+
+#[test]
+fn what_follows_a_literal_is_never_taken_for_a_status() {
+    let input = "* 1 FETCH (RFC822 {1}\r\nx* OK {12}\r\n* 2 EXISTS\r\n)\r\n* OKAY {5}\r\nx\r\n\r\n\r\n* 1 RECENT\r\n";
+    assert_eq!(summaries(strict_client, input), ["? syntax@24", "? syntax@54", "RECENT"]);
+}
+
+#[test]
+fn damaged_streams_give_the_same_items_for_any_chunking() {
+    let (mut random, mut refusals) = (fastrand::Rng::with_seed(3), 0);
+    let limits = Limits::default().max_line(150).max_literals(8).max_depth(3);
+    for profile in PROFILES {
+        for rule in ["command", "server-message"] {
+            for group in plausible(profile, rule, 900).chunks(3) {
+                let input = mutated(&mutated(&group.concat(), &mut random), &mut random);
+                let server = || ServerCodec::new().with_profile(profile).with_limits(limits);
+                let client = || ClientCodec::new().with_profile(profile).with_limits(limits);
+                let got = match rule {
+                    "command" => summaries(|| server().announcing_literals(), input),
+                    _ => summaries(client, input),
+                };
+                refusals += got.iter().filter(|line| line.contains('@')).count();
+            }
+        }
+    }
+    assert!(refusals > 1000, "{refusals}");
+}
