@@ -51,7 +51,7 @@ captures! {
         "search-sort-mod-seq" "search-correlator" "namespace-list" "namespace-descr" "string-list"
         "modseq-list" "envelope" "address-list" "address" "body" "body-params" "disposition"
         "body-extensions" "value-list" "list-1" "list-2" "list-3" "list-4",
-    Flags: "flag-list" "mbx-list-flags" "loose-flags" "no-flags",
+    Flags: "flag-list" "mbx-list-flags" "loose-flags" "unlisted-flag",
     Set: "sequence-set",
     Base64: "initial-resp" "sasl-response",
     Tag: "tag",

@@ -8,6 +8,7 @@ use super::decode::{Event, Framer, Peer};
 use super::dialect::Dialect;
 use super::item::{FromServer, LiteralData, Parsed, ResponseFrame};
 use super::limits::Limits;
+use super::read::Reader;
 use super::tls::PLAIN_TEXT_BEHIND;
 use super::types::{Command, CommandBody, Continuation, Status, Text};
 use super::write::{LiteralMode, Outbox, invalid};
@@ -136,8 +137,7 @@ impl ClientCodec {
     }
 
     #[cold]
-    fn follow(&mut self, response: &Parsed, src: &BytesMut) -> Result<(), Error> {
-        let mut reader = response.reader();
+    fn follow(&mut self, mut reader: Reader<'_, '_>, src: &BytesMut) -> Result<(), Error> {
         if reader.peek() == Some(Kind::Continue) {
             self.outbox.permit();
         }
@@ -175,22 +175,24 @@ impl Decoder for ClientCodec {
     #[inline]
     fn decode(&mut self, src: &mut BytesMut) -> Result<Option<FromServer>, Error> {
         self.refuse_plain_text(src)?;
-        let Some(event) = self.framer.decode(src)? else { return Ok(None) };
-        Ok(Some(match event {
-            Event::Message(parsed) => {
+        match self.framer.decode(src)? {
+            Some(Event::Message(bytes, matched)) => {
                 if self.open.is_some() {
-                    self.follow(&parsed, src)?;
+                    self.follow(Reader::new(&bytes, matched.marks()), src)?;
                 }
-                FromServer::Response(ResponseFrame(parsed))
+                Ok(Some(FromServer::Response(ResponseFrame(Parsed::new(bytes, matched.marks())))))
             }
-            Event::Refusal(refusal) => {
+            Some(Event::Refusal(refusal)) => {
                 // Whatever it was meant to say, no "+" will follow it.
                 refusal.tag().inspect(|tag| self.complete(tag, false));
-                FromServer::Refusal(refusal)
+                Ok(Some(FromServer::Refusal(refusal)))
             }
-            Event::Literal(literal) => FromServer::Literal(literal.map(ResponseFrame)),
-            Event::Data(bytes) => FromServer::LiteralData(LiteralData(bytes)),
-        }))
+            Some(Event::Literal(literal)) => {
+                Ok(Some(FromServer::Literal(literal.map(ResponseFrame))))
+            }
+            Some(Event::Data(bytes)) => Ok(Some(FromServer::LiteralData(LiteralData(bytes)))),
+            None => Ok(None),
+        }
     }
 
     fn decode_eof(&mut self, src: &mut BytesMut) -> Result<Option<FromServer>, Error> {

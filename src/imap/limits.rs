@@ -26,7 +26,7 @@ impl Default for Limits {
 
 impl Limits {
     /// The bytes of a message outside its literals; 1 MiB by default, and at most 1 GiB. At worst
-    /// each takes another 64 bytes while it is decoded, and 128 while its typed value exists.
+    /// each takes another 64 bytes while it is decoded, and 256 while its typed value exists.
     #[must_use]
     pub fn max_line(mut self, bytes: usize) -> Self {
         self.line = bytes.min(1 << 30) as u32;

@@ -6,8 +6,9 @@ use tokio_util::codec::{Decoder, Encoder};
 use super::capture::Kind;
 use super::decode::{Event, Framer, Peer};
 use super::dialect::{Dialect, Start};
-use super::item::{CommandFrame, FromClient, LiteralData, Parsed};
+use super::item::{CommandFrame, FromClient, LiteralData, Parsed, Refusal};
 use super::limits::Limits;
+use super::read::Reader;
 use super::tls::PLAIN_TEXT_BEHIND;
 use super::types::{CommandBody, Continuation, Response, Status, Text};
 use super::write::{Outbox, invalid};
@@ -163,29 +164,23 @@ impl ServerCodec {
         self.set_open(open.map(|open| Box::new(OpenCommand { is_invited, ..*open })));
     }
 
-    #[inline]
-    fn item(&mut self, event: Event, src: &BytesMut) -> FromClient {
-        match event {
-            Event::Message(parsed) => self.message(parsed, src),
-            Event::Refusal(mut refusal) => {
-                if let Some(open) = self.open.as_ref().filter(|open| open.is_invited) {
-                    refusal.tag = Some(open.tag.clone());
-                }
-                self.set_invited(false);
-                FromClient::Refusal(refusal)
-            }
-            Event::Literal(literal) => {
-                self.begin(literal.tag().unwrap_or_default(), Stage::Literal);
-                FromClient::Literal(literal.map(CommandFrame))
-            }
-            Event::Data(bytes) => FromClient::LiteralData(LiteralData(bytes)),
+    #[cold]
+    fn refused(&mut self, mut refusal: Refusal) -> Refusal {
+        if let Some(open) = self.open.as_ref().filter(|open| open.is_invited) {
+            refusal.tag = Some(open.tag.clone());
         }
+        self.set_invited(false);
+        refusal
     }
 
+    /// Notes what a message means for the conversation, and gives it back if it is no command.
     #[inline]
-    fn message(&mut self, parsed: Parsed, src: &BytesMut) -> FromClient {
-        let mut reader = parsed.reader();
-        let Some(tag) = reader.take_if(Kind::Tag) else { return self.continuation(&parsed) };
+    fn follow(
+        &mut self,
+        mut reader: Reader<'_, '_>,
+        src: &BytesMut,
+    ) -> Option<Continuation<'static>> {
+        let Some(tag) = reader.take_if(Kind::Tag) else { return Some(self.continuation(reader)) };
         let stage = match reader.peek() {
             Some(Kind::Authenticate) => Some(Stage::Sasl),
             Some(Kind::Name) => match CommandBody::from_keyword(reader.take()) {
@@ -202,21 +197,21 @@ impl ServerCodec {
             None if self.open.is_some() => self.set_open(None),
             None => {}
         }
-        FromClient::Command(CommandFrame(parsed))
+        None
     }
 
     #[cold]
-    fn continuation(&mut self, parsed: &Parsed) -> FromClient {
-        let line = match parsed.reader().peek() {
+    fn continuation(&mut self, mut reader: Reader<'_, '_>) -> Continuation<'static> {
+        let line = match reader.peek() {
             Some(Kind::Done) => Continuation::Done,
             Some(Kind::CancelSasl) => Continuation::CancelSasl,
-            _ => Continuation::Sasl(parsed.reader().base64()),
+            _ => Continuation::Sasl(reader.base64()),
         };
         match line {
             Continuation::Sasl(_) => self.set_invited(false),
             _ => self.set_open(None),
         }
-        FromClient::Continuation(line)
+        line
     }
 
     fn stage(&self) -> Option<Stage> {
@@ -233,7 +228,21 @@ impl Decoder for ServerCodec {
         if matches!(self.stage(), Some(Stage::Tls { .. })) && !src.is_empty() {
             return Err(self.framer.fail(ErrorKind::Invalid, PLAIN_TEXT_BEHIND));
         }
-        Ok(self.framer.decode(src)?.map(|event| self.item(event, src)))
+        match self.framer.decode(src)? {
+            Some(Event::Message(bytes, matched)) => {
+                if let Some(line) = self.follow(Reader::new(&bytes, matched.marks()), src) {
+                    return Ok(Some(FromClient::Continuation(line)));
+                }
+                Ok(Some(FromClient::Command(CommandFrame(Parsed::new(bytes, matched.marks())))))
+            }
+            Some(Event::Refusal(refusal)) => Ok(Some(FromClient::Refusal(self.refused(refusal)))),
+            Some(Event::Literal(literal)) => {
+                self.begin(literal.tag().unwrap_or_default(), Stage::Literal);
+                Ok(Some(FromClient::Literal(literal.map(CommandFrame))))
+            }
+            Some(Event::Data(bytes)) => Ok(Some(FromClient::LiteralData(LiteralData(bytes)))),
+            None => Ok(None),
+        }
     }
 
     fn decode_eof(&mut self, src: &mut BytesMut) -> Result<Option<FromClient>, Error> {

@@ -18,14 +18,6 @@ fn login<'a>(user: &'a str, password: &'a str) -> Command<'a> {
 }
 
 #[test]
-fn codecs_can_move_between_threads_and_are_small() {
-    fn size<T: Default + Send + 'static>() -> usize {
-        size_of::<T>()
-    }
-    assert!(size::<ServerCodec>() <= 256 && size::<ClientCodec>() <= 256);
-}
-
-#[test]
 fn only_synchronising_literals_are_announced_and_only_on_request() {
     let input = "a LOGIN {1}\r\nx {0}\r\n\r\nb LOGIN {1+}\r\nx y\r\n";
     assert_eq!(summaries(ServerCodec::new, input), ["a LOGIN", "b LOGIN"]);

@@ -3,6 +3,7 @@
 mod conversation;
 mod differential;
 mod extensions;
+mod footprint;
 mod grammar;
 mod limits;
 mod quirks;

@@ -78,6 +78,7 @@ fn nil_and_empty_lists_stand_for_each_other() {
     reads_as("* SEARCH ()", "* SEARCH");
     reads_as("* LIST NIL \"\" a", "* LIST () NIL a");
     reads_as("* NAMESPACE () (NIL) ()", "* NAMESPACE NIL NIL NIL");
+    reads_as("* LIST () NIL \"a\" NIL", "* LIST () NIL a");
     reads_as("* STATUS a NIL", "* STATUS a ()");
 }
 
@@ -183,6 +184,16 @@ fn impossible_values_are_kept_as_generic_ones() {
 }
 
 #[test]
+fn a_value_without_a_name_is_kept() {
+    let text = || Value::String("x".into());
+    for (sent, value) in
+        [("NIL", Value::Nil), ("7", Value::Number(7)), ("\"x\"", text()), ("{1}\r\nx", text())]
+    {
+        with_item(sent, |it| assert_eq!(*it, FetchItem::Other(Extension::new("", [value]))));
+    }
+}
+
+#[test]
 fn flags_hold_odd_characters() {
     let names = ["a-[b]/c", "é", "50%", r"\*", "x(y z)", "{1}", "a\"b", "\u{4}"];
     let (list, flags) = (names.join(" "), || names.map(Flag::new).to_vec());
@@ -215,6 +226,7 @@ fn a_malformed_code_costs_only_its_type() {
 #[test]
 fn parentheses_are_added_or_left_out() {
     item_reads_as("(RFC822.SIZE 5 FLAGS (a))", "RFC822.SIZE 5 FLAGS (a)");
+    item_reads_as(r"FLAGS \Seen", r"FLAGS (\Seen)");
     item_reads_as("MODSEQ 5", "MODSEQ (5)");
     reads_as("* ESEARCH (TAG a) UID ALL 1,3 (MODSEQ 7)", "* ESEARCH (TAG a) UID ALL 1,3 MODSEQ 7");
     reads_as("* 1 FETCH (UID 1 BODY.PEEK[1] )", "* 1 FETCH (UID 1 BODY[1] NIL)");
@@ -243,6 +255,7 @@ fn commands_of_other_extensions_are_read() {
         "a FETCH 1 (UID PREVIEW (LAZY) EMAILID)",
         "a SEARCH OR YOUNGER 60 X-GM-LABELS \\Inbox",
         "a STATUS x (MAILBOXID)",
+        "a SELECT x (QRESYNC (1 2 1:*))",
         "a STORE 1 -FLAGS (Seen-[Gmail]/Spam)",
         "a LIST \"\" (a b)",
         "a APPEND x UTF8 (~{1+}\r\nx)",

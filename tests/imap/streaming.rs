@@ -121,3 +121,13 @@ fn a_client_streams_only_after_the_plus() {
     assert_eq!([client.say(data("h")), client.say(data("i"))], ["h", "i\r\n"]);
     assert!(!client.codec.is_sending());
 }
+
+#[test]
+fn a_client_that_is_answered_in_mid_literal_finishes_only_that_literal() {
+    let mut client = Side::new(ClientCodec::new());
+    let messages = vec![AppendMessage::new(streamed_content(1)); 2];
+    client.say(Command::new("a", CommandBody::Append(Mailbox::new("x"), messages)));
+    assert_eq!([client.hear("+ go\r\na NO full\r\n"), client.hear("")], ["+", "NO"]);
+    assert_eq!(client.say(data("h")), "h {1}\r\n");
+    assert!(!client.codec.is_sending());
+}

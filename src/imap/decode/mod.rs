@@ -31,7 +31,8 @@ use skip::{Rest, Skipper};
 const RULES_PER_LEVEL: usize = 8;
 
 pub(super) enum Event {
-    Message(Parsed),
+    /// The codec puts these together, so that the large item is made in its place.
+    Message(Bytes, Match),
     Refusal(Refusal),
     Literal(Literal<Parsed>),
     Data(Bytes),
@@ -182,7 +183,7 @@ impl Framer {
             match self.head.scan(&mut self.scanner, src) {
                 Ok(Scan::Complete(matched)) => match self.complete(src, &matched) {
                     Ok(bytes) if !matched.marks().is_empty() => {
-                        return Ok(Some(Event::Message(Parsed::new(bytes, matched.marks()))));
+                        return Ok(Some(Event::Message(bytes, matched)));
                     }
                     Ok(_blank_line) => {}
                     Err(refusal) => return Ok(Some(Event::Refusal(refusal))),

@@ -15,7 +15,7 @@ const PART_FIELDS: usize = 7;
 
 impl<'a> Reader<'a, '_> {
     /// A string. `()` is taken for `NIL`.
-    #[inline]
+    #[inline(always)]
     fn field(&mut self, extra: &mut Extra<'a>) -> Option<Text<'a>> {
         if self.at(Kind::List) {
             self.misfit(extra);
@@ -52,35 +52,32 @@ impl<'a> Reader<'a, '_> {
         (0..most).take_while(|_| self.peek().inspect(|_| self.skip()).is_some()).count()
     }
 
-    pub(super) fn envelope(&mut self) -> Option<Envelope<'a>> {
+    pub(super) fn envelope(&mut self) -> Option<Box<Envelope<'a>>> {
         self.inside(Kind::List, |fields| {
-            let mut extra = Vec::new();
-            let (date, subject) = (fields.field(&mut extra), fields.field(&mut extra));
-            let [from, sender, reply_to, to, cc, bcc] =
-                [8, 7, 6, 5, 4, 3].map(|due| fields.addresses(due, &mut extra));
-            let (in_reply_to, message_id) = (fields.field(&mut extra), fields.field(&mut extra));
-            fields.rest(&mut extra);
-            Envelope {
-                date,
-                subject,
-                from,
-                sender,
-                reply_to,
-                to,
-                cc,
-                bcc,
-                in_reply_to,
-                message_id,
-                extra,
-            }
+            let mut envelope = Box::default();
+            fields.envelope_fields(&mut envelope);
+            envelope
         })
     }
 
+    fn envelope_fields(&mut self, envelope: &mut Envelope<'a>) {
+        let Envelope { from, sender, reply_to, to, cc, bcc, extra, .. } = envelope;
+        envelope.date = self.field(extra);
+        envelope.subject = self.field(extra);
+        for (addresses, due) in [from, sender, reply_to, to, cc, bcc].into_iter().zip((3..9).rev())
+        {
+            self.addresses(addresses, due, extra);
+        }
+        envelope.in_reply_to = self.field(extra);
+        envelope.message_id = self.field(extra);
+        self.rest(extra);
+    }
+
     /// `due` counts this field of the envelope and those after it.
-    fn addresses(&mut self, due: usize, extra: &mut Extra<'a>) -> Vec<Address<'a>> {
+    fn addresses(&mut self, addresses: &mut Vec<Address<'a>>, due: usize, extra: &mut Extra<'a>) {
         while !self.nil() && self.peek().is_some() {
-            if let Some(addresses) = self.inside(Kind::List, |list| list.address_list(extra)) {
-                return addresses;
+            if self.inside(Kind::List, |list| list.address_list(addresses, extra)).is_some() {
+                break;
             }
             // A string here is one of the last two fields come early, a piece of a subject with
             // stray quotes, or all that there is of this field.
@@ -93,15 +90,16 @@ impl<'a> Reader<'a, '_> {
                 break;
             }
         }
-        Vec::new()
     }
 
-    fn address_list(&mut self, extra: &mut Extra<'a>) -> Vec<Address<'a>> {
-        let mut addresses = Vec::new();
+    fn address_list(&mut self, addresses: &mut Vec<Address<'a>>, extra: &mut Extra<'a>) {
+        *addresses = Vec::with_capacity(1);
         while let Some(kind) = self.peek() {
             if kind == Kind::List {
                 self.enter();
-                addresses.extend(self.peek().map(|_| self.address(extra)));
+                if self.peek().is_some() {
+                    addresses.push(self.address(extra));
+                }
                 self.rest(extra);
                 self.leave();
             } else if addresses.is_empty() && self.is_lone_address() {
@@ -110,7 +108,6 @@ impl<'a> Reader<'a, '_> {
                 self.misfit(extra);
             }
         }
-        addresses
     }
 
     /// Whether just four strings are left: an address without parentheses of its own.
@@ -130,9 +127,7 @@ impl<'a> Reader<'a, '_> {
 
     /// `None` for anything but a list with something in it.
     pub(super) fn whole_body(&mut self) -> Option<Body<'a>> {
-        let mut inner = *self;
-        inner.enter();
-        (self.at(Kind::List) && inner.peek().is_some()).then(|| self.body())
+        (self.at(Kind::List) && self.leaf().is_none()).then(|| self.body())
     }
 
     /// Recurses, so the fields are read out of line.
@@ -140,7 +135,7 @@ impl<'a> Reader<'a, '_> {
         self.enter();
         let mut body = Body::new(BodyKind::Multipart(Vec::new()), Text::default());
         if self.at(Kind::List) || self.is_empty_multipart() {
-            body.kind = BodyKind::Multipart(self.many_while(|kind| kind == Kind::List, Self::body));
+            body.kind = BodyKind::Multipart(self.parts());
             self.multipart_fields(&mut body);
         } else {
             let mut part = self.part_fields(&mut body);
@@ -152,6 +147,18 @@ impl<'a> Reader<'a, '_> {
         self.extension_fields(&mut body);
         self.leave();
         body
+    }
+
+    fn parts(&mut self) -> Vec<Body<'a>> {
+        // A body is large, so little room is spared and none is made for `()`.
+        let mut parts = Vec::with_capacity(if self.at(Kind::List) { 2 } else { 0 });
+        while self.at(Kind::List) {
+            match self.leaf() {
+                Some((.., after)) => *self = after,
+                None => parts.push(self.body()),
+            }
+        }
+        parts
     }
 
     /// A multipart with no parts begins with its subtype, perhaps after `NIL`, and has no size.
@@ -223,7 +230,9 @@ impl<'a> Reader<'a, '_> {
     #[inline(never)]
     fn enclosed_envelope(&mut self) -> Box<(Envelope<'a>, Body<'a>)> {
         let no_body = Body::new(BodyKind::Multipart(Vec::new()), Text::default());
-        Box::new((self.envelope().unwrap_or_default(), no_body))
+        let mut message = Box::new((Envelope::default(), no_body));
+        self.inside(Kind::List, |fields| fields.envelope_fields(&mut message.0));
+        message
     }
 
     #[inline(never)]

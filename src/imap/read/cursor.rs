@@ -3,6 +3,9 @@
 use crate::Mark;
 use crate::imap::capture::Kind;
 
+/// Room for this many items is quicker to get at once than by growing.
+pub(super) const FEW: usize = 4;
+
 /// A place among the captures of a frame. Copy it to look ahead.
 #[derive(Clone, Copy)]
 pub(in crate::imap) struct Reader<'a, 'm> {
@@ -58,9 +61,25 @@ impl<'a, 'm> Reader<'a, 'm> {
         self.bytes.len()
     }
 
+    /// The next capture and the place after it, if nothing is captured inside it.
+    #[inline(always)]
+    pub(super) fn leaf(&self) -> Option<(Kind, &'a [u8], Self)> {
+        let ([start, end], marks) = self.marks.split_first_chunk()?;
+        let bytes = self.bytes.get(start.offset()..end.offset())?;
+        (start.is_start() && !end.is_start())
+            .then(|| (Kind::of(*start), bytes, Self { marks, ..*self }))
+    }
+
     /// Passes the next capture, if there is one, and gives its bytes.
-    #[inline]
+    #[inline(always)]
     pub(in crate::imap) fn take(&mut self) -> &'a [u8] {
+        let Some((_, bytes, after)) = self.leaf() else { return self.take_nested() };
+        *self = after;
+        bytes
+    }
+
+    #[inline(never)]
+    fn take_nested(&mut self) -> &'a [u8] {
         match self.marks {
             [start, rest @ ..] if start.is_start() => {
                 self.marks = rest;
@@ -93,7 +112,10 @@ impl<'a, 'm> Reader<'a, 'm> {
         goes_on: impl Fn(Kind) -> bool,
         mut read: impl FnMut(&mut Self) -> T,
     ) -> Vec<T> {
-        let mut items = Vec::new();
+        if !self.peek().is_some_and(&goes_on) {
+            return Vec::new();
+        }
+        let mut items = Vec::with_capacity(FEW);
         while self.peek().is_some_and(&goes_on) {
             let before = self.marks.len();
             items.push(read(self));

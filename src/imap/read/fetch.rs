@@ -1,6 +1,7 @@
 //! The attributes of FETCH, asked for and answered.
 
 use super::Reader;
+use super::cursor::FEW;
 use super::values::{date_time, is};
 use crate::imap::capture::Kind;
 use crate::imap::types::{
@@ -54,10 +55,13 @@ impl<'a> Reader<'a, '_> {
 
     #[inline]
     pub(super) fn fetch_items(&mut self) -> Vec<FetchItem<'a>> {
-        let mut items = Vec::new();
+        let mut items = Vec::with_capacity(FEW);
         while let Some(kind) = self.peek() {
             match kind {
                 Kind::List => items.extend(self.items(Kind::List, Self::fetch_item)),
+                Kind::Atom | Kind::Quoted | Kind::LiteralSize => {
+                    items.push(FetchItem::Other(Extension::new("", [self.value()])));
+                }
                 _ => items.push(self.fetch_item()),
             }
         }
@@ -95,7 +99,7 @@ impl<'a> Reader<'a, '_> {
             }
             FetchAttribute::InternalDate => FetchItem::InternalDate(date_time(self.take())?),
             FetchAttribute::Rfc822Size => FetchItem::Rfc822Size(self.try_number()?),
-            FetchAttribute::Envelope => FetchItem::Envelope(Box::new(self.envelope()?)),
+            FetchAttribute::Envelope => FetchItem::Envelope(self.envelope()?),
             FetchAttribute::Body => FetchItem::Body(Box::new(self.whole_body()?)),
             FetchAttribute::BodyStructure => FetchItem::BodyStructure(Box::new(self.whole_body()?)),
             FetchAttribute::ModSeq => FetchItem::ModSeq(

@@ -4,7 +4,8 @@ use super::Reader;
 use super::values::is;
 use crate::imap::capture::Kind;
 use crate::imap::types::{
-    Data, Esearch, ListEntry, Mailbox, Namespace, Response, Status, StatusAttribute, StatusItem,
+    Data, Esearch, Extension, ListEntry, Mailbox, Namespace, Response, Status, StatusAttribute,
+    StatusItem,
 };
 
 impl<'a> Reader<'a, '_> {
@@ -72,8 +73,15 @@ impl<'a> Reader<'a, '_> {
             attributes: self.items(Kind::Flags, Self::text),
             delimiter: self.delimiter(),
             mailbox: self.mailbox(),
-            extensions: self.items(Kind::List, Self::pair),
+            extensions: self.list_extensions(),
         }
+    }
+
+    fn list_extensions(&mut self) -> Vec<Extension<'a>> {
+        self.nil();
+        let mut extensions = self.items(Kind::List, Self::pair);
+        extensions.extend(self.many(Self::pair));
+        extensions
     }
 
     fn delimiter(&mut self) -> Option<char> {

@@ -61,51 +61,49 @@ impl<'a> Reader<'a, '_> {
     }
 
     /// The content of the next word or string.
-    #[inline]
+    #[inline(always)]
     pub(super) fn text(&mut self) -> Text<'a> {
-        match self.peek() {
-            Some(Kind::Quoted) => self.quoted(),
-            Some(Kind::LiteralSize) => {
-                self.take();
-                self.take().into()
-            }
-            _ => self.take().into(),
+        let (content, after) = match self.leaf() {
+            Some((Kind::Quoted, [_, content @ .., _], after)) => (content, after),
+            Some((Kind::LiteralSize, ..)) | None => return self.rare_text(),
+            Some((_, word, after)) => (word, after),
+        };
+        *self = after;
+        content.into()
+    }
+
+    #[inline(never)]
+    fn rare_text(&mut self) -> Text<'a> {
+        if self.at(Kind::Quoted) {
+            return self.unescaped().into();
         }
+        self.take_if(Kind::LiteralSize);
+        self.take().into()
     }
 
-    #[inline]
-    fn quoted(&mut self) -> Text<'a> {
-        let start = self.offset() + 1;
+    fn unescaped(&mut self) -> Vec<u8> {
+        let (mut content, mut start) = (Vec::new(), self.offset() + 1);
         self.enter();
-        if self.at(Kind::Escape) { self.unescaped(start) } else { self.up_to_quote(start).into() }
-    }
-
-    #[inline]
-    fn up_to_quote(&mut self, start: usize) -> &'a [u8] {
-        self.bytes.get(start..self.leave().saturating_sub(1)).unwrap_or_default()
-    }
-
-    #[cold]
-    fn unescaped(&mut self, mut start: usize) -> Text<'a> {
-        let mut content = Vec::new();
         while self.at(Kind::Escape) {
             content.extend_from_slice(self.bytes.get(start..self.offset()).unwrap_or_default());
             start = self.offset() + 1;
             self.take();
         }
-        content.extend_from_slice(self.up_to_quote(start));
-        content.into()
+        let closing_quote = self.leave().saturating_sub(1);
+        content.extend_from_slice(self.bytes.get(start..closing_quote).unwrap_or_default());
+        content
     }
 
     /// Passes the next value if it is `NIL`.
-    #[inline]
+    #[inline(always)]
     pub(super) fn nil(&mut self) -> bool {
-        self.at(Kind::Atom) && self.attempt(|ahead| is(ahead.take(), "NIL").then_some(())).is_some()
+        let nil = self.leaf().filter(|&(kind, word, _)| kind == Kind::Atom && is(word, "NIL"));
+        nil.map(|(.., after)| *self = after).is_some()
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn nstring(&mut self) -> Option<Text<'a>> {
-        (self.at_scalar() && !self.nil()).then(|| self.text())
+        if self.nil() || !self.at_scalar() { None } else { Some(self.text()) }
     }
 
     pub(super) fn mailbox(&mut self) -> Mailbox<'a> {
@@ -126,7 +124,7 @@ impl<'a> Reader<'a, '_> {
     #[inline]
     pub(super) fn try_number<T: TryFrom<u64>>(&mut self) -> Option<T> {
         self.attempt(|ahead| match ahead.peek()? {
-            Kind::Quoted => decimal(&ahead.quoted()),
+            Kind::Quoted => decimal(&ahead.text()),
             kind if kind.is_bare() => decimal(ahead.take()),
             _ => None,
         })

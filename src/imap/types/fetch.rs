@@ -134,6 +134,7 @@ pub enum FetchItem<'a> {
     GmailThreadId(u64),
     /// `X-GM-LABELS`
     GmailLabels(Vec<Text<'a>>),
-    /// Any other, or one of the above with a value that its type cannot hold.
+    /// Any other, or one of the above with a value that its type cannot hold. A value that a server
+    /// sent with no name has an empty one.
     Other(Extension<'a>),
 }

@@ -90,6 +90,12 @@ impl<'a> Deref for Mailbox<'a> {
     }
 }
 
+impl AsRef<[u8]> for Mailbox<'_> {
+    fn as_ref(&self) -> &[u8] {
+        self
+    }
+}
+
 /// One mailbox in the answer to LIST or LSUB.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]

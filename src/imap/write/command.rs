@@ -147,9 +147,9 @@ impl Writer<'_> {
 
     fn qresync(&mut self, known: &Qresync) -> &mut Self {
         self.raw("QRESYNC (").nz_number(known.uid_validity).sp().nz_number(known.mod_seq);
-        self.each(known.known_uids.as_slice(), Self::set);
+        self.each(known.known_uids.as_slice(), Self::known_uids);
         if let Some((numbers, uids)) = &known.samples {
-            self.raw(" (").set(numbers).sp().set(uids).raw(")");
+            self.raw(" (").known_uids(numbers).sp().known_uids(uids).raw(")");
         }
         self.raw(")")
     }

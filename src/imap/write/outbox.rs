@@ -64,11 +64,12 @@ impl Outbox {
         self.0.as_ref().and_then(|pieces| pieces.front()).is_some_and(|piece| piece.wait.is_none())
     }
 
-    /// The server has answered in place of a `+`. A literal that it is reading has to be finished.
+    /// The command has been answered, so no `+` will come. A literal that it is reading has to be finished.
     pub(in crate::imap) fn drop_unpermitted(&mut self) {
-        if let Some(Some(Wait::Permission)) = self.next_wait() {
-            self.0 = None;
-        }
+        let Some(pieces) = &mut self.0 else { return };
+        let is_permitted = |piece: &&Piece| piece.wait != Some(Wait::Permission);
+        pieces.truncate(pieces.iter().take_while(is_permitted).count());
+        self.0.take_if(|pieces| pieces.is_empty());
     }
 
     /// Writes what waits for nothing.

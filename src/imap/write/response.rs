@@ -117,7 +117,9 @@ impl Writer<'_> {
             }
             Data::Esearch(found) => self.esearch(found),
             Data::Flags(flags) => self.sp().flags(flags),
-            Data::Vanished { earlier, uids } => self.raw_if(*earlier, " (EARLIER)").sp().set(uids),
+            Data::Vanished { earlier, uids } => {
+                self.raw_if(*earlier, " (EARLIER)").sp().known_uids(uids)
+            }
             Data::Fetch(_, items) => self.nonempty(items).sp().list(items, Self::fetch_item),
             Data::Exists(_) | Data::Recent(_) | Data::Expunge(_) | Data::Other(..) => self,
         }

@@ -17,6 +17,13 @@ impl Writer<'_> {
         self.nonempty(set).require(is_valid, "a set has no 0, and \"$\" only last").display(set)
     }
 
+    pub(super) fn known_uids(&mut self, set: &SequenceSet) -> &mut Self {
+        use {SeqNumber::Value, Sequence::*};
+        let are_numbers =
+            set.iter().all(|it| matches!(it, One(Value(_)) | Range(Value(_), Value(_))));
+        self.require(are_numbers, "this set can hold only numbers").set(set)
+    }
+
     /// An atom, with or without a backslash.
     pub(super) fn flag_name(&mut self, name: &[u8]) -> &mut Self {
         match name {

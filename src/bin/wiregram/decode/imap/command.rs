@@ -38,33 +38,33 @@ fn arguments(body: &CommandBody<'_>) -> Json {
         CommandBody::Enable(names) => json!({ "capabilities": texts(names) }),
         CommandBody::Id(fields) => id_fields(fields),
         CommandBody::Select(mailbox, modifiers) | CommandBody::Examine(mailbox, modifiers) => {
-            object([("mailbox", bytes(&**mailbox)), ("parameters", all(modifiers, modifier))])
+            object([("mailbox", bytes(mailbox)), ("parameters", all(modifiers, modifier))])
         }
         CommandBody::Create(mailbox, parameters) => {
-            object([("mailbox", bytes(&**mailbox)), ("parameters", extensions(parameters))])
+            object([("mailbox", bytes(mailbox)), ("parameters", extensions(parameters))])
         }
         CommandBody::Delete(mailbox)
         | CommandBody::Subscribe(mailbox)
-        | CommandBody::Unsubscribe(mailbox) => json!({ "mailbox": bytes(&**mailbox) }),
+        | CommandBody::Unsubscribe(mailbox) => json!({ "mailbox": bytes(mailbox) }),
         CommandBody::Rename { from, to, parameters } => object([
-            ("from", bytes(&**from)),
-            ("to", bytes(&**to)),
+            ("from", bytes(from)),
+            ("to", bytes(to)),
             ("parameters", extensions(parameters)),
         ]),
         CommandBody::List { selection, reference, patterns, returns } => object([
             ("selection", all(selection, list_option)),
-            ("reference", bytes(&**reference)),
-            ("patterns", all(patterns, |pattern| bytes(&**pattern))),
+            ("reference", bytes(reference)),
+            ("patterns", all(patterns, |pattern| bytes(pattern))),
             ("return", all(returns, list_option)),
         ]),
         CommandBody::Lsub { reference, pattern } => {
-            json!({ "reference": bytes(&**reference), "pattern": bytes(&**pattern) })
+            json!({ "reference": bytes(reference), "pattern": bytes(pattern) })
         }
         CommandBody::Status(mailbox, attributes) => {
-            json!({ "mailbox": bytes(&**mailbox), "attributes": all(attributes, status_attribute) })
+            json!({ "mailbox": bytes(mailbox), "attributes": all(attributes, status_attribute) })
         }
         CommandBody::Append(mailbox, messages) => {
-            object([("mailbox", bytes(&**mailbox)), ("messages", all(messages, appended))])
+            object([("mailbox", bytes(mailbox)), ("messages", all(messages, appended))])
         }
         CommandBody::UidExpunge(uids) => json!({ "set": set(uids) }),
         CommandBody::Search { returns, charset, keys, .. } => object([
@@ -83,7 +83,7 @@ fn arguments(body: &CommandBody<'_>) -> Json {
         }
         CommandBody::Copy { set: messages, mailbox, .. }
         | CommandBody::Move { set: messages, mailbox, .. } => {
-            json!({ "set": set(messages), "mailbox": bytes(&**mailbox) })
+            json!({ "set": set(messages), "mailbox": bytes(mailbox) })
         }
         CommandBody::Other { command, .. } => object([("values", all(&command.values, value))]),
         _ => json!({}),

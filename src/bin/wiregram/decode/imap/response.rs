@@ -59,11 +59,11 @@ fn data(data: &Data<'_>) -> Json {
         Data::List(entry) | Data::Lsub(entry) => object([
             ("attributes", texts(&entry.attributes)),
             ("delimiter", json!(entry.delimiter)),
-            ("mailbox", bytes(&*entry.mailbox)),
+            ("mailbox", bytes(&entry.mailbox)),
             ("extensions", extensions(&entry.extensions)),
         ]),
         Data::Status(mailbox, items) => {
-            object([("mailbox", bytes(&**mailbox)), ("items", all(items, status_item))])
+            object([("mailbox", bytes(mailbox)), ("items", all(items, status_item))])
         }
         Data::Search(numbers, mod_seq) => json!({ "numbers": numbers, "mod_seq": mod_seq }),
         Data::Esearch(found) => object([
@@ -93,7 +93,7 @@ fn data(data: &Data<'_>) -> Json {
 
 fn namespace(namespace: &Namespace<'_>) -> Json {
     object([
-        ("prefix", bytes(&*namespace.prefix)),
+        ("prefix", bytes(&namespace.prefix)),
         ("delimiter", json!(namespace.delimiter)),
         ("extensions", extensions(&namespace.extensions)),
     ])
