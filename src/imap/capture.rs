@@ -30,7 +30,7 @@ captures! {
     /// A word that is data.
     Atom: "astring-atom" "list-atom" "nil" "auth-type" "capability" "revision" "flag-keyword"
         "flag-extension" "any-keyword" "tagged-ext-simple" "entry-type-req" "code-word" "bare"
-        "loose-capability" "loose-flag" "listed-name" "status-name" "bare-delimiter",
+        "loose-capability" "loose-flag" "rough-flag" "listed-name" "status-name" "bare-delimiter",
     /// A word that says what the values after it are.
     Name: "bare-command" "command-name" "response-name" "extension-name" "status-att" "option-tag"
         "tagged-ext-label" "condstore-param" "vanished-param" "fetch-macro" "fetch-att-name"
@@ -51,7 +51,7 @@ captures! {
         "search-sort-mod-seq" "search-correlator" "namespace-list" "namespace-descr" "string-list"
         "modseq-list" "envelope" "address-list" "address" "body" "body-params" "disposition"
         "body-extensions" "value-list" "list-1" "list-2" "list-3" "list-4",
-    Flags: "flag-list" "mbx-list-flags" "loose-flags" "unlisted-flag",
+    Flags: "flag-list" "mbx-list-flags" "loose-flags" "rough-flags" "unlisted-flag",
     Set: "sequence-set",
     Base64: "initial-resp" "sasl-response",
     Tag: "tag",

@@ -79,6 +79,8 @@ fn nil_and_empty_lists_stand_for_each_other() {
     reads_as("* LIST NIL \"\" a", "* LIST () NIL a");
     reads_as("* NAMESPACE () (NIL) ()", "* NAMESPACE NIL NIL NIL");
     reads_as("* LIST () NIL \"a\" NIL", "* LIST () NIL a");
+    let frame = response(Lenient, "* 1 FETCH NIL\r\n").unwrap();
+    assert_eq!(frame.response(), Data::Fetch(1, vec![]).into());
     reads_as("* STATUS a NIL", "* STATUS a ()");
 }
 
@@ -201,6 +203,9 @@ fn flags_hold_odd_characters() {
     let frame = response(Lenient, format!("* OK [PERMANENTFLAGS ( {list})] ok\r\n")).unwrap();
     let wanted = Response::untagged(Status::Ok, "ok").with_code(Code::PermanentFlags(flags()));
     assert_eq!(frame.response(), wanted);
+    let unclosed = ["a(b", "\"c", r"\Seen"];
+    let frame = response(Lenient, format!("* FLAGS ({})\r\n", unclosed.join(" "))).unwrap();
+    assert_eq!(frame.response(), Data::Flags(unclosed.map(Flag::new).into()).into());
     reads_as(r#"* FLAGS ("\\Deleted" a)"#, r"* FLAGS (\Deleted a)");
 }
 
@@ -227,6 +232,7 @@ fn a_malformed_code_costs_only_its_type() {
 fn parentheses_are_added_or_left_out() {
     item_reads_as("(RFC822.SIZE 5 FLAGS (a))", "RFC822.SIZE 5 FLAGS (a)");
     item_reads_as(r"FLAGS \Seen", r"FLAGS (\Seen)");
+    reads_as(r"* FLAGS \Seen", r"* FLAGS (\Seen)");
     item_reads_as("MODSEQ 5", "MODSEQ (5)");
     reads_as("* ESEARCH (TAG a) UID ALL 1,3 (MODSEQ 7)", "* ESEARCH (TAG a) UID ALL 1,3 MODSEQ 7");
     reads_as("* 1 FETCH (UID 1 BODY.PEEK[1] )", "* 1 FETCH (UID 1 BODY[1] NIL)");
@@ -240,6 +246,8 @@ fn what_is_unsound_or_names_no_message_stays_refused() {
         "* 1 FETCH (UID -1)",
         "* 1 FETCH (UID 1))",
         "* 1 FETCH (FLAGS)",
+        "* FLAGS ((a)",
+        "* FLAGS (a))",
         "* EXISTS",
         "* LIST () \"/\"",
         "* XFOO (a",
@@ -255,6 +263,7 @@ fn commands_of_other_extensions_are_read() {
         "a FETCH 1 (UID PREVIEW (LAZY) EMAILID)",
         "a SEARCH OR YOUNGER 60 X-GM-LABELS \\Inbox",
         "a STATUS x (MAILBOXID)",
+        "a CREATE x (USE (\\Drafts))",
         "a SELECT x (QRESYNC (1 2 1:*))",
         "a STORE 1 -FLAGS (Seen-[Gmail]/Spam)",
         "a LIST \"\" (a b)",
