@@ -1,7 +1,7 @@
 //! Lists the envelopes in a mailbox. It speaks no TLS, so use it on loopback or through a tunnel.
 //!
 //! ```text
-//! IMAP_PASSWORD=secret cargo run --example imap_client -- 127.0.0.1:143 ann INBOX
+//! IMAP_PASSWORD=secret cargo run --example imap_client -- 127.0.0.1:1143 ann INBOX
 //! ```
 
 use std::env;

@@ -6,7 +6,7 @@
 //! curl --user ann:secret 'imap://127.0.0.1:1143/INBOX;UID=1'
 //! ```
 
-use std::time::Duration;
+use std::time::{Duration, UNIX_EPOCH};
 
 use bytes::Bytes;
 use futures::{SinkExt, TryStreamExt};
@@ -15,9 +15,9 @@ use tokio::sync::watch;
 use tokio::time::{sleep, timeout};
 use tokio_util::codec::Framed;
 use wiregram::imap::{
-    AppendMessage, Code, Command, CommandBody, CommandFrame, Content, Continuation, Data,
-    FetchAttribute, FetchItem, Flag, FromClient, Limits, ListEntry, Mailbox, Partial, Response,
-    Section, SectionText, SequenceSet, ServerCodec, Status,
+    Address, AppendMessage, Code, Command, CommandBody, CommandFrame, Content, Continuation, Data,
+    DateTime, Envelope, FetchAttribute, FetchItem, Flag, FromClient, Limits, ListEntry, Mailbox,
+    Partial, Response, Section, SectionText, SequenceSet, ServerCodec, Status,
 };
 use wiregram::{Deadlines, Timed};
 
@@ -34,6 +34,7 @@ const DONE: Outcome = (Status::Ok, None, "done");
 struct Mail {
     bytes: Bytes,
     flags: Vec<Flag<'static>>,
+    arrival: Option<DateTime>,
 }
 
 /// Nothing is ever expunged, so a mail's UID is its sequence number.
@@ -192,14 +193,16 @@ impl Session {
     }
 
     fn append(&self, messages: &[AppendMessage<'_>], frame: &CommandFrame) -> Outcome {
-        let [AppendMessage { flags, content: Some(Content::Plain(text)), .. }] = messages else {
+        let [AppendMessage { flags, date, content: Some(Content::Plain(text)), .. }] = messages
+        else {
             return (Status::No, Some(Code::Cannot), "send one plain mail at a time");
         };
         if text.is_empty() || text.contains(&0) {
             return (Status::No, Some(Code::Cannot), "a mail is not empty, and holds no NUL");
         }
         let flags = flags.iter().map(Flag::to_static).collect();
-        let mail = Mail { bytes: frame.bytes().slice_ref(text), flags };
+        let now = || DateTime::from_unix_timestamp(UNIX_EPOCH.elapsed().ok()?.as_secs() as i64);
+        let mail = Mail { bytes: frame.bytes().slice_ref(text), flags, arrival: date.or_else(now) };
         let fits = self.inbox.send_if_modified(|mails| {
             // Counting a little for each bounds their number too.
             let used: usize = mails.iter().chain([&mail]).map(|mail| mail.bytes.len() + 4096).sum();
@@ -224,7 +227,7 @@ impl Session {
             let wanted = attributes.iter().chain(adds_uid.then_some(&FetchAttribute::Uid));
             let Some(items) = wanted.map(|attribute| item(&mail, number, attribute)).collect()
             else {
-                return Ok((Status::No, Some(Code::Cannot), "this example does not parse mail"));
+                return Ok((Status::No, Some(Code::Cannot), "this example does not parse MIME"));
             };
             self.send(Data::Fetch(number, items)).await?;
             if becomes_seen {
@@ -269,6 +272,8 @@ fn item<'a>(mail: &'a Mail, uid: u32, attribute: &FetchAttribute<'a>) -> Option<
     Some(match attribute {
         FetchAttribute::Uid => FetchItem::Uid(uid),
         FetchAttribute::Flags => FetchItem::Flags(mail.flags.clone()),
+        FetchAttribute::InternalDate => FetchItem::InternalDate(mail.arrival?),
+        FetchAttribute::Envelope => FetchItem::Envelope(envelope(&mail.bytes).into()),
         FetchAttribute::Rfc822Size => FetchItem::Rfc822Size(mail.bytes.len() as u64),
         FetchAttribute::Rfc822 => FetchItem::Rfc822(content(&mail.bytes)),
         FetchAttribute::Section { section, partial, .. } => FetchItem::Section {
@@ -278,6 +283,32 @@ fn item<'a>(mail: &'a Mail, uid: u32, attribute: &FetchAttribute<'a>) -> Option<
         },
         _ => return None,
     })
+}
+
+/// Good enough for fields that are not folded, and for one address in each.
+fn envelope(mail: &[u8]) -> Envelope<'_> {
+    let lines = mail.split(|&byte| byte == b'\n').filter_map(|line| str::from_utf8(line).ok());
+    let header = lines.take_while(|line| !line.trim().is_empty());
+    let field = |wanted: &str| {
+        let mut fields = header.clone().filter_map(|line| line.split_once(':'));
+        fields.find(|(name, _)| name.eq_ignore_ascii_case(wanted)).map(|(_, value)| value.trim())
+    };
+    let address = |name| {
+        let bare = field(name)?.split(['<', '>', ' ', ',']).find(|word| word.contains('@'))?;
+        let (mailbox, host) = bare.split_once('@')?;
+        Some(Address {
+            mailbox: Some(mailbox.into()),
+            host: Some(host.into()),
+            ..Address::default()
+        })
+    };
+    let mut envelope = Envelope::default();
+    envelope.date = field("Date").map(Into::into);
+    envelope.subject = field("Subject").map(Into::into);
+    envelope.message_id = field("Message-ID").map(Into::into);
+    envelope.from.extend(address("From"));
+    envelope.to.extend(address("To"));
+    envelope
 }
 
 fn piece<'a>(mail: &'a [u8], section: &Section<'_>) -> Option<&'a [u8]> {

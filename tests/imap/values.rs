@@ -80,6 +80,18 @@ fn every_day_follows_the_one_before() {
 }
 
 #[test]
+fn timestamps_convert_both_ways() {
+    let (first, last) = (-62_167_219_200, 253_402_300_799);
+    let mut random = fastrand::Rng::with_seed(2);
+    for seconds in (0..20_000).map(|_| random.i64(first..=last)).chain([first, last, 0, -1]) {
+        assert_eq!(DateTime::from_unix_timestamp(seconds).unwrap().unix_timestamp(), seconds);
+    }
+    for outside in [first - 1, last + 1, i64::MIN, i64::MAX] {
+        assert_eq!(DateTime::from_unix_timestamp(outside), None);
+    }
+}
+
+#[test]
 fn times_that_do_not_exist_are_refused() {
     let append = |time| command(Strict, format!("a APPEND x \"{time}\" {{0+}}\r\n\r\n"));
     assert!(append("29-Feb-2000 23:59:60 -9959").is_ok());

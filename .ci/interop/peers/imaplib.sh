@@ -7,6 +7,7 @@ python3 - "$port" <<'PYTHON'
 import imaplib
 import random
 import sys
+import time
 
 
 def connect():
@@ -21,7 +22,7 @@ def expect(what, wanted, got):
 
 noise = random.Random(1)
 allowed = bytes(byte for byte in range(1, 256) if byte not in b"\r\n")
-lines = [b"Subject: large", b"", b"a9 LOGOUT", b"size {5}"]
+lines = [b"Subject: large", b"From: Ann <ann@example.org>", b"", b"a9 LOGOUT", b"size {5}"]
 lines += [bytes(noise.choices(allowed, k=78)) for _ in range(2600)]
 mail = b"".join(line + b"\r\n" for line in lines)
 
@@ -38,6 +39,8 @@ expect("APPEND elsewhere", "NO", writer.append("Other", None, None, b"x\r\n")[0]
 expect("SELECT", ("OK", [b"1"]), writer.select())
 expect("FETCH of the same bytes", mail, writer.fetch("1", "(BODY.PEEK[])")[1][0][1])
 expect("a partial FETCH", mail[9:14], writer.uid("FETCH", "1:*", "(BODY[]<9.5>)")[1][0][1])
+arrival = time.mktime(imaplib.Internaldate2tuple(writer.fetch("1", "INTERNALDATE")[1][0]))
+expect("the time of arrival", True, abs(arrival - time.time()) < 120)
 expect("flags", [rb"1 (FLAGS (\Draft \Seen))"], writer.fetch("1", "FLAGS")[1])
 
 expect("news while idling", b"* 1 EXISTS\r\n", watcher.readline())
@@ -48,3 +51,6 @@ expect("a literal over the limit", b"b1 BAD", watcher.readline()[:6])
 expect("life after a refusal", "OK", watcher.noop()[0])
 expect("LOGOUT", "BYE", writer.logout()[0])
 PYTHON
+
+expect_equal "the example client" "$(printf '1\t\tann@example.org\tlarge')" \
+    "$(IMAP_PASSWORD=secret "$examples/imap_client" "127.0.0.1:$port" ann)"

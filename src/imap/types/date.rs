@@ -84,6 +84,19 @@ impl DateTime {
             .then_some(Self { date, hour, minute, second, zone_minutes })
     }
 
+    /// The time in UTC, so many seconds after 1970 began. `None` outside the years 0 to 9999.
+    pub fn from_unix_timestamp(seconds: i64) -> Option<Self> {
+        let (days, time) = (seconds.div_euclid(86_400), seconds.rem_euclid(86_400));
+        let has_begun = |date: &Date| date.days_since_1970() <= days;
+        // 400 years have 146,097 days, so this year is off by one at most.
+        let near = u16::try_from(1971 + (days * 400).div_euclid(146_097)).ok()?;
+        let firsts = (near.saturating_sub(2)..=near)
+            .flat_map(|year| (1..=12).map(move |month| Date { year, month, day: 1 }));
+        let first = firsts.take_while(has_begun).last()?;
+        let date = Date::new(first.year, first.month, (days - first.days_since_1970()) as u8 + 1)?;
+        Self::new(date, (time / 3600) as u8, (time / 60 % 60) as u8, (time % 60) as u8, 0)
+    }
+
     /// The local date.
     pub fn date(self) -> Date {
         self.date
