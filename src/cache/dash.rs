@@ -2,13 +2,13 @@
 //! that a short frame, or one byte, pays for no more than it uses.
 
 use super::cursor::Cursor;
-use super::graph::State;
-use super::lanes::{Lanes, Portable, WithLanes};
+
+use super::lanes::{Lanes, Width, WithLanes};
 use super::machine::Machine;
 
 use crate::derive::Bounds;
 
-/// So few new bytes are not worth a call into vector code.
+/// So few new bytes are not worth loading vectors for.
 const FEW_BYTES: usize = 2;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -23,52 +23,49 @@ pub(crate) enum Dash {
 impl Cursor {
     /// `whole` asks for a match of all of `input`, in place of the longest frame.
     #[inline(always)]
-    pub(crate) fn dash(
+    pub(super) fn dash(
         &mut self,
         machine: &Machine<'_>,
         input: &[u8],
         whole: bool,
         bounds: &Bounds,
     ) -> Dash {
-        let Some(state) = self.current(machine) else { return Dash::Unfinished };
-        let allowed = &input[..input.len().min(bounds.frame as usize)];
-        let state = if allowed.len() <= self.position + FEW_BYTES {
-            self.sprint(Portable, state, allowed, bounds.depth)
-        } else {
-            machine.width.run(Sprint {
-                cursor: self,
-                state,
-                input: allowed,
-                max_depth: bounds.depth,
-            })
-        };
-        self.state = Some(state.id);
-        let is_at_end = self.position == input.len();
-        let is_over = if whole { is_at_end } else { !state.goes_on && self.position > 0 };
-        match &state.plain_ending {
-            _ if self.is_complete || !self.fits_in_memory(bounds) => Dash::Unfinished,
-            Some(last) if is_over && last.write(&mut self.marks, self.written, self.position) => {
-                self.written += last.len;
-                Dash::Complete
-            }
-            _ if is_at_end && state.goes_on && !whole => Dash::Starved,
-            _ => Dash::Unfinished,
-        }
+        let width =
+            if input.len() <= self.position + FEW_BYTES { Width::Portable } else { machine.width };
+        width.run(&mut Dasher { cursor: self, machine, input, whole, bounds })
     }
 }
 
-struct Sprint<'a, 'm> {
+struct Dasher<'a, 'm> {
     cursor: &'a mut Cursor,
-    state: &'m State<'m>,
+    machine: &'a Machine<'m>,
     input: &'a [u8],
-    max_depth: u32,
+    whole: bool,
+    bounds: &'a Bounds,
 }
 
-impl<'m> WithLanes for Sprint<'_, 'm> {
-    type Output = &'m State<'m>;
+impl WithLanes for Dasher<'_, '_> {
+    type Output = Dash;
 
     #[inline(always)]
-    fn run<L: Lanes>(self, lanes: L) -> Self::Output {
-        self.cursor.sprint(lanes, self.state, self.input, self.max_depth)
+    fn run<L: Lanes>(&mut self, lanes: L) -> Dash {
+        let Some(state) = self.cursor.current(self.machine) else { return Dash::Unfinished };
+        let allowed = &self.input[..self.input.len().min(self.bounds.frame as usize)];
+        let state = self.cursor.sprint(lanes, state, allowed, self.bounds);
+        let cursor = &mut *self.cursor;
+        cursor.state = Some(state.id);
+        let is_at_end = cursor.position == self.input.len();
+        let is_over = if self.whole { is_at_end } else { !state.goes_on && cursor.position > 0 };
+        match &state.plain_ending {
+            _ if cursor.is_complete || !cursor.fits_in_memory(self.bounds) => Dash::Unfinished,
+            Some(last)
+                if is_over && last.write(&mut cursor.marks, cursor.written, cursor.position) =>
+            {
+                cursor.written += last.len;
+                Dash::Complete
+            }
+            _ if is_at_end && state.goes_on && !self.whole => Dash::Starved,
+            _ => Dash::Unfinished,
+        }
     }
 }

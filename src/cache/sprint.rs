@@ -6,27 +6,30 @@
 //! position itself, which the last bytes of the input still do, puts a load and the whole
 //! classification there.
 
+use once_cell::race::OnceRef;
+
 use super::cursor::Cursor;
 use super::graph::{MARKS_AT_ONCE, MarkBlock, State, Stride};
 use super::lanes::{BLOCK, Lanes, WINDOW};
-use super::ledger::{Errand, Ledger};
 use crate::compile::Mark;
+use crate::derive::Bounds;
 
 /// A stride or a plain edge.
 struct Hop<'m> {
     marks: &'m MarkBlock,
-    errand: Option<&'m Errand<'m>>,
+
     length: usize,
     target: &'m State<'m>,
 }
 
-/// The parts of a cursor that a sprint writes to, where they can stay in registers.
+/// The parts of a cursor that a sprint changes, where they can stay in registers.
 struct Runner<'a, 'm> {
     state: &'m State<'m>,
+    /// The position is their sum. Only the offset depends on the input.
+    base: usize,
+    offset: usize,
     marks: &'a mut [Mark],
     written: usize,
-    ledger: &'a mut Ledger,
-    max_depth: u32,
 }
 
 impl Cursor {
@@ -37,77 +40,83 @@ impl Cursor {
         lanes: L,
         state: &'m State<'m>,
         input: &[u8],
-        max_depth: u32,
+        bounds: &Bounds,
     ) -> &'m State<'m> {
-        let (marks, ledger) = (&mut self.marks[..], &mut self.ledger);
-        let mut runner = Runner { state, marks, written: self.written, ledger, max_depth };
-        self.position = runner.through_blocks(lanes, input, self.position);
-        self.written = runner.written;
+        let (base, written) = (self.position, self.written);
+        let mut runner = Runner { state, base, offset: 0, marks: &mut self.marks, written };
+        // Errands are run out here, so that the loops inside hold no call and spill nothing.
+        while let Some(stride) = runner.run(lanes, input)
+            && let Some(errand) = stride.errand
+            && stride.marks.write(runner.marks, runner.written, runner.position())
+            && self.ledger.run(errand, runner.position(), 0, bounds.depth)
+        {
+            runner.advance(&stride.hop());
+        }
+        (self.position, self.written) = (runner.position(), runner.written);
         runner.state
     }
 }
 
+/// Why there is no hop: the stride that fits has an errand, or `None` if nothing fits.
+type Halt<'m> = Option<&'m Stride<'m>>;
+
 impl<'m> Runner<'_, 'm> {
     #[inline(always)]
-    fn through_blocks<L: Lanes>(&mut self, lanes: L, input: &[u8], mut base: usize) -> usize {
-        let mut offset = 0;
-        while let Some(bytes) =
-            input.get(base..).and_then(<[u8]>::first_chunk::<{ BLOCK + WINDOW }>)
-        {
-            let block = lanes.block(bytes.first_chunk().expect("a block is shorter"));
-            while offset < BLOCK {
-                if let Some(run) = self.state.run {
-                    let Some(end) = lanes.skip_in(block, run, offset) else {
-                        offset = BLOCK;
-                        break;
-                    };
-                    offset = end;
-                }
-                let ahead = bytes[offset..].first_chunk().expect("a window follows the block");
-                match self.hop(lanes, Some(lanes.window(ahead)), ahead, base + offset) {
-                    Some(length) => offset += length,
-                    None => return base + offset,
-                }
-            }
-            (base, offset) = (base + BLOCK, offset - BLOCK);
-        }
-        self.through_last_bytes(lanes, input, base + offset)
+    fn position(&self) -> usize {
+        self.base + self.offset
     }
 
     #[inline(always)]
-    fn through_last_bytes<L: Lanes>(
-        &mut self,
-        lanes: L,
-        input: &[u8],
-        mut position: usize,
-    ) -> usize {
-        while position < input.len() {
-            if let Some(run) = self.state.run {
-                position = lanes.skip(run, input, position);
+    fn run<L: Lanes>(&mut self, lanes: L, input: &[u8]) -> Halt<'m> {
+        while let Some(bytes) =
+            input.get(self.base..).and_then(<[u8]>::first_chunk::<{ BLOCK + WINDOW }>)
+        {
+            let block = lanes.block(bytes.first_chunk().expect("a block is shorter"));
+            while self.offset < BLOCK {
+                if let Some(run) = self.state.run {
+                    let Some(end) = lanes.skip_in(block, run, self.offset) else {
+                        self.offset = BLOCK;
+                        break;
+                    };
+                    self.offset = end;
+                }
+                let ahead = bytes[self.offset..].first_chunk().expect("a window follows the block");
+                if let Err(halt) = self.hop(lanes, Some(lanes.window(ahead)), ahead) {
+                    return halt;
+                }
             }
-            let window = lanes.window_at(input, position);
-            let Some(length) = self.hop(lanes, window, &input[position..], position) else { break };
-            position += length;
+            (self.base, self.offset) = (self.base + BLOCK, self.offset - BLOCK);
         }
-        position
+        while self.position() < input.len() {
+            if let Some(run) = self.state.run {
+                self.offset = lanes.skip(run, input, self.position()) - self.base;
+            }
+            let position = self.position();
+            if let Err(halt) = self.hop(lanes, lanes.window_at(input, position), &input[position..])
+            {
+                return halt;
+            }
+        }
+        None
     }
 
-    /// Gives the bytes taken.
     #[inline(always)]
     fn hop<L: Lanes>(
         &mut self,
         lanes: L,
         window: Option<L::Window>,
         ahead: &[u8],
-        position: usize,
-    ) -> Option<usize> {
+    ) -> Result<(), Halt<'m>> {
         let hop = next_hop(lanes, self.state, window, ahead)?;
-        let is_done = hop.marks.write(self.marks, self.written, position)
-            && hop.errand.is_none_or(|errand| self.ledger.run(errand, position, 0, self.max_depth));
-        is_done.then(|| {
-            (self.state, self.written) = (hop.target, self.written + hop.marks.len);
-            hop.length
-        })
+        let position = self.position();
+        hop.marks.write(self.marks, self.written, position).then(|| self.advance(&hop)).ok_or(None)
+    }
+
+    #[inline(always)]
+    fn advance(&mut self, hop: &Hop<'m>) {
+        self.state = hop.target;
+        self.offset += hop.length;
+        self.written += hop.marks.len;
     }
 }
 
@@ -117,30 +126,35 @@ fn next_hop<'m, L: Lanes>(
     state: &'m State<'m>,
     window: Option<L::Window>,
     ahead: &[u8],
-) -> Option<Hop<'m>> {
+) -> Result<Hop<'m>, Halt<'m>> {
+    let take = |stride: &'m Stride<'m>| {
+        if stride.errand.is_none() { Ok(stride.hop()) } else { Err(Some(stride)) }
+    };
     if let Some(window) = window {
         for favourite in &state.favourites {
             let Some(stride) = favourite.get() else { break };
             if stride.fits(lanes, window, ahead) {
-                return Some(stride.hop());
+                return take(stride);
             }
         }
     }
-    let class = state.class_of[usize::from(*ahead.first()?)];
-    let edge = state.edges.get(usize::from(class))?.get()?;
+    // A branch, where the table would keep the end of a frame waiting for its loads.
+    let byte = ahead.first().filter(|_| state.goes_on).ok_or(None)?;
+    let slot = state.edges.get(usize::from(state.class_of[usize::from(*byte)]));
+    let edge = slot.and_then(OnceRef::get).ok_or(None)?;
     if let Some(window) = window {
         let mut next = edge.strides.get();
         while let Some(stride) = next {
             if stride.fits(lanes, window, ahead) {
-                return Some(stride.hop());
+                return take(stride);
             }
             next = stride.next.get();
         }
         if edge.wants_trace(ahead.len()) {
-            return None;
+            return Err(None);
         }
     }
-    Some(Hop { marks: edge.plain.as_ref()?, errand: None, length: 1, target: edge.target })
+    Ok(Hop { marks: edge.plain.as_ref().ok_or(None)?, length: 1, target: edge.target })
 }
 
 impl<'m> Stride<'m> {
@@ -153,12 +167,7 @@ impl<'m> Stride<'m> {
 
     #[inline(always)]
     fn hop(&'m self) -> Hop<'m> {
-        Hop {
-            marks: &self.marks,
-            errand: self.errand,
-            length: self.length as usize,
-            target: self.target,
-        }
+        Hop { marks: &self.marks, length: self.length as usize, target: self.target }
     }
 }
 

@@ -25,7 +25,7 @@ impl Cursor {
         bounds: &Bounds,
         pauses: &mut Pauses,
     ) -> Option<Stop> {
-        machine.width.run(Walk { cursor: self, machine, input, last, bounds, pauses })
+        machine.width.run(&mut Walk { cursor: self, machine, input, last, bounds, pauses })
     }
 }
 
@@ -45,11 +45,11 @@ impl WithLanes for Walk<'_, '_> {
     type Output = Option<Stop>;
 
     #[inline(always)]
-    fn run<L: Lanes>(mut self, lanes: L) -> Option<Stop> {
+    fn run<L: Lanes>(&mut self, lanes: L) -> Option<Stop> {
         let mut state = self.cursor.current(self.machine)?;
         let stop = loop {
             if let Kind::Bytes = state.kind {
-                state = self.cursor.sprint(lanes, state, self.input, self.bounds.depth);
+                state = self.cursor.sprint(lanes, state, self.input, self.bounds);
             }
             self.cursor.fits_in_memory(self.bounds).then_some(())?;
             let next = match state.kind {

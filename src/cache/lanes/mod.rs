@@ -224,7 +224,7 @@ impl<S: Simd> Lanes for Vector<S> {
 /// Something to do with whichever [`Lanes`] the processor has.
 pub(super) trait WithLanes {
     type Output;
-    fn run<L: Lanes>(self, lanes: L) -> Self::Output;
+    fn run<L: Lanes>(&mut self, lanes: L) -> Self::Output;
 }
 
 /// The instruction set in use.
@@ -259,17 +259,18 @@ impl Width {
         Self::available().next().unwrap_or(Self::Portable)
     }
 
+    /// The job goes by reference: copying it just after it was written would stall.
     #[inline(always)]
-    pub(super) fn run<J: WithLanes>(self, job: J) -> J::Output {
+    pub(super) fn run<J: WithLanes>(self, job: &mut J) -> J::Output {
         #[inline(always)]
-        fn vectorised<S: Simd, J: WithLanes>(simd: S, job: J) -> J::Output {
+        fn vectorised<S: Simd, J: WithLanes>(simd: S, job: &mut J) -> J::Output {
             simd.vectorize(
                 #[inline(always)]
-                || job.run(Vector(simd)),
+                move || job.run(Vector(simd)),
             )
         }
         #[inline(never)]
-        fn portable<J: WithLanes>(job: J) -> J::Output {
+        fn portable<J: WithLanes>(job: &mut J) -> J::Output {
             job.run(Portable)
         }
         match self {

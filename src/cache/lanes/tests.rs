@@ -8,7 +8,7 @@ impl WithLanes for SkipsLikeTheSet {
     type Output = ();
 
     #[inline(always)]
-    fn run<L: Lanes>(self, lanes: L) {
+    fn run<L: Lanes>(&mut self, lanes: L) {
         let (run, member) = (Run::within(self.0), self.0.iter().next().unwrap());
         for len in [1, 2, 3, 31, 32, 33, BLOCK, 70] {
             for (place, byte) in (0..len).flat_map(|place| (0..=255).map(move |byte| (place, byte)))
@@ -40,7 +40,7 @@ fn runs_stop_where_the_set_says_for_every_byte_and_alignment() {
     let ascii: ByteSet = (0..0x80).filter(|_| random.bool()).collect();
     sets.extend([ascii, !ascii, ascii | high, !ascii - high]);
     for width in Width::available() {
-        sets.iter().for_each(|&set| width.run(SkipsLikeTheSet(set)));
+        sets.iter().for_each(|&set| width.run(&mut SkipsLikeTheSet(set)));
     }
 }
 
@@ -50,7 +50,7 @@ impl WithLanes for FitsLikeTheRange {
     type Output = usize;
 
     #[inline(always)]
-    fn run<L: Lanes>(self, lanes: L) -> usize {
+    fn run<L: Lanes>(&mut self, lanes: L) -> usize {
         let (mut random, mut input, mut checked) = (fastrand::Rng::with_seed(2), [0; 40], 0);
         for (at, lane) in
             (0..40).flat_map(|at| (0..WINDOW.min(40 - at)).map(move |lane| (at, lane)))
@@ -73,6 +73,6 @@ impl WithLanes for FitsLikeTheRange {
 #[test]
 fn patterns_hold_their_ranges_for_every_byte_and_alignment() {
     for width in Width::available() {
-        assert!(width.run(FitsLikeTheRange) >= 25 * WINDOW * 256);
+        assert!(width.run(&mut FitsLikeTheRange) >= 25 * WINDOW * 256);
     }
 }
