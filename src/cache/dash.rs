@@ -3,7 +3,7 @@
 
 use super::cursor::Cursor;
 
-use super::lanes::{Lanes, Width, WithLanes};
+use super::lanes::{Lanes, Portable, WithLanes};
 use super::machine::Machine;
 
 use crate::derive::Bounds;
@@ -30,9 +30,9 @@ impl Cursor {
         whole: bool,
         bounds: &Bounds,
     ) -> Dash {
-        let width =
-            if input.len() <= self.position + FEW_BYTES { Width::Portable } else { machine.width };
-        width.run(&mut Dasher { cursor: self, machine, input, whole, bounds })
+        let is_few = input.len() <= self.position + FEW_BYTES;
+        let mut dasher = Dasher { cursor: self, machine, input, whole, bounds };
+        if is_few { dasher.bytewise() } else { machine.width.run(&mut dasher) }
     }
 }
 
@@ -42,6 +42,13 @@ struct Dasher<'a, 'm> {
     input: &'a [u8],
     whole: bool,
     bounds: &'a Bounds,
+}
+
+impl Dasher<'_, '_> {
+    #[inline(never)]
+    fn bytewise(&mut self) -> Dash {
+        self.run(Portable::<false>)
+    }
 }
 
 impl WithLanes for Dasher<'_, '_> {

@@ -27,7 +27,7 @@ pub(super) struct State<'m> {
     /// The bytes that lead silently back here.
     pub(super) run: Option<&'m Run>,
     /// Tried before the table: a branch is predicted, while a table step waits for its loads.
-    pub(super) favourites: [OnceRef<'m, Stride<'m>>; 2],
+    pub(super) favourites: [OnceRef<'m, Stride<'m>>; 3],
     pub(super) edges: &'m [OnceRef<'m, Edge<'m>>],
     pub(super) kind: Kind<'m>,
     pub(super) id: u32,

@@ -68,8 +68,9 @@ impl<'m> Runner<'_, 'm> {
 
     #[inline(always)]
     fn run<L: Lanes>(&mut self, lanes: L, input: &[u8]) -> Halt<'m> {
-        while let Some(bytes) =
-            input.get(self.base..).and_then(<[u8]>::first_chunk::<{ BLOCK + WINDOW }>)
+        while L::LOOKS_AHEAD
+            && let Some(bytes) =
+                input.get(self.base..).and_then(<[u8]>::first_chunk::<{ BLOCK + WINDOW }>)
         {
             let block = lanes.block(bytes.first_chunk().expect("a block is shorter"));
             while self.offset < BLOCK {

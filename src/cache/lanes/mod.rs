@@ -70,6 +70,8 @@ impl Pattern {
 }
 
 pub(super) trait Lanes: Copy {
+    /// Whether to use blocks and windows at all.
+    const LOOKS_AHEAD: bool = true;
     type Block<'a>: Copy;
     type Window: Copy;
 
@@ -90,9 +92,10 @@ pub(super) trait Lanes: Copy {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Portable;
+pub(super) struct Portable<const LOOKS_AHEAD: bool>;
 
-impl Lanes for Portable {
+impl<const LOOKS_AHEAD: bool> Lanes for Portable<LOOKS_AHEAD> {
+    const LOOKS_AHEAD: bool = LOOKS_AHEAD;
     type Block<'a> = &'a [u8; BLOCK];
     type Window = [u8; WINDOW];
 
@@ -121,7 +124,7 @@ impl Lanes for Portable {
 
     #[inline(always)]
     fn window_at(self, input: &[u8], at: usize) -> Option<Self::Window> {
-        input.get(at..)?.first_chunk().copied()
+        input.get(at..)?.first_chunk().copied().filter(|_| LOOKS_AHEAD)
     }
 
     #[inline(always)]
@@ -193,7 +196,7 @@ impl<S: Simd> Lanes for Vector<S> {
                 let outsiders = u64::from(self.outsiders(half, run)) | 1 << HALF;
                 at + (outsiders >> (HALF - left)).trailing_zeros() as usize
             }
-            _ => Portable.skip(run, input, at),
+            _ => Portable::<false>.skip(run, input, at),
         }
     }
 
@@ -271,7 +274,7 @@ impl Width {
         }
         #[inline(never)]
         fn portable<J: WithLanes>(job: &mut J) -> J::Output {
-            job.run(Portable)
+            job.run(Portable::<true>)
         }
         match self {
             Self::Portable => portable(job),
