@@ -105,7 +105,7 @@ fn picohttpparser(buffer: &mut BytesMut) -> Option<()> {
 }
 
 pub fn rows() -> Vec<Row> {
-    let keep = |request: Request| drop(black_box(request));
+    let keep = |request: Request| _ = black_box(&request);
     let versus = |row: Row| row.ours(ServerCodec::default, keep).peer("httparse", httparse_codec);
     let (browser, page) = (browser_requests().repeat(30), capture("http/chromium-page-load.req"));
     let curl = capture("http/curl-get.req");

@@ -126,7 +126,8 @@ impl<'m> Builder<'m> {
         }
         let mut state = State {
             run: None,
-            favourites: Default::default(),
+            favourite: Default::default(),
+            runners_up: Default::default(),
             edges: &[],
             kind: Kind::Bytes,
             id: self.states.len() as u32,

@@ -1,6 +1,7 @@
 //! States and edges as readers see them. They live as long as their generation, and change only by
 //! gaining links.
 
+use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU8, Ordering};
 
 use once_cell::race::OnceRef;
@@ -26,8 +27,10 @@ pub(super) const STRIDES_PER_EDGE: u8 = 4;
 pub(super) struct State<'m> {
     /// The bytes that lead silently back here.
     pub(super) run: Option<&'m Run>,
-    /// Tried before the table: a branch is predicted, while a table step waits for its loads.
-    pub(super) favourites: [OnceRef<'m, Stride<'m>>; 3],
+    /// Tried before the table: a branch is predicted, while a table step waits for its loads. The first
+    /// is held in place, so that one load leads from a state to the next.
+    pub(super) favourite: OnceLock<Stride<'m>>,
+    pub(super) runners_up: [OnceRef<'m, Stride<'m>>; 2],
     pub(super) edges: &'m [OnceRef<'m, Edge<'m>>],
     pub(super) kind: Kind<'m>,
     pub(super) id: u32,
@@ -143,7 +146,7 @@ pub(super) struct Effects<'m> {
 }
 
 /// Up to [`WINDOW`] edges, checked and taken at once.
-#[repr(C, align(64))]
+#[repr(C)]
 pub(super) struct Stride<'m> {
     /// All bytes but the last. Each lane holds a range, which may be only a part of its class.
     pub(super) pattern: Pattern,

@@ -131,9 +131,12 @@ fn next_hop<'m, L: Lanes>(
     let take = |stride: &'m Stride<'m>| {
         if stride.errand.is_none() { Ok(stride.hop()) } else { Err(Some(stride)) }
     };
-    if let Some(window) = window {
-        for favourite in &state.favourites {
-            let Some(stride) = favourite.get() else { break };
+    if let Some((window, favourite)) = window.zip(state.favourite.get()) {
+        if favourite.fits(lanes, window, ahead) {
+            return take(favourite);
+        }
+        for slot in &state.runners_up {
+            let Some(stride) = slot.get() else { break };
             if stride.fits(lanes, window, ahead) {
                 return take(stride);
             }

@@ -51,7 +51,9 @@ pub(super) fn trace<'m>(
         && let Some(stride) = builder.stride(stride, chores.errand())
     {
         known().last().map_or(&edge.strides, |last| &last.next).set(stride).ok();
-        from.favourites.iter().any(|slot| slot.set(stride).is_ok());
+        if from.favourite.set(Stride { next: OnceRef::new(), ..*stride }).is_err() {
+            from.runners_up.iter().any(|slot| slot.set(stride).is_ok());
+        }
     }
 }
 
