@@ -14,7 +14,8 @@ use hyper_util::rt::{TokioIo, TokioTimer};
 /// Set in the child process that is the hyper server.
 const BE_HYPER: &str = "WIREGRAM_BE_HYPER";
 const STALLED: usize = 10_000;
-const TURNS: usize = 5;
+/// The median counts: with two processes at work, the best run is luck.
+const TURNS: usize = 7;
 
 /// Gives the example's answer, with a deadline for heads as the example has.
 #[tokio::main]
@@ -61,12 +62,27 @@ impl Server {
         )
     }
 
-    fn microseconds_a_request(&self) -> Option<f64> {
-        let url = format!("http://{}/", self.address);
+    /// Microseconds a request: by the clock, and of the server's processor time.
+    fn under_wrk(&self) -> Option<[f64; 2]> {
+        let (url, before) = (format!("http://{}/", self.address), self.busy_nanoseconds()?);
         let report = Command::new("wrk").args(["-t1", "-c64", "-d2s", &url]).output().ok()?.stdout;
         let report = String::from_utf8(report).unwrap();
         assert!(!report.contains("Non-2xx") && !report.contains("Socket errors"), "{report}");
-        Some(1e6 / field(&report, "Requests/sec:")?)
+        let requests: f64 =
+            report.split_once(" requests in")?.0.rsplit(' ').next()?.parse().ok()?;
+        Some([
+            1e6 / field(&report, "Requests/sec:")?,
+            (self.busy_nanoseconds()? - before) / 1e3 / requests,
+        ])
+    }
+
+    fn busy_nanoseconds(&self) -> Option<f64> {
+        let threads = std::fs::read_dir(format!("/proc/{}/task", self.process.id())).ok()?;
+        threads
+            .map(|thread| {
+                field(&std::fs::read_to_string(thread.ok()?.path().join("schedstat")).ok()?, "")
+            })
+            .sum()
     }
 
     fn resident_kib(&self) -> Option<f64> {
@@ -101,12 +117,20 @@ fn throughput() -> Option<()> {
         Server::ours(),
         Server::start(Command::new(std::env::current_exe().ok()?).env(BE_HYPER, "1")),
     ];
-    let mut best = [f64::INFINITY; 2];
+    let mut runs = [Vec::new(), Vec::new()];
     for turn in 0..2 * TURNS {
-        best[turn % 2] = best[turn % 2].min(servers[turn % 2].microseconds_a_request()?);
+        runs[turn % 2].push(servers[turn % 2].under_wrk()?);
     }
-    let [ours, hyper] = best;
-    println!("under wrk: {ours:.2} µs a request, hyper {hyper:.2}, ratio {:.2}", ours / hyper);
+    for (index, measure) in ["by the clock", "of server time"].into_iter().enumerate() {
+        let [ours, hyper] = runs.each_mut().map(|runs| {
+            runs.sort_by(|one, other| one[index].total_cmp(&other[index]));
+            runs[TURNS / 2][index]
+        });
+        println!(
+            "under wrk, {measure}: {ours:.2} µs a request, hyper {hyper:.2}, ratio {:.2}",
+            ours / hyper
+        );
+    }
     Some(())
 }
 

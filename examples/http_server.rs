@@ -8,6 +8,7 @@
 //! `RUST_LOG=wiregram=trace` shows each frame and refusal.
 
 use std::io;
+use std::pin::pin;
 use std::time::Duration;
 
 use futures::future::poll_immediate;
@@ -135,11 +136,19 @@ async fn next(connection: &mut Connection) -> Result<Option<Result<Arrival, Erro
 }
 
 async fn flush(connection: &mut Connection) -> Result<(), Error> {
-    // Most flushes finish at once, and need no timer.
-    if let Some(flushed) = poll_immediate(connection.flush()).await {
-        return flushed;
+    // A plain write is a cheaper system call than the vectored one that `Framed` would make.
+    let mut pending = std::mem::take(connection.write_buffer_mut());
+    {
+        let mut write = pin!(connection.get_mut().write_all(&pending));
+        // Most writes finish at once, and need no timer.
+        match poll_immediate(&mut write).await {
+            Some(written) => written?,
+            None => timeout(MAX_WRITE_TIME, write).await.map_err(io::Error::from)??,
+        }
     }
-    timeout(MAX_WRITE_TIME, connection.flush()).await.map_err(io::Error::from)?
+    pending.clear();
+    *connection.write_buffer_mut() = pending;
+    Ok(())
 }
 
 /// Closing with bytes unread would reset the connection, and the client could lose the response.

@@ -96,6 +96,9 @@ fn main() {
     );
 
     let (small, large) = (inputs::json(100_000), inputs::json(1_000_000));
+    let values =
+        Grammar::from_abnf(JSON).unwrap().compile("JSON-text", ["value", "member"]).unwrap();
+    growth("JSON, only values and members captured", &small, &large, |input| parse(&values, input));
     on_both_paths("JSON", JSON, &small, &large);
     let translated = abnf_to_pest::render_rules_to_pest(abnf_to_pest::parse_abnf(JSON).unwrap());
     let translated = format!("{}\n", translated.pretty(100));
