@@ -38,6 +38,8 @@ pub(super) struct Shape {
     pub(super) set: Option<ByteSet>,
     /// Whether that set says all: there is no capture inside, and no byte has two parses.
     pub(super) is_plain_set: bool,
+    /// Whether it matches only white space and line ends.
+    pub(super) is_spacing: bool,
     /// About how many terms it takes. `u32::MAX` if it cannot be written out.
     pub(super) weight: u32,
     /// How deep writing it out recurses.
@@ -45,8 +47,13 @@ pub(super) struct Shape {
 }
 
 impl Shape {
-    const UNBOUNDED: Self =
-        Self { set: None, is_plain_set: false, weight: u32::MAX, height: u32::MAX };
+    const UNBOUNDED: Self = Self {
+        set: None,
+        is_plain_set: false,
+        is_spacing: false,
+        weight: u32::MAX,
+        height: u32::MAX,
+    };
 
     pub(super) fn plain_set(&self) -> Option<ByteSet> {
         self.set.filter(|_| self.is_plain_set)
@@ -184,8 +191,14 @@ fn shape_of(node: &Node, known: &[Shape], is_size: bool) -> Shape {
         }
         _ => (None, false),
     };
+    let is_blank = |set: &ByteSet| set.iter().all(|byte| byte.is_ascii_whitespace());
+    let is_spacing = match node {
+        Node::Set(set) => is_blank(set),
+        Node::Literal(sets) => sets.iter().all(is_blank),
+        _ => children().all(|child| child.is_spacing),
+    };
     if set.is_some() && is_plain_set {
-        return Shape { set, is_plain_set, weight: 1, height: 1 };
+        return Shape { set, is_plain_set, is_spacing, weight: 1, height: 1 };
     }
     let inside = children().fold(1, |sum: u32, child| sum.saturating_add(child.weight));
     let weight = match *node {
@@ -195,5 +208,5 @@ fn shape_of(node: &Node, known: &[Shape], is_size: bool) -> Shape {
         _ => inside,
     };
     let height = children().map(|child| child.height).max().unwrap_or(0).saturating_add(1);
-    Shape { set, is_plain_set: false, weight, height }
+    Shape { set, is_plain_set: false, is_spacing, weight, height }
 }

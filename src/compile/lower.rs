@@ -142,6 +142,8 @@ impl Lowering<'_> {
                 return self.reference(id, rule, capture, rest, scope);
             }
             Node::Rule { body, label } => {
+                // An error "in CRLF" says less than one in the rule around it.
+                let label = label.filter(|_| !self.facts.shape[id].is_spacing);
                 return self.node(body, rest, Scope { rule: label.unwrap_or(scope.rule), ..scope });
             }
             Node::Counted { size, format, element } => {
