@@ -8,6 +8,8 @@ mod decode;
 #[expect(dead_code, reason = "other commands use the rest")]
 #[path = "../src/bin/wiregram/input.rs"]
 mod input;
+#[path = "../src/bin/wiregram/json.rs"]
+mod json;
 
 use std::path::{Path, PathBuf};
 use std::{fs, io};

@@ -8,8 +8,9 @@ use wiregram::analysis::{
 };
 use wiregram::{ByteSet, Exploration, GrammarError};
 
+use crate::json;
 use crate::load::GrammarOptions;
-use crate::output::{json_bytes, readable};
+use crate::output::readable;
 use crate::{Failure, Output};
 
 #[derive(clap::Args)]
@@ -136,7 +137,7 @@ impl Report {
         if let Some((rule, found)) = &self.ambiguity {
             line["ambiguity"] = json!({
                 "rule": rule,
-                "input": found.example().map(json_bytes),
+                "input": found.example().map(json::bytes),
                 "none_shorter_than": found.none_shorter_than(),
             });
         }

@@ -5,8 +5,8 @@ use std::io::Write;
 use serde_json::json;
 use wiregram::analysis::Generator;
 
+use crate::json;
 use crate::load::GrammarOptions;
-use crate::output::json_bytes;
 use crate::{Failure, Output};
 
 #[derive(clap::Args)]
@@ -38,7 +38,7 @@ pub fn run(options: &Options, output: &mut Output) -> Result<(), Failure> {
         if options.raw {
             output.writer.write_all(&input)?;
         } else {
-            output.line(&json!({ "input": json_bytes(&input) }))?;
+            output.line(&json!({ "input": json::bytes(&input) }))?;
         }
     }
     Ok(())

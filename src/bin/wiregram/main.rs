@@ -5,6 +5,7 @@ mod decode;
 mod explain;
 mod generate;
 mod input;
+mod json;
 mod load;
 mod output;
 mod parse;

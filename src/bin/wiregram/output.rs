@@ -2,7 +2,6 @@
 
 use std::io::{self, BufWriter, StdoutLock, Write};
 
-use base64::prelude::{BASE64_STANDARD, Engine};
 use serde_json::{Value, json};
 use wiregram::Error;
 
@@ -63,14 +62,6 @@ impl Output {
 
     pub fn has_refused(&self) -> bool {
         self.has_refused
-    }
-}
-
-/// A string where the bytes are UTF-8, otherwise `{"base64": "..."}`.
-pub fn json_bytes(bytes: &[u8]) -> Value {
-    match str::from_utf8(bytes) {
-        Ok(text) => text.into(),
-        Err(_) => json!({ "base64": BASE64_STANDARD.encode(bytes) }),
     }
 }
 

@@ -5,9 +5,9 @@ use wiregram::Profile;
 use wiregram::http::{ClientCodec, Fields, ServerCodec};
 
 use super::Options;
-use super::json::bytes;
 use super::pump::Pump;
 use crate::input::Input;
+use crate::json::bytes;
 use crate::{Failure, Output};
 
 pub fn requests(options: &Options, input: Input, output: &mut Output) -> Result<(), Failure> {

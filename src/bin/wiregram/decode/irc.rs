@@ -4,9 +4,10 @@ use serde_json::{Map, Value, json};
 use wiregram::Profile;
 use wiregram::irc::{Codec, Message};
 
+use super::Options;
 use super::pump::Pump;
-use super::{Options, json::bytes};
 use crate::input::Input;
+use crate::json::bytes;
 use crate::{Failure, Output};
 
 pub fn run(options: &Options, input: Input, output: &mut Output) -> Result<(), Failure> {

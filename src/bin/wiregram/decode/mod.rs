@@ -1,6 +1,5 @@
 //! `wiregram decode`
 
-mod json;
 mod pump;
 
 mod http;

@@ -3,7 +3,7 @@
 use serde_json::{Value as Json, json};
 use wiregram::imap::{Content, Extension, Flag, SeqNumber, Sequence, SequenceSet, Text, Value};
 
-pub use super::super::json::bytes;
+pub use crate::json::bytes;
 
 pub fn all<T>(items: &[T], convert: impl Fn(&T) -> Json) -> Json {
     items.iter().map(convert).collect()
