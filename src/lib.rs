@@ -36,6 +36,8 @@
 //! | look inside one | [`Frame`], or [`Forest`] for every parse |
 //! | write a codec with its own types | [`FrameCodec::map`], or [`Scanner`] for full control |
 //! | bound what a peer can cost | [`Limits`], and [`Timed`] for slow peers |
+//! | speak a built-in protocol | [`http`], [`imap`] or [`irc`] |
+//! | find faults in a grammar, or make inputs for it | [`analysis`] |
 
 #![warn(unreachable_pub)]
 
@@ -60,3 +62,23 @@ pub use parser::{
     Error, ErrorKind, Expected, Forest, Frame, Language, LanguageBuilder, Limits, Match, Node,
     Parser, Profile, Scan, Scanner, Stats,
 };
+
+/// Compiles and runs the code in the manual.
+#[cfg(doctest)]
+mod manual {
+    macro_rules! pages {
+        ($($page:ident = $path:literal,)*) => {$(
+            #[doc = include_str!($path)]
+            mod $page {}
+        )*};
+    }
+
+    pages! {
+        readme = "../README.md",
+        grammars = "../docs/grammars.md",
+        guide = "../docs/guide.md",
+        http = "../docs/http.md",
+        imap = "../docs/imap.md",
+        irc = "../docs/irc.md",
+    }
+}
