@@ -26,8 +26,6 @@ pub(crate) struct Cursor {
     /// Whether the frame is accepted here, and its marks are complete.
     pub(super) is_complete: bool,
     pub(super) ledger: Ledger,
-    /// Whether `rare` has been touched.
-    pub(super) has_rare: bool,
     pub(super) rare: Rare,
 }
 
@@ -49,18 +47,20 @@ pub(super) struct Rare {
 }
 
 impl Cursor {
-    #[inline]
-    pub(crate) fn reset(&mut self, epoch: Epoch, start: usize) {
+    /// After more than a dash, it must have been cleared.
+    #[inline(always)]
+    pub(crate) fn begin(&mut self, epoch: Epoch, start: usize) {
         (self.epoch, self.start, self.state) = (epoch, start, None);
-        (self.position, self.written, self.is_complete) = (0, 0, false);
-        self.ledger.clear();
-        if std::mem::take(&mut self.has_rare) {
-            let rare = &mut self.rare;
+        (self.position, self.written) = (0, 0);
+    }
 
-            rare.forks.clear();
-            (rare.counted_end, rare.rule_at, rare.latest_ending) = (None, None, None);
-            rare.misses = 0;
-        }
+    #[inline]
+    pub(crate) fn clear(&mut self) {
+        let rare = &mut self.rare;
+        self.ledger.clear();
+        rare.forks.clear();
+        (rare.counted_end, rare.rule_at, rare.latest_ending) = (None, None, None);
+        (rare.misses, self.is_complete) = (0, false);
     }
 
     #[inline]
@@ -103,10 +103,8 @@ impl Cursor {
     #[inline]
     pub(crate) fn capacity(&self) -> usize {
         let rare = &self.rare;
-        self.marks.capacity()
-            | self.ledger.tails.capacity()
-            | rare.forks.capacity()
-            | rare.resolved.capacity()
+        let lists = [self.ledger.tails.capacity(), rare.forks.capacity(), rare.resolved.capacity()];
+        lists.into_iter().fold(self.marks.capacity(), usize::max)
     }
 
     pub(crate) fn expectation(&self, machine: &Machine<'_>) -> Option<Expectation> {

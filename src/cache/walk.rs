@@ -93,7 +93,7 @@ impl<'m> Walk<'_, 'm> {
         if class == REFUSED {
             return Err(Some(Stop::Halted));
         }
-        cursor.has_rare = true;
+
         cursor.rare.misses += usize::from(from.edges[usize::from(class)].get().is_none());
         if cursor.rare.misses > MISSES + cursor.position / BYTES_PER_MISS {
             return Err(None);
@@ -125,7 +125,6 @@ impl<'m> Walk<'_, 'm> {
         from: &'m State<'m>,
         counted: &Counted<'m>,
     ) -> Move<'m> {
-        self.cursor.has_rare = true;
         let past = self.machine.edge(from, PAST).ok_or(None)?;
         if self.cursor.rare.counted_end.is_none() {
             let length = self.length(from, counted, past)?;

@@ -64,9 +64,9 @@ pub(crate) struct Pauses {
 
 impl Pauses {
     #[inline]
-    pub(crate) fn reset(&mut self, wanted: bool) {
+    pub(crate) fn clear(&mut self) {
         self.announced.clear();
-        (self.wanted, self.latest, self.detached_bytes) = (wanted, None, 0);
+        (self.latest, self.detached_bytes) = (None, 0);
     }
 
     /// How many of the `declared` bytes to expect, or `None` if they must be announced first.

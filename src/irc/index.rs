@@ -16,16 +16,17 @@ const ONE_FIELD: u32 = 8;
 /// The spans of the tags and the source, where present, then of the command and each parameter.
 #[derive(Clone)]
 pub(super) struct Index {
-    inline: [[u16; 2]; INLINE_FIELDS],
-    /// The number of fields times [`ONE_FIELD`], plus the flags.
-    shape: u32,
-    /// In place of `inline`, for a line with more fields or bytes than that can hold.
+    /// Ten halves: a span of two 16-bit offsets in each, but for the last, which holds the number of
+    /// fields times [`ONE_FIELD`] plus the flags. Whole words are built in registers, where an array of
+    /// offsets would be written piecemeal and then stall its copy into the message.
+    words: [u64; 5],
+    /// In place of those spans, for a line with more fields or bytes than they can hold.
     spilled: Option<Box<[[u32; 2]]>>,
 }
 
 impl Index {
     /// `marks` are those of a message of `len` bytes.
-    #[inline]
+    #[inline(always)]
     pub(super) fn new(marks: &[Mark], len: usize) -> Self {
         let (pairs, _) = marks.as_chunks::<2>();
         let is = |pair: Option<&[Mark; 2]>, field| {
@@ -36,19 +37,24 @@ impl Index {
             + tags * HAS_TAGS
             + is(pairs.get(tags as usize), Field::Prefix) * HAS_SOURCE
             + is(pairs.last(), Field::Trailing) * HAS_TRAILING;
-        let mut inline = [[0; 2]; INLINE_FIELDS];
-        if pairs.len() > INLINE_FIELDS || len > usize::from(u16::MAX) {
-            return Self { inline, shape, spilled: Some(spill(pairs)) };
-        }
-        for (span, pair) in inline.iter_mut().zip(pairs) {
-            *span = pair.map(|mark| mark.offset() as u16);
-        }
-        Self { inline, shape, spilled: None }
+        let span = |field: usize| {
+            pairs.get(field).map_or(0, |[start, end]| (start.offset() | end.offset() << 16) as u32)
+        };
+        let word = |low: u32, high: u32| u64::from(low) | u64::from(high) << 32;
+        let two = |first: usize| word(span(first), span(first + 1));
+        let fits = pairs.len() <= INLINE_FIELDS && len <= usize::from(u16::MAX);
+        let spilled = (!fits).then(|| spill(pairs));
+        Self { words: [two(0), two(2), two(4), two(6), word(span(8), shape)], spilled }
+    }
+
+    #[inline]
+    fn half(&self, index: usize) -> u32 {
+        (self.words[index / 2] >> (index % 2 * 32)) as u32
     }
 
     #[inline]
     fn has(&self, flag: u32) -> bool {
-        self.shape & flag != 0
+        self.half(INLINE_FIELDS) & flag != 0
     }
 
     #[inline]
@@ -68,7 +74,7 @@ impl Index {
 
     #[inline]
     pub(super) fn params(&self) -> Range<usize> {
-        self.command() + 1..(self.shape / ONE_FIELD) as usize
+        self.command() + 1..(self.half(INLINE_FIELDS) / ONE_FIELD) as usize
     }
 
     #[inline]
@@ -79,10 +85,10 @@ impl Index {
     #[inline]
     pub(super) fn span(&self, field: usize) -> Range<usize> {
         let [start, end] = match &self.spilled {
-            None => self.inline[field].map(usize::from),
-            Some(spans) => spans[field].map(|offset| offset as usize),
+            None => [self.half(field) & 0xFFFF, self.half(field) >> 16],
+            Some(spans) => spans[field],
         };
-        start..end
+        start as usize..end as usize
     }
 }
 

@@ -62,22 +62,31 @@ pub(super) struct Attempt {
     /// Whether it was begun in a mode that notes where frames could end.
     pub(super) is_framed: bool,
     pub(super) start: usize,
+    /// Whether anything but a dash has touched it.
+    has_advanced: bool,
     names: Option<SharedNames>,
 }
 
 impl Attempt {
-    #[inline]
-    pub(super) fn reset(&mut self, terms: &Terms<'_>, is_framed: bool) {
+    /// It must be new, or recycled.
+    #[inline(always)]
+    pub(super) fn begin(&mut self, terms: &Terms<'_>, is_framed: bool) {
         let epoch = terms.language.cache.as_ref().map_or(NO_EPOCH, |cache| cache.current_epoch());
-        self.cursor.reset(epoch, terms.start);
-        self.pauses.reset(terms.pause);
-        (self.is_framed, self.start) = (is_framed, terms.start);
+        self.cursor.begin(epoch, terms.start);
+        (self.is_framed, self.start, self.pauses.wanted) = (is_framed, terms.start, terms.pause);
     }
 
-    /// Whether it is small enough to keep for another frame.
-    #[inline]
-    pub(super) fn is_reusable(&self) -> bool {
-        self.derivative.is_none() && self.cursor.capacity() | self.pauses.capacity() < 2048
+    /// Clears it for another frame, unless it is too large to keep.
+    #[inline(always)]
+    pub(super) fn recycle(&mut self) -> bool {
+        const MAX_CAPACITY: usize = 2048;
+        if std::mem::take(&mut self.has_advanced) || self.cursor.peak_tails() > 0 {
+            self.cursor.clear();
+            self.pauses.clear();
+            return self.derivative.is_none()
+                && self.cursor.capacity().max(self.pauses.capacity()) <= MAX_CAPACITY;
+        }
+        true
     }
 
     #[inline]
@@ -112,6 +121,7 @@ impl Attempt {
         mode: Mode,
         spent: &mut u64,
     ) -> Result<Progress, Error> {
+        self.has_advanced = true;
         self.pauses.resume();
         let input = self.visible(terms, input)?;
         let stop = match self.run_cached(terms, input, mode.is_last()) {
@@ -129,7 +139,8 @@ impl Attempt {
             );
         } else if reread > 0 {
             // The marks went on past the frame, so it is read once more, alone.
-            self.cursor.reset(self.cursor.epoch, terms.start);
+            self.cursor.clear();
+            self.cursor.begin(self.cursor.epoch, terms.start);
             self.advance(terms, &input[..len], Mode::Whole, spent)?;
         } else if terms.language.program.opens_in_tail {
             self.cursor.set_frame(len, balance(self.cursor.marks()));
@@ -171,7 +182,8 @@ impl Attempt {
         let Terms { language, bounds, start, .. } = *terms;
         let derivative = self.derivative.get_or_insert_with(|| {
             language.note_uncached_frame();
-            self.cursor.reset(NO_EPOCH, start);
+            self.cursor.begin(NO_EPOCH, start);
+            self.has_advanced = true;
             let fuel = bounds.work.saturating_sub(spent.saturating_sub(bounds.work_per_byte));
             Box::new(Derivative::new(&language.program, start, *bounds, self.is_framed, fuel))
         });

@@ -48,7 +48,7 @@ impl fmt::Display for ErrorKind {
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Clone)]
-pub struct Error(Box<Details>);
+pub struct Error(Arc<Details>);
 
 #[derive(Clone, Debug)]
 struct Details {
@@ -70,7 +70,7 @@ enum Cause {
 impl Error {
     #[cold]
     fn with_cause(kind: ErrorKind, offset: u64, cause: Cause) -> Self {
-        Self(Box::new(Details { kind, offset, cause, rule: None, limit: None, status: None }))
+        Self(Arc::new(Details { kind, offset, cause, rule: None, limit: None, status: None }))
     }
 
     /// An error of your own protocol, at this offset in the stream.
@@ -81,7 +81,7 @@ impl Error {
     /// A refusal because the limit called `name` was passed.
     pub fn limit(name: &'static str, offset: u64, message: impl Into<Cow<'static, str>>) -> Self {
         let mut error = Self::new(ErrorKind::Limit, offset, message);
-        error.0.limit = Some(name);
+        Arc::make_mut(&mut error.0).limit = Some(name);
         error
     }
 
@@ -90,7 +90,7 @@ impl Error {
         let kind = if found.is_some() { ErrorKind::Syntax } else { ErrorKind::Truncated };
         let mut error =
             Self::with_cause(kind, offset as u64, Cause::Mismatch { found, expected, could_end });
-        error.0.rule = rule;
+        Arc::make_mut(&mut error.0).rule = rule;
         error
     }
 
@@ -117,21 +117,21 @@ impl Error {
     /// The same error at another offset.
     #[must_use]
     pub fn with_offset(mut self, offset: u64) -> Self {
-        self.0.offset = offset;
+        Arc::make_mut(&mut self.0).offset = offset;
         self
     }
 
     /// The same error, blaming this rule or field.
     #[must_use]
     pub fn with_rule(mut self, rule: &str) -> Self {
-        self.0.rule = Some(rule.into());
+        Arc::make_mut(&mut self.0).rule = Some(rule.into());
         self
     }
 
     /// The same error, with a status code to answer it with.
     #[must_use]
     pub fn with_status(mut self, status: u16) -> Self {
-        self.0.status = Some(status);
+        Arc::make_mut(&mut self.0).status = Some(status);
         self
     }
 

@@ -9,11 +9,11 @@ thread_local! {
     static SPARE: [Cell<Option<Box<Attempt>>>; 2] = const { [Cell::new(None), Cell::new(None)] };
 }
 
-#[inline]
+#[inline(always)]
 pub(super) fn take(terms: &Terms<'_>, is_framed: bool) -> Box<Attempt> {
     let spare = SPARE.try_with(|[first, second]| first.take().or_else(|| second.take()));
     let mut attempt = spare.ok().flatten().unwrap_or_else(fresh);
-    attempt.reset(terms, is_framed);
+    attempt.begin(terms, is_framed);
     attempt
 }
 
@@ -22,14 +22,22 @@ fn fresh() -> Box<Attempt> {
     Box::default()
 }
 
-#[inline]
-pub(super) fn give_back(attempt: Box<Attempt>) {
-    if attempt.is_reusable() {
-        let keep = |[first, second]: &[Cell<_>; 2]| {
-            if let Some(displaced) = first.replace(Some(attempt)) {
-                second.set(Some(displaced));
-            }
-        };
-        SPARE.try_with(keep).ok();
+/// Out of line, and with nothing to drop in the usual case, so that its callers stay small.
+#[inline(never)]
+pub(super) fn give_back(mut attempt: Box<Attempt>) {
+    if attempt.recycle() {
+        let keep =
+            |[first, second]: &[Cell<_>; 2]| second.replace(Some(first.replace(Some(attempt))?));
+        if let Ok(Some(third)) = SPARE.try_with(keep) {
+            discard(third);
+        }
+    } else {
+        discard(attempt);
     }
+}
+
+#[cold]
+#[inline(never)]
+fn discard(attempt: Box<Attempt>) {
+    drop(attempt);
 }

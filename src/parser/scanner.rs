@@ -1,6 +1,7 @@
 //! Finds frames in a buffer that the caller owns.
 
 use std::fmt;
+use std::mem::ManuallyDrop;
 
 use bytes::Bytes;
 
@@ -170,14 +171,23 @@ impl Scanner {
                 if tracing::Level::TRACE <= tracing::level_filters::LevelFilter::current() {
                     trace_frame(offset, len);
                 }
-                Scan::Complete(Match { attempt: self.attempt.take(), len, offset })
+                Scan::Complete(Match {
+                    attempt: ManuallyDrop::new(self.attempt.take()),
+                    len,
+                    offset,
+                })
             }
             (Status::Paused, Some(attempt)) => {
                 Scan::Counted { at: attempt.position(), length: attempt.pauses.declared() }
             }
-            (Status::Refused, _) => return Err(self.refusal.clone().expect("a refusal is kept")),
+            (Status::Refused, _) => return Err(self.kept_refusal()),
             _ => Scan::Incomplete,
         })
+    }
+
+    #[cold]
+    fn kept_refusal(&self) -> Error {
+        self.refusal.clone().expect("a refusal is kept")
     }
 
     /// The frame in the making, what it is held to, and the work spent.
@@ -322,7 +332,8 @@ impl fmt::Debug for Scanner {
 /// The extent and the marks of one frame. Its memory is used again once it is dropped, so copy out
 /// what you want to keep.
 pub struct Match {
-    attempt: Option<Box<Attempt>>,
+    /// Never dropped in place: that code would keep every user of a match from being inlined.
+    attempt: ManuallyDrop<Option<Box<Attempt>>>,
     len: usize,
     offset: u64,
 }
@@ -330,7 +341,7 @@ pub struct Match {
 impl Match {
     #[inline]
     pub(super) fn new(attempt: Box<Attempt>, len: usize, offset: u64) -> Self {
-        Self { attempt: Some(attempt), len, offset }
+        Self { attempt: ManuallyDrop::new(Some(attempt)), len, offset }
     }
 
     /// The bytes of the buffer that the frame takes.
@@ -354,7 +365,7 @@ impl Match {
 }
 
 impl Drop for Match {
-    #[inline]
+    #[inline(always)]
     fn drop(&mut self) {
         if let Some(attempt) = self.attempt.take() {
             pool::give_back(attempt);
