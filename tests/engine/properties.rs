@@ -1,6 +1,7 @@
 //! Seeded properties of random grammars. `WIREGRAM_SEEDS` sets how many each one tries.
 
 use fastrand::Rng;
+use wiregram::analysis::Generator;
 use wiregram::{ErrorKind, Frame, Grammar, Language, Limits};
 
 use crate::enumeration::{self, Uncountable};
@@ -103,6 +104,28 @@ fn verdicts_agree_with_recursive_descent() {
         }
     }
     assert!(accepted > 2000, "only {accepted} inputs matched");
+}
+
+#[test]
+fn generated_inputs_match_on_both_paths_and_by_recursive_descent() {
+    let mut checked = 0;
+    for Case { model, grammar, languages, mut random, label } in cases(&ALL_FEATURES, 100) {
+        let Ok(generator) = Generator::new(&grammar, "r0", random.u64(..)) else { continue };
+        let mut generator = generator.size(8);
+        for input in
+            (0..4).map_while(|_| generator.generate().ok()).filter(|input| input.len() < 30)
+        {
+            let label = format!("{}, {label}", input.escape_ascii());
+            assert!(descent::accepts(&model, &input), "{label}");
+            assert_eq!(
+                languages[0].parse(&input).unwrap(),
+                languages[1].parse(&input).unwrap(),
+                "{label}"
+            );
+            checked += 1;
+        }
+    }
+    assert!(checked > 500, "only {checked} inputs were generated");
 }
 
 #[test]
