@@ -10,7 +10,7 @@ CASES = HERE.parent / "cases"
 
 
 def add(target, data):
-    folder = HERE / "corpus" / target
+    folder = HERE / ".crate" / "corpus" / target
     folder.mkdir(parents=True, exist_ok=True)
     (folder / hashlib.sha1(data).hexdigest()).write_bytes(data)
 
