@@ -55,8 +55,7 @@ async fn serve(mut socket: TcpStream, host: std::net::IpAddr, hub: Arc<Mutex<Hub
     let (reader, writer) = socket.split();
     let codec = Codec::new().with_limits(Limits::default().max_tags(4096).max_untagged(512));
     let deadlines = Deadlines::default().max_idle_time(Duration::from_secs(120));
-    let mut lines =
-        Timed::new(FramedRead::new(reader, codec), deadlines).idle_when(|it| !it.is_skipping());
+    let mut lines = Timed::new(FramedRead::new(reader, codec), deadlines).idle_when(Codec::is_idle);
     // Relayed lines grow by their source, so they are not held to what a client may send.
     let mut sink = FramedWrite::new(writer, Codec::new());
     let (outbox, mut mailbox) = mpsc::channel(MAILBOX);

@@ -73,8 +73,13 @@ macro_rules! codec {
             /// The same codec with other limits.
             #[must_use]
             pub fn with_limits(mut self, limits: Limits) -> Self {
-                self.0.incoming.reader.set_limits(limits);
+                self.set_limits(limits);
                 self
+            }
+
+            /// Changes the limits, as after a client has proved who it is.
+            pub fn set_limits(&mut self, limits: Limits) {
+                self.0.incoming.reader.set_limits(limits);
             }
 
             /// Whether a 101, or a 2xx to `CONNECT`, has ended HTTP on this connection. The read

@@ -4,7 +4,7 @@ use bytes::BytesMut;
 use tokio_util::codec::{Decoder, Encoder};
 
 use super::incoming::Incoming;
-use super::{Request, Response, ServerCodec};
+use super::{Limits, Request, Response, ServerCodec};
 use crate::Error;
 
 /// A [`ServerCodec`] that also tells when a client waits for leave to send its body.
@@ -48,6 +48,11 @@ impl Continuing {
     /// The codec inside, which knows the state of the connection.
     pub fn get_ref(&self) -> &ServerCodec {
         &self.0
+    }
+
+    /// As [`ServerCodec::set_limits`].
+    pub fn set_limits(&mut self, limits: Limits) {
+        self.0.set_limits(limits);
     }
 
     /// Goes back to the plain codec, at any time.

@@ -72,6 +72,5 @@ pub use part::Part;
 pub use request::Request;
 pub use response::Response;
 pub use streaming::Streaming;
-pub use syntax::{GRAMMAR, LENIENT_OVERLAY};
 pub use target::TargetForm;
 pub use version::Version;

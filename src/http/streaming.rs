@@ -5,7 +5,7 @@ use tokio_util::codec::{Decoder, Encoder};
 
 use super::endpoint::Endpoint;
 use super::incoming::Incoming;
-use super::{ClientCodec, Part, Request, Response, ServerCodec};
+use super::{ClientCodec, Limits, Part, Request, Response, ServerCodec};
 use crate::Error;
 
 /// A [`ServerCodec`] or a [`ClientCodec`] that reads and writes [`Part`]s, so that a body of any
@@ -55,6 +55,11 @@ macro_rules! streaming {
         }
 
         impl Streaming<$codec> {
+            /// Changes the limits of the codec inside.
+            pub fn set_limits(&mut self, limits: Limits) {
+                self.0.set_limits(limits);
+            }
+
             /// Goes back to complete messages. The rest of a body that is being read is skipped.
             pub fn into_inner(mut self) -> $codec {
                 self.0.0.incoming.stop_streaming();

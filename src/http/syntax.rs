@@ -4,11 +4,8 @@ use std::sync::LazyLock;
 
 use crate::{Error, Grammar, Language, Mark, Match, Profile};
 
-/// The strict grammar, as ABNF.
-pub const GRAMMAR: &str = include_str!("../../protocols/http.abnf");
-
-/// What the lenient profile [lays over](Grammar::overlay) [`GRAMMAR`].
-pub const LENIENT_OVERLAY: &str = include_str!("../../protocols/http-lenient.abnf");
+const GRAMMAR: &str = include_str!("../../protocols/http.abnf");
+const LENIENT_OVERLAY: &str = include_str!("../../protocols/http-lenient.abnf");
 
 /// Names rules, numbered as the language numbers them.
 macro_rules! rules {

@@ -69,17 +69,23 @@ impl Codec {
     /// The same codec with other limits. A line that has begun is read again.
     #[must_use]
     pub fn with_limits(mut self, limits: Limits) -> Self {
-        self.scanner.restart(0);
-        (self.limits, self.lengths) = (limits, limits.under(self.profile));
+        self.set_limits(limits);
         self
     }
 
-    /// Whether the end of a refused line has yet to arrive.
+    /// Changes the limits, as after registration. A line that has begun is read again.
+    pub fn set_limits(&mut self, limits: Limits) {
+        self.scanner.restart(0);
+        (self.limits, self.lengths) = (limits, limits.under(self.profile));
+    }
+
+    /// Whether no line is under way, apart from any bytes in the read buffer. A refused line is
+    /// under way until its end arrives.
     ///
     /// Give it to [`Timed::idle_when`](crate::Timed::idle_when), so that an empty line does not start
-    /// the deadline for a frame: `.idle_when(|codec| !codec.is_skipping())`.
-    pub fn is_skipping(&self) -> bool {
-        self.is_skipping
+    /// the deadline for a frame.
+    pub fn is_idle(&self) -> bool {
+        !self.is_skipping
     }
 
     /// Drops the blank of `first` bytes that was just scanned, and those after it. They give no item to

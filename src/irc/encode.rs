@@ -31,7 +31,7 @@ pub(super) fn encode(
 
 /// Returns how many of the bytes are the tags.
 fn write(message: &Message, buffer: &mut BytesMut) -> usize {
-    buffer.reserve(message.as_bytes().len() + ":\r".len());
+    buffer.reserve(message.bytes().len() + ":\r".len());
     let start = buffer.len();
     if let Some(tags) = message.raw_tags().filter(|tags| !tags.is_empty()) {
         append(buffer, [b"@", tags, b" "]);

@@ -29,7 +29,7 @@ use crate::{Error, Profile};
 /// ```
 ///
 /// A decoded message shares the read buffer's memory, and so do its clones. To keep one for long
-/// without the rest of that buffer, [`parse`](Self::parse) its [bytes](Self::as_bytes) again.
+/// without the rest of that buffer, [`parse`](Self::parse) its [bytes](Self::bytes) again.
 ///
 /// Messages are equal if their fields are, whatever spaces, colons and escapes they were written with.
 #[derive(Clone)]
@@ -61,7 +61,7 @@ impl Message {
 
     /// The line as it arrived or was built, with its end.
     #[inline]
-    pub fn as_bytes(&self) -> &Bytes {
+    pub fn bytes(&self) -> &Bytes {
         &self.line
     }
 

@@ -9,7 +9,7 @@ use bytes::BytesMut;
 use fastrand::Rng;
 use tokio_util::codec::Decoder;
 use wiregram::analysis::Generator;
-use wiregram::http::{ClientCodec, Fields, GRAMMAR, LENIENT_OVERLAY, Part};
+use wiregram::http::{ClientCodec, Fields, Part};
 use wiregram::{Error, ErrorKind, Grammar, Profile};
 
 use crate::support::{PROFILES, captures, decode, server};
@@ -160,8 +160,10 @@ fn mutate(rng: &mut Rng, input: &[u8]) -> Vec<u8> {
 fn seeds(extension: &str, start: &str) -> Vec<Vec<u8>> {
     let mut seeds: Vec<_> = captures(extension).into_iter().map(|(_, bytes)| bytes).collect();
     seeds.iter_mut().for_each(|bytes| bytes.truncate(1500));
-    let mut grammar = Grammar::from_abnf(GRAMMAR).unwrap();
-    for overlay in [r#"HTTP-version = %s"HTTP/1." %x30-32"#, LENIENT_OVERLAY] {
+    let mut grammar = Grammar::from_abnf(include_str!("../../protocols/http.abnf")).unwrap();
+    for overlay in
+        [r#"HTTP-version = %s"HTTP/1." %x30-32"#, include_str!("../../protocols/http-lenient.abnf")]
+    {
         grammar.overlay(overlay).unwrap();
         let mut generator = Generator::new(&grammar, start, 7).unwrap();
         seeds.extend((0..150).map(|_| generator.generate().unwrap()));

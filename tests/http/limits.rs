@@ -187,3 +187,14 @@ fn limits_can_be_lifted() {
         [Some(long.as_bytes()); 2]
     );
 }
+
+#[test]
+fn limits_change_on_a_live_connection() {
+    use tokio_util::codec::Decoder;
+
+    let request = "PUT / HTTP/1.1\r\nHost: a\r\nContent-Length: 2\r\n\r\nhi";
+    let mut codec = ServerCodec::new().continuing();
+    assert!(codec.decode(&mut request.into()).unwrap().is_some());
+    codec.set_limits(Limits::default().max_body(1));
+    assert_eq!(codec.decode(&mut request.into()).unwrap_err().limit_name(), Some("max_body"));
+}

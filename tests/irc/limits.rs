@@ -79,7 +79,7 @@ fn an_endless_line_is_refused_at_once_and_not_kept() {
     for size in [0, 1, 4096, 17 << 20] {
         buffer.resize(size, b'\0');
         assert!(codec.decode(&mut buffer).unwrap().is_none());
-        assert!(buffer.is_empty() && codec.is_skipping());
+        assert!(buffer.is_empty() && !codec.is_idle());
     }
     buffer.extend_from_slice(b"\n!");
     let refusal = codec.decode(&mut buffer).unwrap().unwrap().unwrap_err();

@@ -78,7 +78,7 @@ async fn only_an_unfinished_line_runs_the_frame_deadline() {
     {
         let (mut peer, socket) = tokio::io::duplex(1);
         let lines = Timed::new(FramedRead::new(socket, Codec::new()), Deadlines::default());
-        let errors = lines.idle_when(|codec| !codec.is_skipping()).filter_map(async |it| it.err());
+        let errors = lines.idle_when(wiregram::irc::Codec::is_idle).filter_map(async |it| it.err());
         let (_, errors) = tokio::join!(
             tokio::io::AsyncWriteExt::write_all(&mut peer, input.as_bytes()),
             errors.map(|error| error.limit_name()).collect::<Vec<_>>()
