@@ -22,8 +22,8 @@ captures! {
     Number32: "number",
     Number63: "number64",
     Number64: "unsigned64",
-    SeqNumber: "seq-number" "seq-last-command",
-    RangeEnd: "seq-range-end",
+    SeqNumber: "seq-number" "seq-last-command" "range-start",
+    RangeEnd: "seq-range-end" "range-end",
     Date: "date",
     DateTime: "date-time",
 
@@ -40,7 +40,7 @@ captures! {
         "internaldate-name" "size-name" "modseq-name" "rfc822-name" "att-name",
     /// With its quotes.
     Quoted: "quoted" "quoted-delimiter" "entry-flag-name" "media-message" "message-subtype"
-        "media-text" "loose-quoted" "joined-quoted" "lone-backslash",
+        "media-text" "loose-quoted" "joined-quoted" "lone-backslash" "backslash-ended",
     Escape: "quoted-pair" "escaped-backslash",
     LiteralSize: "literal-size",
     LiteralData: "literal-data" "literal8-data",
@@ -50,9 +50,10 @@ captures! {
         "search-group" "tagged-ext-list" "tagged-ext-group" "mbox-list-extended"
         "search-sort-mod-seq" "search-correlator" "namespace-list" "namespace-descr" "string-list"
         "modseq-list" "envelope" "address-list" "address" "body" "body-params" "disposition"
-        "body-extensions" "value-list" "list-1" "list-2" "list-3" "list-4",
+        "body-extensions" "value-list" "list-1" "list-2" "list-3" "list-4" "no-delimiter"
+        "lone-namespace" "plain-descr",
     Flags: "flag-list" "mbx-list-flags" "loose-flags" "rough-flags" "unlisted-flag",
-    Set: "sequence-set",
+    Set: "sequence-set" "set-with-zero",
     Base64: "initial-resp" "sasl-response",
     Tag: "tag",
     /// A name and its values.

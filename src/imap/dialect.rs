@@ -149,7 +149,7 @@ parts! {
     SkippedLine = "skipped-line",
     SkippedRest = "skipped-rest",
     SafeAtom = "safe-atom",
-    SafeTag = "safe-tag",
+    SafeTag = "tag",
     SafeWord = "safe-word",
     SafeText = "safe-text",
 }

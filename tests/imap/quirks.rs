@@ -82,6 +82,14 @@ fn nil_and_empty_lists_stand_for_each_other() {
     let frame = response(Lenient, "* 1 FETCH NIL\r\n").unwrap();
     assert_eq!(frame.response(), Data::Fetch(1, vec![]).into());
     reads_as("* STATUS a NIL", "* STATUS a ()");
+    reads_as(r#"* ID ("a" () "b" "c")"#, r#"* ID ("a" NIL "b" "c")"#);
+    let frame = response(Lenient, "* OK [PERMANENTFLAGS NIL] x\r\n").unwrap();
+    let no_flags = Response::untagged(Status::Ok, "x").with_code(Code::PermanentFlags(vec![]));
+    assert_eq!(frame.response(), no_flags);
+    reads_as("* LIST () () a", "* LIST () NIL a");
+    reads_as(r#"* NAMESPACE (("" ())) (()) (("a"))"#, r#"* NAMESPACE (("" NIL)) NIL (("a" NIL))"#);
+    item_reads_as(r#"FLAGS """#, "FLAGS ()");
+    with_item("BODY[HEADER.FIELDS NIL] NIL", |it| assert!(matches!(it, FetchItem::Section { .. })));
 }
 
 #[test]
@@ -100,6 +108,10 @@ fn strings_lack_their_quotes_or_escapes() {
     reads_as(r#"* NAMESPACE (("" "\")) NIL NIL"#, r#"* NAMESPACE (("" "\\")) NIL NIL"#);
     reads_as("* LIST () \"/\" To do\t50%(a) ", "* LIST () \"/\" \"To do\t50%(a)\"");
     reads_as("* STATUS Deleted Items (UNSEEN 1)", "* STATUS \"Deleted Items\" (UNSEEN 1)");
+    reads_as("* LIST () ^ a", r#"* LIST () "^" a"#);
+    reads_as("* LIST () {1}\r\n/ a", r#"* LIST () "/" a"#);
+    reads_as(r#"* LIST () NIL "a\""#, r#"* LIST () NIL "a\\""#);
+    reads_as(r#"* STATUS "a\" (UNSEEN 1)"#, r#"* STATUS "a\\" (UNSEEN 1)"#);
     reads_as("* ID (name postbox)", r#"* ID ("name" "postbox")"#);
 }
 
@@ -186,6 +198,20 @@ fn impossible_values_are_kept_as_generic_ones() {
 }
 
 #[test]
+fn an_impossible_number_does_not_cost_the_others() {
+    reads_as("* SEARCH 1 (MODSEQ -1)", "* SEARCH 1");
+    let frame = response(Lenient, "* VANISHED ( EARLIER ) 0:5,7\r\n").unwrap();
+    let Response::Data(Data::Vanished { earlier: true, uids }) = frame.response() else { panic!() };
+    assert_eq!(uids.to_string(), "0:5,7");
+}
+
+#[test]
+fn punctuation_after_a_status_begins_its_text() {
+    reads_as("a NO, sorry", "a NO , sorry");
+    reads_as("* BYE; {5}", "* BYE ; {5}");
+}
+
+#[test]
 fn a_value_without_a_name_is_kept() {
     let text = || Value::String("x".into());
     for (sent, value) in
@@ -233,6 +259,10 @@ fn parentheses_are_added_or_left_out() {
     item_reads_as("(RFC822.SIZE 5 FLAGS (a))", "RFC822.SIZE 5 FLAGS (a)");
     item_reads_as(r"FLAGS \Seen", r"FLAGS (\Seen)");
     reads_as(r"* FLAGS \Seen", r"* FLAGS (\Seen)");
+    item_reads_as(r#"FLAGS "\\Seen""#, r"FLAGS (\Seen)");
+    reads_as(r#"* NAMESPACE ("" "/") NIL NIL"#, r#"* NAMESPACE (("" "/")) NIL NIL"#);
+    reads_as(r#"* ID "a" "b""#, r#"* ID ("a" "b")"#);
+    reads_as(r#"* ID ("a" (1) "b" "c")"#, r#"* ID ("a" "(1)" "b" "c")"#);
     item_reads_as("MODSEQ 5", "MODSEQ (5)");
     reads_as("* ESEARCH (TAG a) UID ALL 1,3 (MODSEQ 7)", "* ESEARCH (TAG a) UID ALL 1,3 MODSEQ 7");
     reads_as("* 1 FETCH (UID 1 BODY.PEEK[1] )", "* 1 FETCH (UID 1 BODY[1] NIL)");
@@ -254,6 +284,11 @@ fn what_is_unsound_or_names_no_message_stays_refused() {
     ] {
         assert!(response(Lenient, format!("{line}\r\n")).is_err(), "{line}");
     }
+}
+
+#[test]
+fn a_tag_that_could_not_be_answered_is_refused() {
+    assert!(command(Lenient, "é NOOP\r\n").is_err());
 }
 
 #[test]

@@ -14,6 +14,8 @@ impl<'a> Reader<'a, '_> {
             let text = whole.get(name.len()..).unwrap_or_default().trim_ascii_start();
             let known = match text {
                 [] => Code::from_keyword(name).or_else(|| inner.code_arguments(name)),
+                // In place of an empty list. In parentheses it would be a keyword.
+                _ if is(text, "NIL") && inner.nil() => inner.code_arguments(name),
                 _ => inner.code_arguments(name),
             };
             (known.filter(|_| inner.peek().is_none()))

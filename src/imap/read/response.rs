@@ -53,7 +53,7 @@ impl<'a> Reader<'a, '_> {
             Some(Kind::MailboxStatus) => Data::Status(self.mailbox(), self.many(Self::status_item)),
             Some(Kind::Search) => Data::Search(
                 self.many_while(Kind::is_bare, Self::number),
-                self.inside(Kind::List, Self::number),
+                self.inside(Kind::List, Self::try_number).flatten(),
             ),
             Some(Kind::Esearch) => Data::Esearch(Box::new(self.esearch())),
             Some(Kind::Namespace) => Data::Namespace {
@@ -85,6 +85,9 @@ impl<'a> Reader<'a, '_> {
     }
 
     fn delimiter(&mut self) -> Option<char> {
+        if self.take_if(Kind::List).is_some() {
+            return None;
+        }
         String::from_utf8_lossy(&self.nstring()?).chars().next()
     }
 

@@ -229,7 +229,20 @@ impl<'a> Reader<'a, '_> {
 
     /// The arguments of ID, in either direction.
     pub(super) fn id_fields(&mut self) -> Vec<(Text<'a>, Option<Text<'a>>)> {
-        self.items(Kind::List, |fields| (fields.text(), fields.nstring()))
+        let field = |fields: &mut Self| (fields.text(), fields.id_value());
+        if self.at(Kind::List) || self.nil() {
+            return self.items(Kind::List, field);
+        }
+        self.many(field)
+    }
+
+    /// A list is kept as it was sent, so that the later fields stay in pairs.
+    fn id_value(&mut self) -> Option<Text<'a>> {
+        let is_empty = self.leaf().is_some();
+        match self.take_if(Kind::List) {
+            Some(list) => (!is_empty).then(|| list.into()),
+            None => self.nstring(),
+        }
     }
 }
 
