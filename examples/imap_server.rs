@@ -8,12 +8,12 @@
 
 use std::time::{Duration, UNIX_EPOCH};
 
-use bytes::Bytes;
+use bytes::{Bytes, BytesMut};
 use futures::{SinkExt, TryStreamExt};
 use tokio::net::{TcpListener, TcpStream};
 use tokio::sync::watch;
 use tokio::time::{sleep, timeout};
-use tokio_util::codec::Framed;
+use tokio_util::codec::{Encoder, Framed};
 use wiregram::imap::{
     Address, AppendMessage, Code, Command, CommandBody, CommandFrame, Content, Continuation, Data,
     DateTime, Envelope, FetchAttribute, FetchItem, Flag, FromClient, Limits, ListEntry, Mailbox,
@@ -200,7 +200,10 @@ impl Session {
         if text.is_empty() || text.contains(&0) {
             return (Status::No, Some(Code::Cannot), "a mail is not empty, and holds no NUL");
         }
-        let flags = flags.iter().map(Flag::to_static).collect();
+        if !can_be_sent(Data::Flags(flags.clone())) {
+            return (Status::No, Some(Code::Cannot), "a flag has odd characters");
+        }
+        let flags = flags.iter().cloned().map(Flag::into_owned).collect();
         let now = || DateTime::from_unix_timestamp(UNIX_EPOCH.elapsed().ok()?.as_secs() as i64);
         let mail = Mail { bytes: frame.bytes().slice_ref(text), flags, arrival: date.or_else(now) };
         let fits = self.inbox.send_if_modified(|mails| {
@@ -217,6 +220,9 @@ impl Session {
         set: &SequenceSet,
         attributes: &[FetchAttribute<'_>],
     ) -> Result<Outcome, Failure> {
+        if attributes.iter().any(starts_too_far) {
+            return Ok((Status::No, Some(Code::Limit), "no mail is that long"));
+        }
         let last = self.known.unwrap_or(0) as u32;
         let adds_uid = by_uid && !attributes.contains(&FetchAttribute::Uid);
         let marks_seen = !self.is_read_only && attributes.iter().any(sets_seen);
@@ -260,6 +266,17 @@ impl Session {
         }
         Ok(())
     }
+}
+
+/// The lenient profile reads more than an encoder writes, and what is stored will be fetched.
+fn can_be_sent(data: Data<'_>) -> bool {
+    ServerCodec::new().encode(Response::from(data), &mut BytesMut::new()).is_ok()
+}
+
+/// A request may have 63 bits of offset, but its answer only 32.
+fn starts_too_far(attribute: &FetchAttribute<'_>) -> bool {
+    matches!(attribute, FetchAttribute::Section { partial: Some(range), .. }
+        if range.offset > u32::MAX.into())
 }
 
 fn sets_seen(attribute: &FetchAttribute<'_>) -> bool {

@@ -11,8 +11,8 @@ use super::limits::Limits;
 use super::read::Reader;
 use super::tls::PLAIN_TEXT_BEHIND;
 use super::types::{Command, CommandBody, Continuation, Status, Text};
-use super::write::{LiteralMode, Outbox, invalid};
-use crate::{Error, ErrorKind, Profile};
+use super::write::{LiteralMode, Outbox, command_survives, invalid};
+use crate::{Error, ErrorKind, Language, Profile};
 
 /// Encodes commands and decodes responses.
 ///
@@ -47,6 +47,8 @@ pub struct ClientCodec {
     literal_mode: LiteralMode,
     open: Option<Box<OpenCommand>>,
     outbox: Outbox,
+    /// The commands of a dialect, to read back those with generic values.
+    extended: Option<Language>,
 }
 
 /// A command whose outcome the codec has to know.
@@ -77,6 +79,7 @@ impl ClientCodec {
             literal_mode: LiteralMode::default(),
             open: None,
             outbox: Outbox::default(),
+            extended: None,
         }
     }
 
@@ -84,13 +87,15 @@ impl ClientCodec {
     #[must_use]
     pub fn with_profile(mut self, profile: Profile) -> Self {
         self.framer.set_profile(profile);
+        self.extended = None;
         self
     }
 
-    /// Reads with this profile and its extensions.
+    /// Reads with this profile and its extensions, and lets them be written.
     #[must_use]
     pub fn with_dialect(mut self, dialect: &Dialect) -> Self {
         self.framer.set_dialect(dialect);
+        self.extended = Some(dialect.commands().clone());
         self
     }
 
@@ -209,7 +214,13 @@ impl Encoder<&Command<'_>> for ClientCodec {
         if let Some(OpenCommand::StartTls(_) | OpenCommand::TlsAgreed) = self.open.as_deref() {
             return Err(invalid(PLAIN_TEXT_BEHIND));
         }
-        self.outbox.write(dst, Some(self.literal_mode), |writer| writer.command(command))?;
+        let survives = || command_survives(command, self.extended.as_ref());
+        self.outbox.write(
+            dst,
+            Some(self.literal_mode),
+            |writer| writer.command(command),
+            survives,
+        )?;
         let tag = || command.tag.clone().into_owned();
         self.open = match command.body {
             CommandBody::StartTls => Some(Box::new(OpenCommand::StartTls(tag()))),
@@ -231,7 +242,12 @@ impl Encoder<Continuation<'_>> for ClientCodec {
     type Error = Error;
 
     fn encode(&mut self, line: Continuation<'_>, dst: &mut BytesMut) -> Result<(), Error> {
-        self.outbox.write(dst, Some(self.literal_mode), |writer| writer.continuation(&line))
+        self.outbox.write(
+            dst,
+            Some(self.literal_mode),
+            |writer| writer.continuation(&line),
+            || true,
+        )
     }
 }
 

@@ -11,8 +11,8 @@ use super::limits::Limits;
 use super::read::Reader;
 use super::tls::PLAIN_TEXT_BEHIND;
 use super::types::{CommandBody, Continuation, Response, Status, Text};
-use super::write::{Outbox, invalid};
-use crate::{Error, ErrorKind, Profile};
+use super::write::{Outbox, invalid, response_survives};
+use crate::{Error, ErrorKind, Language, Profile};
 
 /// Decodes commands and encodes responses.
 ///
@@ -53,6 +53,8 @@ pub struct ServerCodec {
     framer: Framer,
     open: Option<Box<OpenCommand>>,
     outbox: Outbox,
+    /// The responses of a dialect, to read back those with generic values.
+    extended: Option<Language>,
 }
 
 /// A command on which it depends what the client may send next.
@@ -83,20 +85,27 @@ impl ServerCodec {
     /// A lenient codec with the default limits.
     #[inline]
     pub fn new() -> Self {
-        Self { framer: Framer::new(Peer::Client), open: None, outbox: Outbox::default() }
+        Self {
+            framer: Framer::new(Peer::Client),
+            open: None,
+            outbox: Outbox::default(),
+            extended: None,
+        }
     }
 
     /// Reads with this profile, and no extensions of your own.
     #[must_use]
     pub fn with_profile(mut self, profile: Profile) -> Self {
         self.framer.set_profile(profile);
+        self.extended = None;
         self
     }
 
-    /// Reads with this profile and its extensions.
+    /// Reads with this profile and its extensions, and lets them be written.
     #[must_use]
     pub fn with_dialect(mut self, dialect: &Dialect) -> Self {
         self.framer.set_dialect(dialect);
+        self.extended = Some(dialect.responses().clone());
         self
     }
 
@@ -265,7 +274,8 @@ impl Encoder<&Response<'_>> for ServerCodec {
         if let Some((Stage::Tls { has_bytes_behind: true }, Status::Ok)) = outcome {
             return Err(invalid(PLAIN_TEXT_BEHIND));
         }
-        self.outbox.write(dst, None, |writer| writer.response(response))?;
+        let survives = || response_survives(response, self.extended.as_ref());
+        self.outbox.write(dst, None, |writer| writer.response(response), survives)?;
         match outcome {
             Some((Stage::Tls { .. }, Status::Ok)) => {}
             Some(_) => self.end_command(),

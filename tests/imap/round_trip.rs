@@ -3,14 +3,17 @@
 use std::collections::BTreeSet;
 
 use wiregram::imap::{
-    Address, AppendMessage, Body, BodyKind, Code, Command, CommandBody, Content, Data, Disposition,
-    Envelope, Esearch, Extension, FetchAttribute, FetchItem, Flag, ListEntry, Mailbox, Modifier,
-    Namespace, Part, Response, SearchField, SearchKey, Secret, Section, SectionText, Sequence,
-    SequenceSet, Status, StoreAction, StoreData, Text, Value,
+    Address, AppendMessage, Body, BodyKind, ClientCodec, Code, Command, CommandBody, Content, Data,
+    Dialect, Disposition, Envelope, Esearch, Extension, FetchAttribute, FetchItem, Flag,
+    FromClient, FromServer, ListEntry, Mailbox, Modifier, Namespace, Part, Response, SearchField,
+    SearchKey, Secret, Section, SectionText, Sequence, SequenceSet, ServerCodec, Status,
+    StatusItem, StoreAction, StoreData, Text, Value,
 };
 use wiregram::{ErrorKind, Profile};
 
-use crate::support::{PROFILES, command, command_bytes, plausible, response, response_bytes};
+use crate::support::{
+    PROFILES, command, command_bytes, encode, feed, mutated, plausible, response, response_bytes,
+};
 
 #[test]
 fn generated_commands_survive() {
@@ -48,20 +51,103 @@ fn generated_responses_survive() {
     assert_eq!(names.len(), 15, "{names:?}");
 }
 
+/// Reads `input` leniently as either direction. Gives how many of its messages could be encoded.
+fn encodable_messages_survive(input: &[u8]) -> usize {
+    let (shown, mut survivors) = (input.escape_ascii(), 0);
+    for item in feed(ServerCodec::new(), input, usize::MAX).0 {
+        let FromClient::Command(frame) = item else { continue };
+        let Ok(bytes) = command_bytes(&frame.command()) else { continue };
+        assert_eq!(command(Profile::Lenient, bytes).unwrap().command(), frame.command(), "{shown}");
+        survivors += 1;
+    }
+    for item in feed(ClientCodec::new(), input, usize::MAX).0 {
+        let FromServer::Response(frame) = item else { continue };
+        let Ok(bytes) = response_bytes(&frame.response()) else { continue };
+        let again = response(Profile::Lenient, bytes).unwrap();
+        assert_eq!(again.response(), frame.response(), "{shown}");
+        survivors += 1;
+    }
+    survivors
+}
+
 #[test]
-fn whatever_lenient_reads_is_encoded_as_one_message_or_not_at_all() {
-    for input in plausible(Profile::Lenient, "server-message", 4000) {
-        let Ok(frame) = response(Profile::Lenient, &input) else { continue };
-        if let Ok(bytes) = response_bytes(&frame.response()) {
-            response(Profile::Lenient, bytes).unwrap();
+fn whatever_lenient_reads_is_encoded_as_itself_or_not_at_all() {
+    for rule in ["server-message", "command"] {
+        let inputs = plausible(Profile::Lenient, rule, 4000);
+        let survivors: usize = inputs.iter().map(|input| encodable_messages_survive(input)).sum();
+        assert!(survivors > 400, "{rule}: {survivors}");
+    }
+}
+
+#[test]
+fn mutated_captures_are_encoded_as_themselves_or_not_at_all() {
+    let mut messages = BTreeSet::new();
+    for entry in
+        std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/captures/imap")).unwrap()
+    {
+        let capture = std::fs::read(entry.unwrap().path()).unwrap();
+        for item in feed(ServerCodec::new(), &capture, usize::MAX).0.into_iter().take(100) {
+            let FromClient::Command(frame) = item else { continue };
+            messages.insert(frame.bytes().to_vec());
+        }
+        for item in feed(ClientCodec::new(), &capture, usize::MAX).0.into_iter().take(100) {
+            let FromServer::Response(frame) = item else { continue };
+            messages.insert(frame.bytes().to_vec());
         }
     }
-    for input in plausible(Profile::Lenient, "command", 4000) {
-        let Ok(frame) = command(Profile::Lenient, &input) else { continue };
-        if let Ok(bytes) = command_bytes(&frame.command()) {
-            assert_eq!(command(Profile::Lenient, bytes).unwrap().command(), frame.command());
+    let (mut random, mut survivors) = (fastrand::Rng::with_seed(11), 0);
+    for message in messages.iter().cycle().take(60_000) {
+        let mut input = message.clone();
+        for _ in 0..random.usize(1..4) {
+            input = mutated(&input, &mut random);
         }
+        if random.bool() {
+            input.insert(random.usize(..=input.len()), random.u8(..));
+        }
+        survivors += encodable_messages_survive(&input);
     }
+    assert!(survivors > 5000, "{survivors}");
+}
+
+#[test]
+fn a_generic_value_cannot_spell_something_else() {
+    let code = |name: &'static str, text: &'static str| {
+        let code = Code::Other { name: name.into(), text: text.into() };
+        Response::untagged(Status::Ok, "x").with_code(code)
+    };
+    let other = |name: &'static str, value| Extension::new(name, [value]);
+    for sent in [
+        code("ALERT", ""),
+        code("UIDNEXT", "5"),
+        code("X", " a"),
+        Data::Flags(vec![Flag::Other("\\Seen".into())]).into(),
+        Data::Other(Some(1), Extension::new("EXPUNGE", [])).into(),
+        Data::Other(None, other("X", Value::Atom("NIL".into()))).into(),
+        Data::Other(None, other("X", Value::Atom("5".into()))).into(),
+        Data::Fetch(1, vec![FetchItem::Other(other("UID", Value::Number(5)))]).into(),
+        Data::Status(Mailbox::new("a"), vec![StatusItem::Other(other("UNSEEN", Value::Number(5)))])
+            .into(),
+    ] {
+        assert!(response_bytes(&sent).is_err(), "{sent:?}");
+    }
+    let delete = CommandBody::Other { uid: false, command: other("DELETE", Value::Number(1)) };
+    assert!(command_bytes(&Command::new("a", delete)).is_err());
+}
+
+#[test]
+fn generic_values_go_with_streamed_mail_and_with_a_dialect() {
+    let mail = FetchItem::Rfc822(Some(Content::Streamed { length: 9, binary: false }));
+    let items = vec![FetchItem::Other(Extension::new("X", [Value::Nil])), mail];
+    let bytes = response_bytes(&Data::Fetch(1, items).into()).unwrap();
+    assert_eq!(bytes, b"* 1 FETCH (X NIL RFC822 {9}\r\n");
+
+    let keys = vec![SearchKey::Other(Extension::new("NEAR", [Value::Number(3)]))];
+    let body = CommandBody::Search { uid: false, returns: None, charset: None, keys };
+    let search = Command::new("a", body);
+    assert!(command_bytes(&search).is_err());
+    let near = Dialect::new(Profile::Strict, r#"search-key-ext =/ "NEAR" SP number"#).unwrap();
+    let bytes = encode(&mut ClientCodec::new().with_dialect(&near), &search).unwrap();
+    assert_eq!(bytes, b"a SEARCH NEAR 3\r\n");
 }
 
 fn hostile(random: &mut fastrand::Rng) -> Text<'static> {

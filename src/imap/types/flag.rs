@@ -35,7 +35,7 @@ impl<'a> Flag<'a> {
     }
 
     /// A copy that outlives the frame.
-    pub fn to_static(&self) -> Flag<'static> {
+    pub fn into_owned(self) -> Flag<'static> {
         Flag::from_keyword(self.name()).unwrap_or_else(|| Flag::Other(self.name().to_vec().into()))
     }
 }

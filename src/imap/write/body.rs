@@ -86,6 +86,7 @@ impl Writer<'_> {
     }
 
     fn body_extension(&mut self, value: &Value<'_>) -> &mut Self {
+        self.generic();
         match value {
             Value::List(values) => self.nonempty(values).list(values, Self::body_extension),
             Value::Number(number) => self.number64(*number),

@@ -112,7 +112,8 @@ impl Writer<'_> {
             ListOption::Status(attributes) => self.raw("STATUS ").status_attributes(attributes),
             ListOption::Other(Extension { name, values }) => {
                 let fits = matches!(values[..], [] | [Value::List(_)]);
-                self.require(fits, "an option has at most one list")
+                self.generic()
+                    .require(fits, "an option has at most one list")
                     .atom(name)
                     .each(values, Self::value)
             }

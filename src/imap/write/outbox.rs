@@ -27,12 +27,14 @@ impl Outbox {
         self.0.is_none()
     }
 
-    /// Writes a message as far as it can go. A server has no `mode`.
+    /// Writes a message as far as it can go. A server has no `mode`. `survives` tells whether a
+    /// message with generic values is read back as it is.
     pub(in crate::imap) fn write(
         &mut self,
         dst: &mut BytesMut,
         mode: Option<LiteralMode>,
         message: impl FnOnce(&mut Writer<'_>),
+        survives: impl FnOnce() -> bool,
     ) -> Result<(), Error> {
         if !self.is_empty() {
             return Err(invalid("the last message is not fully written"));
@@ -40,7 +42,7 @@ impl Outbox {
         let start = dst.len();
         let mut writer = Writer::new(dst, mode);
         message(&mut writer);
-        let waits = writer.finish().map_err(|fault| {
+        let waits = writer.finish(survives).map_err(|fault| {
             dst.truncate(start);
             invalid(fault)
         })?;

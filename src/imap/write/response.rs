@@ -48,11 +48,7 @@ impl Writer<'_> {
             }),
             Code::Capability(names) => self.raw("CAPABILITY").capabilities(names),
             Code::PermanentFlags(flags) => self.raw("PERMANENTFLAGS ").list(flags, |w, flag| {
-                if *flag == Flag::AnyKeyword {
-                    w.raw(flag.name())
-                } else {
-                    w.flag_name(flag.name())
-                }
+                if *flag == Flag::AnyKeyword { w.raw(flag.name()) } else { w.flag(flag) }
             }),
             Code::UidNext(uid) => self.raw("UIDNEXT ").nz_number(*uid),
             Code::UidValidity(value) => self.raw("UIDVALIDITY ").nz_number(*value),
@@ -65,11 +61,11 @@ impl Writer<'_> {
             Code::CopyUid { uid_validity, from, to } => {
                 self.raw("COPYUID ").nz_number(*uid_validity).sp().set(from).sp().set(to)
             }
-            Code::Other { name, text } if text.is_empty() => self.atom(name),
+            Code::Other { name, text } if text.is_empty() => self.generic().atom(name),
             Code::Other { name, text } => {
                 let is_safe = is_run_of(SAFE.text, text) && !text.contains(&b']');
                 self.require(is_safe, "a code is one line of ASCII with no \"]\"");
-                self.atom(name).sp().raw(text)
+                self.generic().atom(name).sp().raw(text)
             }
             bare => self.keyword(bare.keyword()),
         }
@@ -88,9 +84,6 @@ impl Writer<'_> {
             Data::Exists(count) | Data::Recent(count) => self.display(count).sp(),
             Data::Expunge(number) | Data::Fetch(number, _) => self.nz_number(*number).sp(),
             Data::Other(number, extension) => {
-                // The peer would not read a literal after one of these.
-                let is_status = Status::from_keyword(&extension.name).is_some();
-                self.require(!is_status, "a status is not an extension");
                 number.inspect(|number| _ = self.display(number).sp());
                 return self.extension(extension);
             }

@@ -32,8 +32,13 @@ impl Writer<'_> {
         }
     }
 
+    pub(super) fn flag(&mut self, flag: &Flag<'_>) -> &mut Self {
+        let is_disguised = matches!(flag, Flag::Other(name) if Flag::from_keyword(name).is_some());
+        self.require(!is_disguised, "a system flag has a variant of its own").flag_name(flag.name())
+    }
+
     pub(super) fn flags(&mut self, flags: &[Flag<'_>]) -> &mut Self {
-        self.list(flags, |writer, flag| writer.flag_name(flag.name()))
+        self.list(flags, Self::flag)
     }
 
     /// Gmail writes its own labels like flags.
@@ -64,6 +69,7 @@ impl Writer<'_> {
     }
 
     pub(super) fn value(&mut self, value: &Value<'_>) -> &mut Self {
+        self.generic();
         match value {
             Value::Nil => self.raw("NIL"),
             Value::Number(number) => self.display(number),
@@ -80,7 +86,7 @@ impl Writer<'_> {
     /// What cannot be taken for a number, a set or a flag.
     pub(super) fn name(&mut self, name: &[u8]) -> &mut Self {
         let begins_well = matches!(name, [b'A'..=b'Z' | b'a'..=b'z' | b'-' | b'_' | b'.', ..]);
-        self.require(begins_well, "a name begins with a letter").word(name)
+        self.generic().require(begins_well, "a name begins with a letter").word(name)
     }
 
     pub(super) fn extension(&mut self, extension: &Extension<'_>) -> &mut Self {

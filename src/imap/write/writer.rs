@@ -65,16 +65,33 @@ pub(in crate::imap) struct Writer<'b> {
     mode: Option<LiteralMode>,
     waits: Vec<(usize, Wait)>,
     fault: Option<&'static str>,
+    has_generic: bool,
 }
 
 impl<'b> Writer<'b> {
     pub(super) fn new(out: &'b mut BytesMut, mode: Option<LiteralMode>) -> Self {
-        Self { out, mode, waits: Vec::new(), fault: None }
+        Self { out, mode, waits: Vec::new(), fault: None, has_generic: false }
     }
 
     /// The offsets in the buffer at which the message has to wait, or its first fault.
-    pub(super) fn finish(self) -> Result<Vec<(usize, Wait)>, &'static str> {
-        self.fault.map_or(Ok(self.waits), Err)
+    /// `survives` is asked only about a message with generic values.
+    pub(super) fn finish(
+        self,
+        survives: impl FnOnce() -> bool,
+    ) -> Result<Vec<(usize, Wait)>, &'static str> {
+        match self.fault {
+            Some(fault) => Err(fault),
+            None if self.has_generic && !survives() => {
+                Err("a generic name or value would not be read back as it is")
+            }
+            None => Ok(self.waits),
+        }
+    }
+
+    /// Notes that what comes next has no type to vouch for how it is read.
+    pub(super) fn generic(&mut self) -> &mut Self {
+        self.has_generic = true;
+        self
     }
 
     pub(super) fn require(&mut self, holds: bool, fault: &'static str) -> &mut Self {
