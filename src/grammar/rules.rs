@@ -227,7 +227,7 @@ impl Grammar {
     }
 
     /// As [`resolve`](Self::resolve), but a rule that has only a `=/` will do.
-    pub(super) fn mentioned(
+    pub(crate) fn mentioned(
         &self,
         name: &str,
         used_at: Option<&Span>,

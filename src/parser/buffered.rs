@@ -34,11 +34,13 @@ pub struct Parser {
     scanner: Scanner,
     buffer: BytesMut,
     is_closed: bool,
+    /// Whether the scanner holds only a refusal to take the buffer as one match. It may hold frames.
+    is_no_prefix: bool,
 }
 
 impl Parser {
     pub(super) fn new(scanner: Scanner) -> Self {
-        Self { scanner, buffer: BytesMut::new(), is_closed: false }
+        Self { scanner, buffer: BytesMut::new(), is_closed: false, is_no_prefix: false }
     }
 
     /// The same parser with other limits.
@@ -67,7 +69,14 @@ impl Parser {
     /// At the first byte that no frame could hold, at a limit, or if the stream ends inside a frame.
     /// All earlier frames come out first, and the error then repeats.
     pub fn next_frame(&mut self) -> Result<Option<Frame>, Error> {
+        self.forget_prefix_refusal();
         self.take(if self.is_closed { Mode::LastFrame } else { Mode::Frame })
+    }
+
+    fn forget_prefix_refusal(&mut self) {
+        if std::mem::take(&mut self.is_no_prefix) {
+            self.scanner.restart(0);
+        }
     }
 
     fn take(&mut self, mode: Mode) -> Result<Option<Frame>, Error> {
@@ -97,6 +106,7 @@ impl Parser {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn set_language(&mut self, language: &Language) {
+        self.forget_prefix_refusal();
         self.scanner.set_language(language);
     }
 
@@ -105,6 +115,7 @@ impl Parser {
     /// # Panics
     /// If the language has no such start rule.
     pub fn set_start(&mut self, start: usize) {
+        self.forget_prefix_refusal();
         self.scanner.set_start(start);
     }
 
@@ -112,9 +123,12 @@ impl Parser {
     /// of [`next_frame`](Self::next_frame) to refuse a single document as it arrives.
     ///
     /// # Errors
-    /// If they cannot, or pass a limit.
+    /// If they cannot, or pass a limit. That does not end the stream: any frames in it still come out.
     pub fn check_prefix(&mut self) -> Result<(), Error> {
-        self.scanner.advance(&self.buffer, Mode::Prefix).map(drop)
+        let was_refused = self.scanner.is_refused();
+        let outcome = self.scanner.advance(&self.buffer, Mode::Prefix).map(drop);
+        self.is_no_prefix |= outcome.is_err() && !was_refused;
+        outcome
     }
 
     /// What may follow the [buffered](Self::buffered) bytes, taken as the beginning of one match.

@@ -123,7 +123,7 @@ impl LanguageBuilder<'_> {
             return Err(GrammarError::new("a language needs a start rule", None));
         }
         let labels = |names: &[String]| -> Result<Vec<Arc<str>>, GrammarError> {
-            names.iter().map(|name| Ok(self.grammar.resolve(name, None)?.label.clone())).collect()
+            names.iter().map(|name| Ok(self.grammar.mentioned(name, None)?.label.clone())).collect()
         };
         let names = Names { starts: labels(&self.starts)?, captures: labels(&self.captures)? };
         let mut captures = HashMap::new();

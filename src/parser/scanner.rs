@@ -56,6 +56,7 @@ pub enum Scan {
     /// A frame lies at the start of the buffer.
     Complete(Match),
     /// Counted bytes come next. Only after [`Scanner::pause_at_counts`].
+    #[non_exhaustive]
     Counted {
         /// Where they begin in the buffer. The buffer may end there.
         at: usize,
@@ -185,6 +186,10 @@ impl Scanner {
         })
     }
 
+    pub(super) fn is_refused(&self) -> bool {
+        self.refusal.is_some()
+    }
+
     #[cold]
     fn kept_refusal(&self) -> Error {
         self.refusal.clone().expect("a refusal is kept")
@@ -222,7 +227,8 @@ impl Scanner {
         Status::Refused
     }
 
-    /// Makes a tree of a match from this scanner. `bytes` is the frame, taken off the buffer.
+    /// Makes a tree of a match from this scanner. `bytes` is the frame, taken off the buffer. Call it
+    /// before any [`set_language`](Self::set_language): the tree's names are those of the language in use.
     ///
     /// # Panics
     /// If `bytes` is not as long as the match.

@@ -103,7 +103,7 @@ fn detach_long_runs(language: &Language, input: &[u8], chunk: usize) -> Vec<Stri
             }
             detached = 0..0;
             match scanner.scan(&buffer) {
-                Ok(Scan::Counted { at, length }) => {
+                Ok(Scan::Counted { at, length, .. }) => {
                     log.push(format!("{length} at {at}"));
                     if length > 2 {
                         scanner.detach_counted();

@@ -101,3 +101,18 @@ fn connection_state_can_move_between_threads() {
     };
     assert_eq!(std::thread::spawn(finish).join().unwrap().get("word"), Some(&b"halfway"[..]));
 }
+
+#[test]
+fn asking_about_a_buffer_of_several_frames_does_not_end_the_stream() {
+    let grammar = Grammar::from_abnf("line = 1*ALPHA LF").unwrap();
+    let mut parser = grammar.compile("line", []).unwrap().parser();
+    parser.feed(b"a\nb\n1");
+    for line in ["a\n", "b\n"] {
+        assert!(parser.expected().is_err() && parser.remaining().is_err());
+        assert_eq!(parser.next_frame().unwrap().unwrap().bytes(), line);
+    }
+    for _ in 0..2 {
+        assert_eq!(brief(&parser.next_frame().unwrap_err()), "syntax@4");
+        assert_eq!(brief(&parser.check_prefix().unwrap_err()), "syntax@4");
+    }
+}
