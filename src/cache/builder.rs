@@ -19,7 +19,7 @@ use super::successor::Successor;
 use crate::compile::{Element, Mark, Program, Tag, Term};
 use crate::grammar::ByteSet;
 
-const MAX_THREADS: usize = 256;
+const MAX_THREADS: usize = 1024;
 const GRAFT_BUCKETS: usize = 16;
 
 pub(super) struct Builder<'m> {
@@ -261,6 +261,7 @@ impl<'m> Builder<'m> {
             resolves: successor.resolves,
             marks: self.marks(&successor.marks),
             fork: self.fork(&successor.fork),
+            fork_marks: successor.fork.iter().map(|(_, tags)| tags.len() as u32).max().unwrap_or(0),
             errand,
         };
         let simple = !effects.passes_ending;

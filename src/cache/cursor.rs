@@ -1,5 +1,10 @@
 //! One frame's place in the cache: a state, and the positions that states leave out.
 
+use std::ops::Range;
+
+use hashbrown::HashMap;
+use hashbrown::hash_map::Entry;
+
 use super::Epoch;
 use super::graph::{Effects, Kind, MARKS_AT_ONCE, State};
 use super::ledger::Ledger;
@@ -8,9 +13,17 @@ use super::stride;
 use crate::compile::Mark;
 use crate::derive::{Bounds, Expectation};
 use crate::grammar::ByteSet;
+use crate::grammar::expr::SizeFormat;
 
 /// The mark, and its half of a node in the tree.
 const BYTES_PER_MARK: usize = 16;
+/// A longer length field is read only once, since any number of elements may refer to it.
+const SHORT_SIZE: usize = 32;
+
+#[inline(always)]
+fn most_marks(bounds: &Bounds) -> usize {
+    (bounds.memory / BYTES_PER_MARK).min(u32::MAX as usize / 2)
+}
 
 /// Methods give `None` when the frame has to leave the cache.
 #[derive(Clone, Default)]
@@ -36,8 +49,11 @@ pub(super) struct Rare {
     pub(super) repetitions: u32,
     /// Position and id of each fork not yet resolved.
     forks: Vec<(u32, u32)>,
+    /// The most marks that resolving them can write.
+    pending_marks: usize,
     resolved: Vec<Mark>,
-
+    /// The values of long length fields, by their place in the frame.
+    long_sizes: Option<HashMap<(Range<usize>, SizeFormat), u64>>,
     /// Where the counted bytes under way end.
     pub(super) counted_end: Option<usize>,
     /// The rule that was under way at a position, before edges that take no byte moved on from it.
@@ -60,7 +76,8 @@ impl Cursor {
         self.ledger.clear();
         rare.forks.clear();
         (rare.counted_end, rare.rule_at, rare.latest_ending) = (None, None, None);
-        (rare.misses, self.is_complete) = (0, false);
+        (rare.misses, rare.pending_marks, rare.long_sizes) = (0, 0, None);
+        self.is_complete = false;
     }
 
     #[inline]
@@ -82,7 +99,33 @@ impl Cursor {
     /// A forest takes more than marks do, so the other path will refuse too, at its own offset.
     #[inline(always)]
     pub(super) fn fits_in_memory(&self, bounds: &Bounds) -> bool {
-        self.written <= (bounds.memory / BYTES_PER_MARK).min(u32::MAX as usize / 2)
+        self.written <= most_marks(bounds)
+    }
+
+    /// The same, counting the log of forks and the marks that it may stand for.
+    #[inline(always)]
+    pub(super) fn fits_with_forks(&self, bounds: &Bounds) -> bool {
+        self.written + self.rare.pending_marks + self.rare.forks.len() / 2 <= most_marks(bounds)
+    }
+
+    /// The value of the length field that was read last for `size`.
+    #[inline(always)]
+    pub(super) fn size(&mut self, size: u8, format: SizeFormat, input: &[u8]) -> Option<u64> {
+        let span = self.ledger.size(size)?;
+        let text = input.get(span.clone())?;
+        if text.len() <= SHORT_SIZE {
+            format.read(text)
+        } else {
+            self.long_size(span, format, text)
+        }
+    }
+
+    #[cold]
+    fn long_size(&mut self, span: Range<usize>, format: SizeFormat, text: &[u8]) -> Option<u64> {
+        Some(match self.rare.long_sizes.get_or_insert_default().entry((span, format)) {
+            Entry::Occupied(known) => *known.get(),
+            Entry::Vacant(new) => *new.insert(format.read(text)?),
+        })
     }
 
     #[inline]
@@ -154,7 +197,7 @@ impl Cursor {
             self.rare.forks.drain(..).map(|(at, id)| (at as usize, machine.forks[id as usize]));
         stride::resolve(forks, history, &mut resolved);
         self.write(&resolved, 0);
-        self.rare.resolved = resolved;
+        (self.rare.resolved, self.rare.pending_marks) = (resolved, 0);
     }
 
     /// Takes an edge, unless that would nest deeper than `max_depth`.
@@ -178,6 +221,7 @@ impl Cursor {
         self.write(effects.marks, self.position);
         if let Some((id, _)) = effects.fork {
             self.rare.forks.push((self.position as u32, id));
+            self.rare.pending_marks += effects.fork_marks as usize;
         }
         true
     }

@@ -2,10 +2,8 @@
 //! that a short frame, or one byte, pays for no more than it uses.
 
 use super::cursor::Cursor;
-
 use super::lanes::{Lanes, Portable, WithLanes};
 use super::machine::Machine;
-
 use crate::derive::Bounds;
 
 /// So few new bytes are not worth loading vectors for.

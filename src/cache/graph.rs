@@ -142,6 +142,8 @@ pub(super) struct Effects<'m> {
     pub(super) marks: &'m [Mark],
     /// The fork's id, and its heirs.
     pub(super) fork: Option<(u32, &'m [Heir<'m>])>,
+    /// The most marks that any of those heirs adds.
+    pub(super) fork_marks: u32,
     pub(super) errand: Errand<'m>,
 }
 

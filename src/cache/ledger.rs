@@ -1,5 +1,7 @@
 //! What a connection keeps because states must not: the tails put aside, and where its sizes lie.
 
+use std::ops::Range;
+
 use super::continuation::StackId;
 use crate::compile::SizeMask;
 
@@ -90,8 +92,8 @@ impl Ledger {
     }
 
     #[inline(always)]
-    pub(super) fn size<'i>(&self, size: u8, input: &'i [u8]) -> Option<&'i [u8]> {
+    pub(super) fn size(&self, size: u8) -> Option<Range<usize>> {
         let [start, end] = *self.registers.as_chunks().0.get(usize::from(size))?;
-        input.get(start as usize..end as usize)
+        Some(start as usize..end as usize)
     }
 }

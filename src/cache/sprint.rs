@@ -17,7 +17,6 @@ use crate::derive::Bounds;
 /// A stride or a plain edge.
 struct Hop<'m> {
     marks: &'m MarkBlock,
-
     length: usize,
     target: &'m State<'m>,
 }

@@ -4,7 +4,6 @@ use super::cursor::Cursor;
 use super::graph::{Counted, Edge, INTO, Kind, MARKS_AT_ONCE, PAST, REFUSED, State};
 use super::lanes::{Lanes, WithLanes};
 use super::machine::Machine;
-
 use super::stride;
 use crate::derive::{Bounds, Exceeded, Pauses, Stop};
 
@@ -51,7 +50,7 @@ impl WithLanes for Walk<'_, '_> {
             if let Kind::Bytes = state.kind {
                 state = self.cursor.sprint(lanes, state, self.input, self.bounds);
             }
-            self.cursor.fits_in_memory(self.bounds).then_some(())?;
+            self.cursor.fits_with_forks(self.bounds).then_some(())?;
             let next = match state.kind {
                 Kind::Bytes if !state.goes_on => break Stop::Halted,
                 Kind::Bytes => match self.input.get(self.cursor.position) {
@@ -179,8 +178,7 @@ impl<'m> Walk<'_, 'm> {
         }
         let Some((size, format)) = counted.size else { return Ok(cursor.rare.repetitions) };
         cursor.ledger.set_registers(&past.effects.errand, position);
-        let mut length =
-            cursor.ledger.size(size, self.input).and_then(|text| format.read(text)).ok_or(None)?;
+        let mut length = cursor.size(size, format, self.input).ok_or(None)?;
         if counted.bytes.is_some() {
             let expected = self.pauses.length(position, counted.terms[0], length);
             length = expected

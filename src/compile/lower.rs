@@ -53,6 +53,7 @@ pub(super) fn lower(
         dones: HashMap::new(),
         unwritten: Vec::new(),
         irregular: HashSet::new(),
+        allowance: regular::TOTAL_BUDGET,
         unbound: nodes.roots.iter().fold(0, |all, &root| all | facts.flow[root].needs),
     };
     for &root in &nodes.roots {
@@ -89,6 +90,8 @@ struct Lowering<'a> {
     unwritten: Vec<(NodeId, Callee)>,
     /// Filters that proved too large to multiply out.
     irregular: HashSet<NodeId>,
+    /// What multiplying out may still cost.
+    allowance: usize,
     /// Sizes that no enclosing rule reads. They are looked for inside earlier sub-rules.
     unbound: SizeMask,
 }
@@ -336,11 +339,19 @@ impl Lowering<'_> {
         let shape = self.facts.shape[id];
         if shape.weight <= REGULAR_WEIGHT
             && shape.height <= MAX_HEIGHT
+            && self.allowance > 0
             && !self.irregular.contains(&id)
         {
             let flat = Scope { flat: true, ..scope };
             let (body, test) = (self.callable(body, flat).entry, self.callable(test, flat).entry);
-            match regular::product(&mut self.program, body, test, negated, rest) {
+            match regular::product(
+                &mut self.program,
+                body,
+                test,
+                negated,
+                rest,
+                &mut self.allowance,
+            ) {
                 Some(product) => return product,
                 None => drop(self.irregular.insert(id)),
             }

@@ -12,19 +12,23 @@ use crate::grammar::ByteSet;
 
 /// Terms visited before we give up, and leave the filter to the derivative.
 const BUDGET: usize = 200_000;
+/// The same for all products of one grammar together.
+pub(super) const TOTAL_BUDGET: usize = 25 * BUDGET;
 
-/// `None` if an operand is not flat, or the product is too large.
+/// `None` if an operand is not flat, or the product is too large. Its cost comes off `allowance`.
 pub(super) fn product(
     program: &mut Program,
     body: TermId,
     test: TermId,
     negated: bool,
     rest: TermId,
+    allowance: &mut usize,
 ) -> Option<TermId> {
     let mut product = Product {
         first_id: program.terms.len() as TermId,
         program,
         spent: 0,
+        allowance,
         tests: Vec::new(),
         test_ids: HashMap::new(),
         pairs: Vec::new(),
@@ -69,6 +73,7 @@ struct Product<'a> {
     program: &'a Program,
     first_id: TermId,
     spent: usize,
+    allowance: &'a mut usize,
     tests: Vec<TestState>,
     test_ids: HashMap<Vec<TermId>, usize>,
     pairs: Vec<Pair>,
@@ -78,6 +83,7 @@ struct Product<'a> {
 impl Product<'_> {
     fn spend(&mut self, steps: usize) -> Option<()> {
         self.spent += steps;
+        *self.allowance = self.allowance.saturating_sub(steps);
         (self.spent <= BUDGET).then_some(())
     }
 

@@ -122,7 +122,8 @@ impl Deriver<'_> {
                 };
             }
         }
-        Ok(())
+        // Charges for more than a step saturate, and the last of them must not go unpaid.
+        if *self.fuel == 0 { Err(Stop::Exceeded(Exceeded::Work)) } else { Ok(()) }
     }
 
     /// The equations. Returns the thread to go on with; any others are left pending.

@@ -108,3 +108,51 @@ fn peers_on_many_threads_cannot_grow_the_cache_past_its_budget() {
     });
     assert!(language.stats().cache_bytes > BUDGET / 4);
 }
+
+#[test]
+fn captures_that_are_not_yet_certain_count_as_memory() {
+    let undecided = abnf("s = *a \";\" / *b \".\"\na = \"x\"\nb = \"x\"")
+        .limits(Limits::default().max_memory(100_000));
+    assert!(undecided.parse("x".repeat(500) + ".").is_ok() && undecided.stayed_cached());
+    let refusal = undecided.refusal("x".repeat(50_000) + ".");
+    assert!(refusal.starts_with("max_memory@"), "{refusal}");
+}
+
+#[test]
+fn a_long_length_field_is_read_once_however_many_elements_it_counts() {
+    let rows = abnf("s = n \":\" *(\",\" <n(ALPHA)> <hex n(DIGIT)>)\nn = 1*DIGIT");
+    let row = format!(",{}{}", "a".repeat(10), "0".repeat(16));
+    assert!(rows.parse(format!("{}10:{row}{row}", "0".repeat(40))).is_ok());
+    assert!(rows.parse(format!("{}01:,a0,a0", "0".repeat(40))).is_ok());
+    // Reading the field for each element would take 10^12 steps.
+    let input = "0".repeat(1_000_000) + "1:" + &",a0".repeat(500_000);
+    assert!(rows.cached.parse(input).is_ok() && rows.stayed_cached());
+}
+
+#[test]
+fn work_at_the_very_end_of_a_step_is_paid_for() {
+    let rows =
+        abnf("s = n \":\" *<n(ALPHA)>\nn = 1*DIGIT").limits(Limits::default().max_work(9000));
+    let refusal = rows.refusal("0".repeat(8000) + "1:" + &"a".repeat(100));
+    assert!(refusal.starts_with("max_work@"), "{refusal}");
+}
+
+#[test]
+fn hundreds_of_live_alternatives_stay_on_the_cached_path() {
+    let words: Vec<String> = (0..600).map(|at| format!("*SP \"k{at};\"")).collect();
+    let grammar = abnf(&format!("s = {}", words.join(" / ")));
+    assert!(grammar.parse("  k599;").is_ok() && grammar.stayed_cached());
+}
+
+#[test]
+fn differences_share_one_budget_for_being_multiplied_out() {
+    let large = "<any word except late> ".repeat(40);
+    let grammar = abnf(&format!(
+        "s = small \";\" {large} \";\" small\nsmall = <any word except \"if\">\n\
+         word = 1*ALPHA\nlate = *ALPHA \"a\" 20ALPHA"
+    ));
+    let middle = "b".repeat(40);
+    assert!(grammar.parse(format!("in;{middle};of")).is_ok());
+    assert_eq!(grammar.refusal(format!("if;{middle};of")), "syntax@2");
+    assert_eq!(grammar.refusal(format!("in;{middle};if")), "truncated@46");
+}
