@@ -154,3 +154,14 @@ fn the_search_for_ambiguity_says_how_far_it_got() {
     let (example, cleared) = search("s = 12(\"a\" / \"b\" / \"c\") *DIGIT *DIGIT", 1000);
     assert!(example.is_some_and(|input| input.len() == 13) && cleared < Some(13));
 }
+
+#[test]
+fn the_search_for_ambiguity_tries_fewer_inputs_where_each_is_dear() {
+    let cleared = |length: usize| {
+        let chain: String =
+            (0..length).map(|at| format!("r{at} = <any r{} except \"ab\">\n", at + 1)).collect();
+        let grammar = abnf(&format!("{chain}r{length} = 1*(%s\"a\" / %s\"b\")"));
+        find_ambiguity(&grammar, "r0", 300).unwrap().none_shorter_than().unwrap()
+    };
+    assert!(cleared(1500) < cleared(1));
+}

@@ -17,6 +17,9 @@ const LARGE_GRAMMAR: usize = 10_000;
 const RANDOM_SIZE: usize = 32;
 /// A random input takes about as long to parse as this many short ones.
 const RANDOM_COST: usize = 10;
+/// An input counts once more for this many nodes derived, or this many expressions compiled.
+const NODES_PER_TRY: usize = 2048;
+const EXPRESSIONS_PER_TRY: usize = 256;
 
 /// What [`find_ambiguity`] found.
 #[derive(Clone, Debug)]
@@ -42,7 +45,7 @@ impl Ambiguity {
 ///
 /// It tries about `budget` inputs in order of length, with one byte standing for all that the grammar
 /// treats alike. If none is ambiguous it spends as much on random inputs, and shortens what it finds.
-/// For a grammar of many thousands of rules it tries fewer.
+/// Where the grammar or its derivatives are very large it tries fewer.
 ///
 /// ```
 /// use wiregram::{Grammar, analysis::find_ambiguity};
@@ -70,6 +73,11 @@ pub fn find_ambiguity(
         found.example = at_random(&language, generator.size(RANDOM_SIZE), budget / RANDOM_COST);
     }
     Ok(found)
+}
+
+/// How many tries `input` counts as.
+fn cost(language: &Language, input: &[u8]) -> usize {
+    1 + input.len() * language.stats().peak_state_nodes.max(1) / NODES_PER_TRY
 }
 
 fn is_ambiguous(language: &Language, input: &[u8]) -> bool {
@@ -100,7 +108,7 @@ fn by_length(language: &Language, alphabet: &[u8], budget: usize) -> Ambiguity {
     loop {
         for input in inputs {
             let stop = |example| Ambiguity { example, none_shorter_than: Some(input.len()) };
-            tried += 1;
+            tried += cost(language, &input);
             match language.parse(&input).map_err(|refusal| refusal.kind()) {
                 _ if tried > budget || input.len() > MAX_LISTED_LENGTH => return stop(None),
                 Ok(_) if is_ambiguous(language, &input) => return stop(Some(input.clone())),
@@ -118,7 +126,13 @@ fn by_length(language: &Language, alphabet: &[u8], budget: usize) -> Ambiguity {
 
 fn at_random(language: &Language, mut generator: Generator, tries: usize) -> Option<Vec<u8>> {
     const EXAMPLES_TO_SHORTEN: usize = 8;
-    let inputs = (0..tries).map_while(|_| generator.generate().ok());
+    let mut left = tries * RANDOM_COST;
+    let inputs = (0..tries).map_while(|_| {
+        let input = generator.generate().ok()?;
+        left =
+            left.checked_sub(cost(language, &input) + generator.compiled() / EXPRESSIONS_PER_TRY)?;
+        Some(input)
+    });
     let mut allowance = tries * RANDOM_COST;
     let examples =
         inputs.filter(|input| input.len() <= 8 * RANDOM_SIZE && is_ambiguous(language, input));
@@ -133,7 +147,7 @@ fn shorten(language: &Language, mut input: Vec<u8>, allowance: &mut usize) -> Ve
     for length in (1..input.len().min(RANDOM_SIZE)).rev() {
         let mut at = 0;
         while at + length <= input.len() && *allowance > 0 {
-            *allowance -= 1;
+            *allowance = allowance.saturating_sub(cost(language, &input));
             let shorter = [&input[..at], &input[at + length..]].concat();
             if language.parse(&shorter).is_ok() && is_ambiguous(language, &shorter) {
                 input = shorter;

@@ -59,7 +59,7 @@ impl Generator {
     pub fn new(grammar: &Grammar, start: &str, seed: u64) -> Result<Self, GrammarError> {
         let language = grammar.compile(start, [])?;
         let plan = Arc::new(Plan::new(grammar, rule(start)));
-        let (judge, random) = (Judge::new(grammar), Random(seed));
+        let (judge, random) = (Judge::new(grammar, plan.costs.len()), Random(seed));
         let generator = Self { start: start.to_owned(), plan, language, judge, random, size: 256 };
         match generator.plan.costs[generator.plan.model.roots[0]] {
             ENDLESS => Err(generator.error("matches no input")),
@@ -84,6 +84,7 @@ impl Generator {
     /// closure that few inputs or none get past.
     pub fn generate(&mut self) -> Result<Vec<u8>, GrammarError> {
         let mut steps = 0;
+        self.judge.compiled = 0;
         for _ in 0..ATTEMPTS {
             let attempt = Attempt::new(&mut self.judge, &mut self.random, self.size, &mut steps);
             match attempt.run(&self.plan) {
@@ -95,6 +96,11 @@ impl Generator {
             }
         }
         Err(self.error("accepted none of the inputs tried; it may match very few, or none"))
+    }
+
+    /// About how many expressions were compiled to make the latest input.
+    pub(super) fn compiled(&self) -> usize {
+        self.judge.compiled
     }
 
     fn error(&self, remark: &str) -> GrammarError {
