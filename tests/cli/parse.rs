@@ -120,3 +120,21 @@ fn explain_shows_what_may_follow() {
     assert!(explain("--prefix a --dot").stdout.contains("0*"));
     assert!(explain("--dot=states").stdout.contains("peripheries=2"));
 }
+
+#[test]
+fn an_extension_without_its_base_matters_only_where_it_is_reached() {
+    let extension = "verb =/ move\nmove = \"MOVE\"\n";
+    assert_eq!(outline(&parse(extension, "MOVE", "--rule move")), ["0..4"]);
+    let reached = parse(extension, "MOVE", "--rule verb");
+    assert!(reached.status == 2 && reached.stderr.contains("`verb` is extended"));
+}
+
+#[test]
+fn quiet_builds_no_tree() {
+    let (grammar, input) = ("s = *a\na = ALPHA\n", "a".repeat(10_000));
+    let with = |flags: &str| {
+        let arguments = format!("parse g.abnf input --rule s --max-memory 20000{flags}");
+        run(&[("g.abnf", grammar), ("input", &input)], &arguments).status
+    };
+    assert_eq!((with(""), with(" --quiet")), (1, 0));
+}

@@ -9,6 +9,9 @@ use crate::input::{Input, InputOptions};
 use crate::load::GrammarOptions;
 use crate::{Failure, Output, tree};
 
+/// More than a connection gets: there is one input, and its tree holds every rule.
+const DEFAULT_MEMORY: usize = 1 << 30;
+
 #[derive(clap::Args)]
 pub struct Options {
     #[command(flatten)]
@@ -51,7 +54,7 @@ pub struct Options {
     /// The base budget of steps, or `none`, which also lifts the memory limit
     #[arg(long, value_name = "N", value_parser = limit)]
     max_work: Option<u64>,
-    /// The bytes of memory for one frame off the cached path, or `none`
+    /// The bytes of memory for one frame's tree and derivative, or `none` [default: 1 GiB]
     #[arg(long, value_name = "N", value_parser = limit)]
     max_memory: Option<u64>,
 }
@@ -68,7 +71,7 @@ impl Options {
     fn limits(&self) -> Limits {
         let size = |limit: u64| usize::try_from(limit).unwrap_or(usize::MAX);
         let max_memory = self.max_memory.or(self.max_work.filter(|&work| work == u64::MAX));
-        let mut limits = Limits::default();
+        let mut limits = Limits::default().max_memory(DEFAULT_MEMORY);
         limits = self.max_frame.map_or(limits, |bytes| limits.max_frame(size(bytes)));
         limits = self.max_depth.map_or(limits, |levels| limits.max_depth(size(levels)));
         limits = self.max_work.map_or(limits, |steps| limits.max_work(steps));
@@ -80,7 +83,7 @@ impl Options {
         let mut builder = Language::builder(&grammar).start(&self.rule);
         if !self.capture.is_empty() {
             builder = builder.captures(self.capture.iter().map(String::as_str));
-        } else if !self.count {
+        } else if !self.count && !self.quiet {
             builder = builder.captures(grammar.rule_names());
         }
         if self.no_cache || self.count {
