@@ -1,7 +1,7 @@
 //! Makes every state that some input can reach, to see whether they close.
 
 use std::collections::VecDeque;
-use std::fmt::Write;
+use std::fmt::{self, Write};
 
 use hashbrown::{HashMap, HashSet};
 
@@ -13,7 +13,7 @@ use super::machine::Machine;
 const MAX_PAIRS: usize = 4_000_000;
 
 /// What [`Language::explore`](crate::Language::explore) found.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Exploration {
     /// Whether each state accepts, and the rule under way there.
     states: Vec<(bool, String)>,
@@ -56,6 +56,15 @@ impl Exploration {
             writeln!(dot, "  {from} -> {to} [label={label:?}];").ok();
         }
         dot + "}\n"
+    }
+}
+
+impl fmt::Debug for Exploration {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        (f.debug_struct("Exploration")
+            .field("states", &self.states())
+            .field("obstacle", &self.obstacle))
+        .finish_non_exhaustive()
     }
 }
 

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::frame::{Names, SharedNames};
-use super::language::Shared;
+use super::shared::Shared;
 use super::{Error, ErrorKind};
 use crate::cache::{Cursor, Dash, NO_EPOCH};
 use crate::compile::{Mark, balance};

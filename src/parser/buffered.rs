@@ -38,8 +38,35 @@ pub struct Parser {
     is_no_prefix: bool,
 }
 
+impl Language {
+    /// A parser for one stream, with the default limits.
+    pub fn parser(&self) -> Parser {
+        Parser::new(self.scanner())
+    }
+
+    /// Parses all of `input` as the first start rule, with the default limits.
+    ///
+    /// # Errors
+    /// If the input does not match, or passes a limit.
+    pub fn parse(&self, input: impl AsRef<[u8]>) -> Result<Frame, Error> {
+        let mut parser = self.parser();
+        parser.feed(input.as_ref());
+        parser.into_frame()
+    }
+
+    /// Every parse of all of `input` as the first start rule, with the default limits.
+    ///
+    /// # Errors
+    /// If the input does not match, or passes a limit.
+    pub fn forest(&self, input: impl AsRef<[u8]>) -> Result<Forest, Error> {
+        let mut parser = self.parser();
+        parser.feed(input.as_ref());
+        parser.into_forest()
+    }
+}
+
 impl Parser {
-    pub(super) fn new(scanner: Scanner) -> Self {
+    fn new(scanner: Scanner) -> Self {
         Self { scanner, buffer: BytesMut::new(), is_closed: false, is_no_prefix: false }
     }
 

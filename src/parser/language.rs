@@ -6,11 +6,10 @@ use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering};
 
 use hashbrown::HashMap;
 
-use super::attempt::{Attempt, Mode, Terms};
 use super::frame::Names;
-use super::{Error, Forest, Frame, Limits, Match, Parser, Scanner, pool};
-use crate::cache::{Cache, Dash, Exploration};
-use crate::compile::{Program, Root, Vocabulary, compile};
+use super::shared::Shared;
+use crate::cache::{Cache, Exploration};
+use crate::compile::{Root, Vocabulary, compile};
 use crate::grammar::expr::rule;
 use crate::grammar::{Grammar, GrammarError};
 
@@ -33,39 +32,6 @@ const DEFAULT_CACHE_BYTES: usize = 64 << 20;
 /// ```
 #[derive(Clone)]
 pub struct Language(pub(super) Arc<Shared>);
-
-pub(super) struct Shared {
-    pub(super) program: Arc<Program>,
-    pub(super) cache: Option<Cache>,
-    pub(super) names: Arc<Names>,
-    peak_derivative: AtomicUsize,
-    peak_tails: AtomicUsize,
-    uncached_frames: AtomicU64,
-}
-
-impl Shared {
-    fn raise(peak: &AtomicUsize, value: usize) {
-        // Looking first keeps the cache line shared between threads.
-        if value > peak.load(Ordering::Relaxed) {
-            peak.fetch_max(value, Ordering::Relaxed);
-        }
-    }
-
-    pub(super) fn note_derivative(&self, nodes: usize) {
-        Self::raise(&self.peak_derivative, nodes);
-    }
-
-    #[inline]
-    pub(super) fn note_tails(&self, tails: usize) {
-        if tails > 0 {
-            Self::raise(&self.peak_tails, tails);
-        }
-    }
-
-    pub(super) fn note_uncached_frame(&self) {
-        self.uncached_frames.fetch_add(1, Ordering::Relaxed);
-    }
-}
 
 impl Grammar {
     /// Makes the grammar ready to parse frames of the rule `start`. Trees will hold the rules named
@@ -153,62 +119,6 @@ impl Language {
             captures: Vec::new(),
             cache_bytes: DEFAULT_CACHE_BYTES,
         }
-    }
-
-    /// A parser for one stream, with the default limits.
-    pub fn parser(&self) -> Parser {
-        Parser::new(self.scanner())
-    }
-
-    /// A scanner for one stream, with the default limits.
-    #[inline]
-    pub fn scanner(&self) -> Scanner {
-        Scanner::new(self.clone())
-    }
-
-    /// Parses all of `input` as the first start rule, with the default limits.
-    ///
-    /// # Errors
-    /// If the input does not match, or passes a limit.
-    pub fn parse(&self, input: impl AsRef<[u8]>) -> Result<Frame, Error> {
-        let mut parser = self.parser();
-        parser.feed(input.as_ref());
-        parser.into_frame()
-    }
-
-    /// Every parse of all of `input` as the first start rule, with the default limits.
-    ///
-    /// # Errors
-    /// If the input does not match, or passes a limit.
-    pub fn forest(&self, input: impl AsRef<[u8]>) -> Result<Forest, Error> {
-        let mut parser = self.parser();
-        parser.feed(input.as_ref());
-        parser.into_forest()
-    }
-
-    /// Matches all of `input` against the start rule with this number, with the default limits. It
-    /// copies nothing and, once warm, allocates nothing: use it on the fields of a message.
-    ///
-    /// # Errors
-    /// If the input does not match, or passes a limit.
-    ///
-    /// # Panics
-    /// If the language has no such start rule.
-    #[inline(always)]
-    pub fn scan_exact(&self, start: usize, input: &[u8]) -> Result<Match, Error> {
-        self.attempt_exact(start, input).map(|attempt| Match::new(attempt, input.len(), 0))
-    }
-
-    fn attempt_exact(&self, start: usize, input: &[u8]) -> Result<Box<Attempt>, Error> {
-        let terms = Terms { language: &self.0, bounds: &Limits::DEFAULT.0, start, pause: false };
-        let mut attempt = pool::take(&terms, false);
-        if attempt.dash(&terms, input, true) != Dash::Complete
-            && let Err(error) = attempt.advance(&terms, input, Mode::Whole, &mut 0)
-        {
-            pool::give_back(attempt);
-            return Err(error);
-        }
-        Ok(attempt)
     }
 
     /// Makes every state that any input can reach, in a cache of its own, to see whether they close.

@@ -6,7 +6,7 @@ use std::mem::ManuallyDrop;
 use bytes::Bytes;
 
 use super::attempt::{Attempt, Mode, Progress, Terms};
-use super::{Error, Frame, Language, Limits, pool};
+use super::{Error, Frame, Language, Limits, Match, pool};
 use crate::cache::Dash;
 use crate::compile::Mark;
 use crate::derive::Exceeded;
@@ -78,9 +78,17 @@ fn trace_frame(offset: u64, len: usize) {
     tracing::trace!(offset, len, "frame");
 }
 
+impl Language {
+    /// A scanner for one stream, with the default limits.
+    #[inline]
+    pub fn scanner(&self) -> Scanner {
+        Scanner::new(self.clone())
+    }
+}
+
 impl Scanner {
     #[inline]
-    pub(super) fn new(language: Language) -> Self {
+    fn new(language: Language) -> Self {
         let limits = Limits::DEFAULT;
         Self {
             language,
@@ -332,55 +340,5 @@ impl fmt::Debug for Scanner {
             .field("start", start)
             .field("offset", &self.offset)
             .finish_non_exhaustive()
-    }
-}
-
-/// The extent and the marks of one frame. Its memory is used again once it is dropped, so copy out
-/// what you want to keep.
-pub struct Match {
-    /// Never dropped in place: that code would keep every user of a match from being inlined.
-    attempt: ManuallyDrop<Option<Box<Attempt>>>,
-    len: usize,
-    offset: u64,
-}
-
-impl Match {
-    #[inline]
-    pub(super) fn new(attempt: Box<Attempt>, len: usize, offset: u64) -> Self {
-        Self { attempt: ManuallyDrop::new(Some(attempt)), len, offset }
-    }
-
-    /// The bytes of the buffer that the frame takes.
-    #[inline]
-    #[expect(clippy::len_without_is_empty, reason = "no frame of a stream is empty")]
-    pub fn len(&self) -> usize {
-        self.len
-    }
-
-    /// Where the frame begins in the stream.
-    #[inline]
-    pub fn offset(&self) -> u64 {
-        self.offset
-    }
-
-    /// The captures of the preferred parse. The start rule itself has no marks.
-    #[inline]
-    pub fn marks(&self) -> &[Mark] {
-        self.attempt.as_ref().map_or(&[], |attempt| attempt.marks())
-    }
-}
-
-impl Drop for Match {
-    #[inline(always)]
-    fn drop(&mut self) {
-        if let Some(attempt) = self.attempt.take() {
-            pool::give_back(attempt);
-        }
-    }
-}
-
-impl fmt::Debug for Match {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Match").field("len", &self.len).field("marks", &self.marks()).finish()
     }
 }

@@ -1,0 +1,86 @@
+//! A frame as bare marks, and the matching of one field.
+
+use std::fmt;
+use std::mem::ManuallyDrop;
+
+use super::attempt::{Attempt, Mode, Terms};
+use super::{Error, Language, Limits, pool};
+use crate::cache::Dash;
+use crate::compile::Mark;
+
+/// The extent and the marks of one frame. Its memory is used again once it is dropped, so copy out
+/// what you want to keep.
+pub struct Match {
+    /// Never dropped in place: that code would keep every user of a match from being inlined.
+    pub(super) attempt: ManuallyDrop<Option<Box<Attempt>>>,
+    pub(super) len: usize,
+    pub(super) offset: u64,
+}
+
+impl Match {
+    #[inline]
+    pub(super) fn new(attempt: Box<Attempt>, len: usize, offset: u64) -> Self {
+        Self { attempt: ManuallyDrop::new(Some(attempt)), len, offset }
+    }
+
+    /// The bytes of the buffer that the frame takes.
+    #[inline]
+    #[expect(clippy::len_without_is_empty, reason = "no frame of a stream is empty")]
+    pub fn len(&self) -> usize {
+        self.len
+    }
+
+    /// Where the frame begins in the stream.
+    #[inline]
+    pub fn offset(&self) -> u64 {
+        self.offset
+    }
+
+    /// The captures of the preferred parse. The start rule itself has no marks.
+    #[inline]
+    pub fn marks(&self) -> &[Mark] {
+        self.attempt.as_ref().map_or(&[], |attempt| attempt.marks())
+    }
+}
+
+impl Drop for Match {
+    #[inline(always)]
+    fn drop(&mut self) {
+        if let Some(attempt) = self.attempt.take() {
+            pool::give_back(attempt);
+        }
+    }
+}
+
+impl fmt::Debug for Match {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Match").field("len", &self.len).field("marks", &self.marks()).finish()
+    }
+}
+
+impl Language {
+    /// Matches all of `input` against the start rule with this number, with the default limits. It
+    /// copies nothing and, once warm, allocates nothing: use it on the fields of a message.
+    ///
+    /// # Errors
+    /// If the input does not match, or passes a limit.
+    ///
+    /// # Panics
+    /// If the language has no such start rule.
+    #[inline(always)]
+    pub fn scan_exact(&self, start: usize, input: &[u8]) -> Result<Match, Error> {
+        self.attempt_exact(start, input).map(|attempt| Match::new(attempt, input.len(), 0))
+    }
+
+    fn attempt_exact(&self, start: usize, input: &[u8]) -> Result<Box<Attempt>, Error> {
+        let terms = Terms { language: &self.0, bounds: &Limits::DEFAULT.0, start, pause: false };
+        let mut attempt = pool::take(&terms, false);
+        if attempt.dash(&terms, input, true) != Dash::Complete
+            && let Err(error) = attempt.advance(&terms, input, Mode::Whole, &mut 0)
+        {
+            pool::give_back(attempt);
+            return Err(error);
+        }
+        Ok(attempt)
+    }
+}
