@@ -40,7 +40,8 @@ pub(super) struct Shape {
     pub(super) is_plain_set: bool,
     /// Whether it matches only white space and line ends.
     pub(super) is_spacing: bool,
-    /// About how many terms it takes. `u32::MAX` if it cannot be written out.
+    /// About how many terms it takes, and at least 1, so that any number of copies adds up.
+    /// `u32::MAX` if it cannot be written out.
     pub(super) weight: u32,
     /// How deep writing it out recurses.
     pub(super) height: u32,
@@ -202,7 +203,7 @@ fn shape_of(node: &Node, known: &[Shape], is_size: bool) -> Shape {
     }
     let inside = children().fold(1, |sum: u32, child| sum.saturating_add(child.weight));
     let weight = match *node {
-        Node::Literal(ref sets) => sets.len().try_into().unwrap_or(u32::MAX),
+        Node::Literal(ref sets) => sets.len().max(1).try_into().unwrap_or(u32::MAX),
         Node::Repeat { min, max, .. } => inside.saturating_mul(max.unwrap_or(min).max(2)),
         Node::Counted { .. } | Node::Bind { .. } | Node::Late => u32::MAX,
         _ => inside,

@@ -71,6 +71,8 @@ fn reading_the_same_bytes_for_every_frame_runs_out_of_work() {
 fn empty_matches_cannot_make_endless_work_or_a_huge_tree() {
     let limits = Limits::default().max_work(50_000);
     assert_eq!(abnf(r#"s = 4000000000["a"]"#).limits(limits).refusal("a"), "max_work@0");
+    assert_eq!(abnf(r#"s = 4000000000"""#).limits(limits).refusal(""), "max_work@0");
+    assert_eq!(abnf(r#"s = *4000000000"" "a""#).tree("a"), r#"s"a""#);
     let doubling: String =
         (0..60).map(|level| format!("r{level} = r{0} r{0}\n", level + 1)).collect();
     assert_eq!(abnf(&(doubling + "r60 = \"\"")).limits(limits).refusal(""), "max_work@0");
