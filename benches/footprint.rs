@@ -52,7 +52,7 @@ fn report<D: Decoder + Default>(name: &str, input: &[u8]) {
         TURNS / 4,
         &mut [&mut || timed(|| (0..1000).for_each(|_| drop(black_box(D::default()))))],
     )[0];
-    let passes = (20_000_000 / input.len()).max(1);
+    let passes = (5_000_000 / input.len()).max(1);
     let on_threads = |threads: usize| {
         let work = || {
             (0..passes)
@@ -60,7 +60,7 @@ fn report<D: Decoder + Default>(name: &str, input: &[u8]) {
         };
         timed(|| std::thread::scope(|scope| (0..threads).for_each(|_| drop(scope.spawn(work)))))
     };
-    let times = best_of_turns(2 * TURNS, &mut [&mut || on_threads(1), &mut || on_threads(2)]);
+    let times = best_of_turns(3 * TURNS, &mut [&mut || on_threads(1), &mut || on_threads(2)]);
     let scaling = 2.0 * times[0] / times[1];
     println!(
         "| {name} | {mean:.2} ({most}) | {idle} | {:.0} | {first:.1} | {scaling:.2} |",

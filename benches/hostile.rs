@@ -27,7 +27,7 @@ fn report<D: Decoder + Default>(codec: &str, ordinary: &[u8], attacks: &[Attack]
         while decoder.decode(&mut buffer).ok().expect("a fatal refusal costs nothing").is_some() {}
 
         let times = best_of_turns(
-            Duration::from_millis(400),
+            Duration::from_millis(1000),
             &mut [&mut || cost(ordinary), &mut || cost(&small), &mut || cost(&large)],
         );
         let (usual, hostile) = (times[0] / ordinary.len() as f64, times[2] / large.len() as f64);

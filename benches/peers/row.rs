@@ -111,7 +111,7 @@ impl Row {
 
     pub fn print(&mut self) {
         let mut passes: Vec<_> = self.sides.iter_mut().map(|side| &mut *side.pass as _).collect();
-        let times = best_of_turns(Duration::from_millis(700), &mut passes);
+        let times = best_of_turns(Duration::from_millis(1500), &mut passes);
         let fastest =
             (1..times.len()).min_by(|&one, &other| times[one].total_cmp(&times[other])).unwrap();
         let (ours, theirs) =
