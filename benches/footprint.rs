@@ -53,19 +53,32 @@ fn report<D: Decoder + Default>(name: &str, input: &[u8]) {
         &mut [&mut || timed(|| (0..1000).for_each(|_| drop(black_box(D::default()))))],
     )[0];
     let passes = (5_000_000 / input.len()).max(1);
-    let on_threads = |threads: usize| {
-        let work = || {
-            (0..passes)
-                .for_each(|_| assert_eq!(decode_all(&mut D::default(), input, 16 << 10), messages))
-        };
-        timed(|| std::thread::scope(|scope| (0..threads).for_each(|_| drop(scope.spawn(work)))))
+    let decode = || {
+        (0..passes)
+            .for_each(|_| assert_eq!(decode_all(&mut D::default(), input, 16 << 10), messages));
     };
-    let times = best_of_turns(3 * TURNS, &mut [&mut || on_threads(1), &mut || on_threads(2)]);
-    let scaling = 2.0 * times[0] / times[1];
-    println!(
-        "| {name} | {mean:.2} ({most}) | {idle} | {:.0} | {first:.1} | {scaling:.2} |",
-        new / 1000.0
+    // Work that shares nothing shows what the machine itself gives to a second thread.
+    let control = || {
+        (0..passes)
+            .for_each(|_| _ = black_box(black_box(input).split(|&byte| byte == b' ').count()))
+    };
+    let times = best_of_turns(
+        4 * TURNS,
+        &mut [
+            &mut || on_threads(1, decode),
+            &mut || on_threads(2, decode),
+            &mut || on_threads(1, control),
+            &mut || on_threads(2, control),
+        ],
     );
+    let (ours, control, new) = (2.0 * times[0] / times[1], 2.0 * times[2] / times[3], new / 1000.0);
+    println!(
+        "| {name} | {mean:.2} ({most}) | {idle} | {new:.0} | {first:.1} | {ours:.2} ({control:.2}) |"
+    );
+}
+
+fn on_threads(threads: usize, work: impl Fn() + Copy + Send) -> Duration {
+    timed(|| std::thread::scope(|scope| (0..threads).for_each(|_| drop(scope.spawn(work)))))
 }
 
 fn uncached_http() {
@@ -85,7 +98,7 @@ fn main() {
     if is_parent {
         let columns =
             "codec | allocations a message (most) | bytes when idle | new, ns | first message, ms";
-        println!("| {columns} | two threads over one |\n|{}", " --- |".repeat(6));
+        println!("| {columns} | two threads over one (unshared work) |\n|{}", " --- |".repeat(6));
     }
     report::<http::ServerCodec>("HTTP requests", &browser_requests().repeat(30));
     report::<irc::Codec>("IRC", &capture("irc/bench-tags.bin"));
