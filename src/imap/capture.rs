@@ -30,14 +30,14 @@ captures! {
     /// A word that is data.
     Atom: "astring-atom" "list-atom" "nil" "auth-type" "capability" "revision" "flag-keyword"
         "flag-extension" "any-keyword" "tagged-ext-simple" "entry-type-req" "code-word" "bare"
-        "loose-capability" "loose-flag" "rough-flag" "listed-name" "status-name" "bare-delimiter",
+        "loose-capability" "loose-flag" "lone-keyword" "rough-flag" "listed-name" "status-name" "bare-delimiter",
     /// A word that says what the values after it are.
     Name: "bare-command" "command-name" "response-name" "extension-name" "status-att" "option-tag"
         "tagged-ext-label" "condstore-param" "vanished-param" "fetch-macro" "fetch-att-name"
         "other-fetch-att" "section-name" "section-fields" "section-mime" "section-word"
         "search-state" "search-field" "search-when" "other-key-name" "other-key-alone" "code-name"
         "correlator-name" "status-count" "status-uid" "status-total" "envelope-name" "body-name"
-        "internaldate-name" "size-name" "modseq-name" "rfc822-name" "att-name",
+        "internaldate-name" "size-name" "modseq-name" "rfc822-name" "att-name" "odd-content",
     /// With its quotes.
     Quoted: "quoted" "quoted-delimiter" "entry-flag-name" "media-message" "message-subtype"
         "media-text" "loose-quoted" "joined-quoted" "lone-backslash" "backslash-ended",

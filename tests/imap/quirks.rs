@@ -93,6 +93,21 @@ fn nil_and_empty_lists_stand_for_each_other() {
 }
 
 #[test]
+fn a_bare_keyword_a_surplus_number_or_an_unreadable_section_keeps_its_value() {
+    item_reads_as("FLAGS Work", "FLAGS (Work)");
+    reads_as("* FLAGS Work", "* FLAGS (Work)");
+    assert!(response(Lenient, "* 1 FETCH (FLAGS UID 4)\r\n").is_err());
+    for (name, value) in
+        [("MODSEQ", "(1 2)"), ("BODY[]<-1>", "\"abc\""), ("BINARY[-1]", "{1}\r\na")]
+    {
+        with_item(&format!("{name} {value}"), |item| {
+            let FetchItem::Other(kept) = item else { panic!("{item:?}") };
+            assert_eq!((&*kept.name, kept.values.len()), (name.as_bytes(), 1));
+        });
+    }
+}
+
+#[test]
 fn strings_lack_their_quotes_or_escapes() {
     let subject = |text: &str| format!("ENVELOPE (NIL {text}{})", " NIL".repeat(8));
     item_reads_as(&subject("Hello"), &subject(r#""Hello""#));

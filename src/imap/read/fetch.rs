@@ -103,7 +103,8 @@ impl<'a> Reader<'a, '_> {
             FetchAttribute::Body => FetchItem::Body(Box::new(self.whole_body()?)),
             FetchAttribute::BodyStructure => FetchItem::BodyStructure(Box::new(self.whole_body()?)),
             FetchAttribute::ModSeq => FetchItem::ModSeq(
-                self.inside(Kind::List, Self::try_number).unwrap_or_else(|| self.try_number())?,
+                self.inside(Kind::List, |list| list.try_number().filter(|_| list.peek().is_none()))
+                    .unwrap_or_else(|| self.try_number())?,
             ),
             FetchAttribute::Rfc822 => FetchItem::Rfc822(self.content()),
             FetchAttribute::Rfc822Header => FetchItem::Rfc822Header(self.content()),
