@@ -1,14 +1,12 @@
 //! A grammar as numbered nodes with names followed. Unlike compilation, it puts up with any fault.
 
 use std::collections::{BTreeSet, VecDeque};
-use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use hashbrown::HashMap;
 
-use crate::grammar::expr::{any_of, byte, sequence};
 use crate::grammar::graph::Components;
-use crate::grammar::{Body, ByteSet, Expr, Grammar, Kind, Rule, Span};
+use crate::grammar::{Body, ByteSet, Expr, Grammar, Kind, Rule, Span, utf8};
 
 pub(super) type NodeId = usize;
 
@@ -184,7 +182,7 @@ impl<'a> Builder<'a> {
                 let set = if *ignore_case { ByteSet::either_case } else { ByteSet::from };
                 Node::Bytes(bytes.iter().copied().map(set).collect())
             }
-            Kind::CodePoints(range) => return self.lower(&utf8(range)),
+            Kind::CodePoints(range) => return self.lower(&utf8::encode_range(range)),
             // What stands beside a failed guard may recurse without end.
             Kind::Sequence(parts) if parts.iter().any(|part| part.alternatives().is_empty()) => {
                 Node::Choice(Vec::new())
@@ -258,40 +256,6 @@ fn fold_byte_filters(nodes: &mut [Node], cycles: &Components) {
         };
         if let (Node::Filter { .. }, Some(set)) = (&nodes[id], sets[id]) {
             nodes[id] = Node::Bytes(vec![set]);
-        }
-    }
-}
-
-/// The encodings of `range`, as a tree in which no two alternatives start alike.
-fn utf8(range: &RangeInclusive<u32>) -> Expr {
-    let blocks = [
-        '\0'..='\x7F',
-        '\u{80}'..='\u{7FF}',
-        '\u{800}'..='\u{D7FF}',
-        '\u{E000}'..='\u{FFFF}',
-        '\u{10000}'..=char::MAX,
-    ];
-    let encode = |point: u32| char::from_u32(point).map(String::from).unwrap_or_default();
-    let encodings = blocks.into_iter().filter_map(|block| {
-        let first = u32::from(*block.start()).max(*range.start());
-        let last = u32::from(*block.end()).min(*range.end());
-        (first <= last).then(|| between(encode(first).as_bytes(), encode(last).as_bytes()))
-    });
-    any_of(encodings.collect())
-}
-
-/// The encodings from `low` to `high`, which have the same length.
-fn between(low: &[u8], high: &[u8]) -> Expr {
-    let (least, most) = (&[0x80; 3][..low.len() - 1], &[0xBF; 3][..low.len() - 1]);
-    let branch = |leads: RangeInclusive<u8>, low, high| sequence([byte(leads), between(low, high)]);
-    match (low[0], high[0]) {
-        (first, last) if low.len() == 1 => byte(first..=last),
-        (first, last) if first == last => branch(first..=first, &low[1..], &high[1..]),
-        (first, last) => {
-            let mut branches = vec![branch(first..=first, &low[1..], most)];
-            branches.extend((first + 1 < last).then(|| branch(first + 1..=last - 1, least, most)));
-            branches.push(branch(last..=last, least, &high[1..]));
-            any_of(branches)
         }
     }
 }

@@ -16,7 +16,6 @@ mod mark;
 mod program;
 mod regular;
 mod resolve;
-mod utf8;
 
 use std::sync::Arc;
 

@@ -5,9 +5,9 @@ use std::sync::Arc;
 
 use hashbrown::HashMap;
 
-use super::{Root, Vocabulary, utf8};
+use super::{Root, Vocabulary};
 use crate::grammar::expr::SizeFormat;
-use crate::grammar::{Body, ByteSet, Continuation, Expr, GrammarError, Kind, MAX_NESTING};
+use crate::grammar::{Body, ByteSet, Continuation, Expr, GrammarError, Kind, MAX_NESTING, utf8};
 
 pub(super) type NodeId = usize;
 

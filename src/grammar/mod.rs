@@ -16,6 +16,7 @@ mod print;
 mod rewrite;
 mod rules;
 mod size_format;
+pub(crate) mod utf8;
 
 pub use byte_set::ByteSet;
 pub(crate) use citation::rfc_number;
