@@ -7,17 +7,22 @@ use futures::{SinkExt, Stream, StreamExt, poll};
 use tokio::io::{AsyncReadExt, AsyncWriteExt, DuplexStream, duplex};
 use tokio::time::{Instant, sleep};
 use tokio_util::codec::{Decoder, Framed, FramedRead, LinesCodec, LinesCodecError};
-use wiregram::{Deadlines, Error, ErrorKind, Timed};
+use wiregram::http::{Response, ServerCodec};
+use wiregram::{Deadlines, Error, ErrorKind, Timed, imap};
 
 const FRAME: u64 = 10;
 const IDLE: u64 = 60;
+const WRITE: u64 = 20;
 
 fn seconds(count: u64) -> Duration {
     Duration::from_secs(count)
 }
 
 fn deadlines() -> Deadlines {
-    Deadlines::default().max_frame_time(seconds(FRAME)).max_idle_time(seconds(IDLE))
+    Deadlines::default()
+        .max_frame_time(seconds(FRAME))
+        .max_idle_time(seconds(IDLE))
+        .max_write_time(seconds(WRITE))
 }
 
 /// Gives the length of each line that is not empty, and leaves nothing of a partial one in the buffer.
@@ -169,4 +174,87 @@ async fn writes_pass_through_and_an_upgrade_keeps_the_buffer() {
     let mut answer = String::new();
     peer.read_to_string(&mut answer).await.unwrap();
     assert_eq!(answer, "+go\n");
+}
+
+/// Reads items up to the deadline that ends them. Gives its name, and after how many seconds.
+async fn last_deadline<T>(
+    mut items: impl Stream<Item = Result<T, Error>> + Unpin,
+) -> (&'static str, u64) {
+    let start = Instant::now();
+    loop {
+        if let Err(error) = items.next().await.unwrap() {
+            return (error.limit_name().unwrap(), start.elapsed().as_secs());
+        }
+    }
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_streamed_literal_is_held_to_the_frame_deadline() {
+    let begin = [(0, "a APPEND x {100+}\r\nabc")];
+    for script in [begin.to_vec(), [&begin[..], &[(3, "d"); 20]].concat()] {
+        let framed = Framed::new(peer(&script), imap::ServerCodec::new().streaming_over(4));
+        let timed = Timed::new(framed, deadlines()).idle_when(imap::ServerCodec::is_idle);
+        assert_eq!(last_deadline(timed).await, ("max_frame_time", FRAME));
+    }
+}
+
+/// A server whose peer reads so many bytes every three seconds.
+fn read_at(bytes: usize) -> Timed<Framed<DuplexStream, ServerCodec>> {
+    let (mut peer, socket) = duplex(bytes.max(64));
+    tokio::spawn(async move {
+        while peer.read_exact(&mut vec![0; bytes]).await.is_ok() {
+            sleep(seconds(3)).await;
+        }
+    });
+    Timed::new(Framed::new(socket, ServerCodec::new()), deadlines())
+}
+
+fn response(bytes: usize) -> Response {
+    Response::new(200).with_body(vec![b'x'; bytes])
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_peer_that_stalls_or_sips_passes_the_write_deadline() {
+    for bytes in [0, 1, 1000] {
+        let (mut server, start) = (read_at(bytes), Instant::now());
+        server.feed(response(1 << 20)).await.unwrap();
+        let errors = [server.feed(response(0)).await, server.flush().await, server.close().await];
+        for error in errors.map(Result::unwrap_err) {
+            assert_eq!(
+                (error.kind(), error.limit_name()),
+                (ErrorKind::Limit, Some("max_write_time"))
+            );
+        }
+        assert_eq!(start.elapsed().as_secs(), WRITE);
+    }
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_steady_reader_takes_any_amount_and_each_flush_gets_the_deadline_anew() {
+    for (rate, size, count) in [(32 << 10, 1 << 20, 1), (64, 200, 10)] {
+        let (mut server, start) = (read_at(rate), Instant::now());
+        for _ in 0..count {
+            server.send(response(size)).await.unwrap();
+        }
+        assert!(start.elapsed().as_secs() > 3 * WRITE);
+    }
+}
+
+#[tokio::test(start_paused = true)]
+async fn time_that_room_to_write_lies_unused_does_not_count() {
+    let mut server = read_at(64);
+    assert!(poll!(server.send(response(200))).is_pending());
+    sleep(seconds(1000)).await;
+    server.flush().await.unwrap();
+}
+
+#[tokio::test(start_paused = true)]
+async fn the_backpressure_boundary_is_kept() {
+    let (_peer, socket) = duplex(64);
+    let mut framed = Framed::new(socket, ServerCodec::new());
+    framed.set_backpressure_boundary(usize::MAX);
+    let mut timed = Timed::new(framed, deadlines());
+    timed.feed(response(9000)).await.unwrap();
+    timed.feed(response(0)).await.unwrap();
+    assert_eq!(timed.into_inner().backpressure_boundary(), usize::MAX);
 }

@@ -15,18 +15,25 @@ use std::time::Duration;
 pub struct Deadlines {
     pub(super) frame: Duration,
     pub(super) idle: Duration,
+    pub(super) write: Duration,
     pub(super) frames_per_turn: u32,
 }
 
 impl Default for Deadlines {
     fn default() -> Self {
-        Self { frame: Duration::from_secs(30), idle: Duration::from_secs(300), frames_per_turn: 64 }
+        Self {
+            frame: Duration::from_secs(30),
+            idle: Duration::from_secs(300),
+            write: Duration::from_secs(30),
+            frames_per_turn: 64,
+        }
     }
 }
 
 impl Deadlines {
     /// How long, in all, to wait for the rest of a frame after its first byte; 30 seconds by default.
-    /// Further bytes do not extend it.
+    /// Further bytes do not extend it. With [`idle_when`](crate::Timed::idle_when) it covers all the
+    /// items of a streamed message, and begins anew each time that they have brought 64 KiB.
     #[must_use]
     pub fn max_frame_time(mut self, time: Duration) -> Self {
         self.frame = time;
@@ -37,6 +44,14 @@ impl Deadlines {
     #[must_use]
     pub fn max_idle_time(mut self, time: Duration) -> Self {
         self.idle = time;
+        self
+    }
+
+    /// How long, in all, to wait for the peer to take what is being flushed; 30 seconds by default. It
+    /// begins anew each time that the peer has taken 64 KiB.
+    #[must_use]
+    pub fn max_write_time(mut self, time: Duration) -> Self {
+        self.write = time;
         self
     }
 

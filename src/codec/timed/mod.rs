@@ -1,21 +1,18 @@
 //! Deadlines for slow peers, around any codec.
 
 mod deadlines;
+mod sink;
 mod stopwatch;
 mod watched;
 
-use std::any::Any;
 use std::pin::Pin;
 use std::task::{Context, Poll};
-use std::time::Duration;
 use std::{fmt, io};
 
 use bytes::BytesMut;
 use futures_core::Stream;
-use futures_sink::Sink;
 use tokio_util::codec::Framed;
 
-use crate::parser::Error;
 pub use deadlines::Deadlines;
 use stopwatch::{Awaited, Stopwatch};
 use watched::Framing;
@@ -41,14 +38,16 @@ use watched::Framing;
 /// # }
 /// ```
 ///
-/// A passed deadline ends the stream with an [`Error`] of the kind [`Limit`](crate::ErrorKind::Limit).
-/// If the decoder has another error type, it is inside an `io::Error` of the kind `TimedOut`.
+/// A passed deadline ends the stream with an [`Error`](crate::Error) of the kind
+/// [`Limit`](crate::ErrorKind::Limit), or fails the write with one.
+/// If the codec has another error type, it is inside an `io::Error` of the kind `TimedOut`.
 ///
 /// Only the peer's time counts: from a poll that finds nothing to read until more arrives. The time
 /// that you take over a frame, or to come back for bytes that have arrived, does not. A frame that is
 /// already buffered costs no clock read and no timer.
 ///
-/// Writing is passed through as it is. Put a timeout on a send if the peer may stop reading.
+/// The `Sink` of a `Framed` is held to [`Deadlines::max_write_time`]. A write that finishes at once
+/// costs no timer either.
 ///
 /// # Panics
 /// When polled outside a tokio runtime with timers.
@@ -56,30 +55,36 @@ pub struct Timed<F: Framing> {
     framed: F::Watching,
     deadlines: Deadlines,
     stopwatch: Stopwatch,
-    is_idle: fn(&F::Codec) -> bool,
+    /// Made by the first write that has to wait.
+    write_stopwatch: Option<Box<Stopwatch>>,
+    is_idle: Option<fn(&F::Codec) -> bool>,
     frames_this_turn: u32,
     has_expired: bool,
 }
 
 impl<F: Framing> Timed<F> {
-    /// Wraps a `Framed` or a `FramedRead`. Buffered bytes are kept.
+    /// Wraps a `Framed` or a `FramedRead`. Buffered bytes and the backpressure boundary are kept.
     pub fn new(framed: F, deadlines: Deadlines) -> Self {
         Self {
             framed: framed.watch(),
             deadlines,
             stopwatch: Stopwatch::default(),
-            is_idle: |_| false,
+            write_stopwatch: None,
+            is_idle: None,
             frames_this_turn: 0,
             has_expired: false,
         }
     }
 
-    /// For a decoder that drops bytes between frames, such as empty lines. Any byte is taken to begin
-    /// a frame, unless the read buffer is empty again and `is_idle` says that none is under way.
-    /// Dropped bytes extend neither deadline.
+    /// Lets the decoder say whether it is between messages, as the `is_idle` of each built-in protocol
+    /// does. Without this, any byte begins a frame and any item ends it.
+    ///
+    /// While `is_idle` is false, a message is under way and the frame deadline runs, also from one item
+    /// to the next: use it for streamed bodies and literals. While it is true and the read buffer is
+    /// empty, the idle deadline runs. So dropped bytes, such as empty lines, extend neither.
     #[must_use]
     pub fn idle_when(mut self, is_idle: fn(&F::Codec) -> bool) -> Self {
-        self.is_idle = is_idle;
+        self.is_idle = Some(is_idle);
         self
     }
 
@@ -92,6 +97,7 @@ impl<F: Framing> Timed<F> {
     /// it to give an idle peer time to answer a ping.
     pub fn restart(&mut self) {
         self.stopwatch.clear();
+        self.write_stopwatch = None;
         self.has_expired = false;
     }
 
@@ -110,7 +116,7 @@ impl<F: Framing> Timed<F> {
         F::transport(&self.framed)
     }
 
-    /// The transport. Reading or writing it goes past the buffers.
+    /// The transport. Reading or writing it goes past the buffers and the deadlines.
     pub fn get_mut(&mut self) -> &mut F::Transport {
         F::transport_mut(&mut self.framed)
     }
@@ -132,10 +138,25 @@ impl<F: Framing> Timed<F> {
 
     fn awaited(&self) -> Awaited {
         let watched = F::watched(&self.framed);
-        if watched.has_begun && !(self.read_buffer().is_empty() && (self.is_idle)(&watched.codec)) {
-            Awaited::RestOfFrame
+        let is_under_way = match self.is_idle {
+            Some(is_idle) => {
+                !is_idle(&watched.codec) || watched.has_begun && !self.read_buffer().is_empty()
+            }
+            None => watched.has_begun,
+        };
+        if is_under_way { Awaited::RestOfFrame } else { Awaited::FirstByte }
+    }
+
+    /// The decoder has given an item, which may be only a part of a message.
+    #[inline]
+    fn note_item(&mut self) {
+        let watched = F::watched_mut(&mut self.framed);
+        let taken = std::mem::take(&mut watched.taken);
+        if self.is_idle.is_none_or(|is_idle| is_idle(&watched.codec)) {
+            self.stopwatch.clear();
         } else {
-            Awaited::FirstByte
+            self.stopwatch.stop();
+            self.stopwatch.pass(taken);
         }
     }
 }
@@ -160,40 +181,23 @@ where
     /// The transport had nothing to give.
     fn poll_wait(&mut self, cx: &mut Context<'_>) -> Poll<Option<Result<I, E>>> {
         self.frames_this_turn = 0;
-        let arrival = self.stopwatch.take_arrival();
+        self.stopwatch.stop();
         if let Awaited::RestOfFrame = self.awaited() {
             // Polls again to leave the transport a waker that notes when the next bytes arrive.
             let doorbell = self.stopwatch.doorbell(cx.waker());
             let polled = Pin::new(&mut self.framed).poll_next(&mut Context::from_waker(&doorbell));
             if polled.is_ready() {
-                self.stopwatch.clear();
+                self.note_item();
                 return polled;
             }
         }
         let awaited = self.awaited();
-        let allowed = match awaited {
-            Awaited::FirstByte => self.deadlines.idle,
-            Awaited::RestOfFrame => self.deadlines.frame,
-        };
-        self.stopwatch.poll_wait(cx, arrival, awaited, allowed).map(|()| {
+        let is_idle = matches!(awaited, Awaited::FirstByte);
+        let allowed = if is_idle { self.deadlines.idle } else { self.deadlines.frame };
+        self.stopwatch.poll_wait(cx, awaited, allowed).map(|timeout| {
             self.has_expired = true;
-            Some(Err(timeout(awaited, allowed)))
+            Some(Err(timeout))
         })
-    }
-}
-
-#[cold]
-fn timeout<E: From<io::Error> + 'static>(awaited: Awaited, allowed: Duration) -> E {
-    let (name, message) = match awaited {
-        Awaited::FirstByte => ("max_idle_time", format!("no frame began within {allowed:?}")),
-        Awaited::RestOfFrame => ("max_frame_time", format!("the frame took more than {allowed:?}")),
-    };
-    tracing::debug!(limit = name, "deadline");
-    let error = Error::limit(name, 0, message);
-    // All that `Decoder` promises of its error type is that it can hold an `io::Error`.
-    match (Box::new(error.clone()) as Box<dyn Any>).downcast() {
-        Ok(ours) => *ours,
-        Err(_) => io::Error::new(io::ErrorKind::TimedOut, error).into(),
     }
 }
 
@@ -220,28 +224,8 @@ where
             return this.poll_wait(cx);
         }
         this.frames_this_turn += 1;
-        this.stopwatch.clear();
+        this.note_item();
         polled
-    }
-}
-
-impl<F: Framing<Watching: Sink<I> + Unpin>, I> Sink<I> for Timed<F> {
-    type Error = <F::Watching as Sink<I>>::Error;
-
-    fn poll_ready(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Result<(), Self::Error>> {
-        Pin::new(&mut self.framed).poll_ready(cx)
-    }
-
-    fn start_send(mut self: Pin<&mut Self>, item: I) -> Result<(), Self::Error> {
-        Pin::new(&mut self.framed).start_send(item)
-    }
-
-    fn poll_flush(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Result<(), Self::Error>> {
-        Pin::new(&mut self.framed).poll_flush(cx)
-    }
-
-    fn poll_close(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Result<(), Self::Error>> {
-        Pin::new(&mut self.framed).poll_close(cx)
     }
 }
 

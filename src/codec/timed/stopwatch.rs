@@ -1,14 +1,21 @@
-//! Adds up the time that a peer has kept us waiting since its last frame.
+//! Adds up the time that a peer has kept us waiting since it last made progress.
 //!
-//! A wait begins when the transport has nothing to give, and ends when it wakes the task. What passes
+//! A wait begins when the transport is not ready, and ends when it wakes the task. What passes
 //! between that and the next poll is the application's time.
 
+use std::any::Any;
+use std::io;
 use std::pin::Pin;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::task::{Context, Poll, Wake, Waker};
 use std::time::Duration;
 
 use tokio::time::{Instant, Sleep, sleep_until};
+
+use crate::parser::Error;
+
+/// So many bytes of a stream count as progress. A body of any size then passes, and a trickle does not.
+const PROGRESS_BYTES: usize = 64 << 10;
 
 /// Longer waits are slept in parts, so that no instant overflows.
 const LONGEST_SLEEP: Duration = Duration::from_secs(365 * 24 * 60 * 60);
@@ -18,13 +25,34 @@ const LONGEST_SLEEP: Duration = Duration::from_secs(365 * 24 * 60 * 60);
 pub(super) enum Awaited {
     FirstByte,
     RestOfFrame,
+    RoomToWrite,
+}
+
+impl Awaited {
+    /// All that a codec promises of its error type is that it can hold an `io::Error`.
+    #[cold]
+    fn timeout<E: From<io::Error> + 'static>(self, allowed: Duration) -> E {
+        let (name, what) = match self {
+            Self::FirstByte => ("max_idle_time", "no frame began within"),
+            Self::RestOfFrame => ("max_frame_time", "the frame took more than"),
+            Self::RoomToWrite => ("max_write_time", "the write took more than"),
+        };
+        tracing::debug!(limit = name, "deadline");
+        let error = Error::limit(name, 0, format!("{what} {allowed:?}"));
+        match (Box::new(error.clone()) as Box<dyn Any>).downcast() {
+            Ok(ours) => *ours,
+            Err(_) => io::Error::new(io::ErrorKind::TimedOut, error).into(),
+        }
+    }
 }
 
 #[derive(Debug, Default)]
 pub(super) struct Stopwatch {
     running: Option<(Awaited, Instant)>,
     /// By [`Awaited`].
-    waited: [Duration; 2],
+    waited: [Duration; 3],
+    /// The bytes that have passed meanwhile.
+    passed: usize,
     timer: Option<Pin<Box<Sleep>>>,
     doorbell: Option<Arc<Doorbell>>,
 }
@@ -33,13 +61,27 @@ impl Stopwatch {
     /// Leaves the timer set: it rings early, and is moved then. That is cheaper than once a frame.
     #[inline]
     pub(super) fn clear(&mut self) {
-        (self.running, self.waited) = (None, [Duration::ZERO; 2]);
+        (self.running, self.waited, self.passed) = (None, [Duration::ZERO; 3], 0);
     }
 
-    /// When the transport first used the waker from [`doorbell`](Self::doorbell), if it has since the
-    /// last call.
-    pub(super) fn take_arrival(&self) -> Option<Instant> {
-        self.doorbell.as_ref()?.state().rung.take()
+    /// Ends the running wait: when the transport used the waker from [`doorbell`](Self::doorbell), or
+    /// else now.
+    pub(super) fn stop(&mut self) {
+        let arrival = self.doorbell.as_ref().and_then(|doorbell| doorbell.state().rung.take());
+        if let Some((awaited, since)) = self.running.take() {
+            // A wait for a first byte leaves no doorbell: an arrival in it is stale.
+            let arrival = arrival.filter(|_| !matches!(awaited, Awaited::FirstByte));
+            let end = arrival.unwrap_or_else(Instant::now);
+            self.waited[awaited as usize] += end.saturating_duration_since(since);
+        }
+    }
+
+    /// Notes bytes of a message that is still under way.
+    pub(super) fn pass(&mut self, bytes: usize) {
+        self.passed = self.passed.saturating_add(bytes);
+        if self.passed >= PROGRESS_BYTES {
+            self.clear();
+        }
     }
 
     /// A waker that notes the time, and then wakes `task`.
@@ -49,26 +91,19 @@ impl Stopwatch {
         Waker::from(doorbell.clone())
     }
 
-    /// Ends the running wait at `arrival`, or else now, and begins another. Ready once the waits for
-    /// `awaited` add up to `allowed`.
-    pub(super) fn poll_wait(
+    /// Begins a wait, after a [`stop`](Self::stop). Ready once those for `awaited` add up to `allowed`.
+    pub(super) fn poll_wait<E: From<io::Error> + 'static>(
         &mut self,
         cx: &mut Context<'_>,
-        arrival: Option<Instant>,
         awaited: Awaited,
         allowed: Duration,
-    ) -> Poll<()> {
-        let now = Instant::now();
-        if let Some((earlier, since)) = self.running.replace((awaited, now)) {
-            // Only a wait inside a frame rings the doorbell: an arrival in any other is stale.
-            let arrival = arrival.filter(|_| matches!(earlier, Awaited::RestOfFrame));
-            let end = arrival.map_or(now, |arrival| arrival.min(now));
-            self.waited[earlier as usize] += end.saturating_duration_since(since);
-        }
+    ) -> Poll<E> {
         let left = allowed.saturating_sub(self.waited[awaited as usize]);
         if left.is_zero() {
-            return Poll::Ready(());
+            return Poll::Ready(awaited.timeout(allowed));
         }
+        let now = Instant::now();
+        self.running = Some((awaited, now));
         let due = now + left.min(LONGEST_SLEEP);
         let timer = self.timer.get_or_insert_with(|| Box::pin(sleep_until(due)));
         if timer.deadline() > due || timer.deadline() <= now {

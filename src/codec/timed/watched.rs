@@ -9,11 +9,13 @@ pub struct Watched<C> {
     pub(super) codec: C,
     /// Whether the decoder has been shown a byte since its last item.
     pub(super) has_begun: bool,
+    /// The bytes that it has taken out of the buffer since this was last read.
+    pub(super) taken: usize,
 }
 
 impl<C> Watched<C> {
     fn new(codec: C) -> Self {
-        Self { codec, has_begun: false }
+        Self { codec, has_begun: false, taken: 0 }
     }
 }
 
@@ -23,8 +25,10 @@ impl<C: Decoder> Decoder for Watched<C> {
 
     #[inline]
     fn decode(&mut self, buffer: &mut BytesMut) -> Result<Option<C::Item>, C::Error> {
-        self.has_begun |= !buffer.is_empty();
+        let shown = buffer.len();
+        self.has_begun |= shown > 0;
         let decoded = self.codec.decode(buffer);
+        self.taken = self.taken.saturating_add(shown.saturating_sub(buffer.len()));
         self.has_begun &= matches!(decoded, Ok(None));
         decoded
     }
@@ -62,17 +66,17 @@ pub trait Framing {
 }
 
 macro_rules! framing {
-    ($framed:ident, $map:ident, $codec:ident, $codec_mut:ident) => {
+    ($framed:ident, $map:path, $codec:ident, $codec_mut:ident) => {
         impl<T, C> Framing for $framed<T, C> {
             type Transport = T;
             type Codec = C;
             type Watching = $framed<T, Watched<C>>;
 
             fn watch(self) -> Self::Watching {
-                self.$map(Watched::new)
+                $map(self, Watched::new)
             }
             fn unwatch(watching: Self::Watching) -> Self {
-                watching.$map(|watched| watched.codec)
+                $map(watching, |watched| watched.codec)
             }
             fn watched(watching: &Self::Watching) -> &Watched<C> {
                 watching.$codec()
@@ -96,5 +100,13 @@ macro_rules! framing {
     };
 }
 
+/// `Framed::map_codec` forgets the backpressure boundary.
+fn map_codec<T, C, D>(framed: Framed<T, C>, map: impl FnOnce(C) -> D) -> Framed<T, D> {
+    let boundary = framed.backpressure_boundary();
+    let mut mapped = framed.map_codec(map);
+    mapped.set_backpressure_boundary(boundary);
+    mapped
+}
+
 framing!(Framed, map_codec, codec, codec_mut);
-framing!(FramedRead, map_decoder, decoder, decoder_mut);
+framing!(FramedRead, FramedRead::map_decoder, decoder, decoder_mut);
