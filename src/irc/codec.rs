@@ -95,7 +95,7 @@ impl Codec {
         let mut blanks = self.scanner.language().scanner();
         blanks.set_start(Start::Blanks as usize);
         let len = match blanks.scan_last(&buffer[..buffer.len().min(SKIP_WINDOW)])? {
-            Scan::Complete(all) => all.len(),
+            Scan::Complete(all) => all.len().max(first),
             _ => first,
         };
         self.scanner.restart((len - first) as u64);

@@ -55,7 +55,8 @@ impl Message {
     /// If it is not exactly one message, or is longer than 16 MiB.
     pub fn parse(line: impl AsRef<[u8]>) -> Result<Self, Error> {
         let line = line.as_ref();
-        let end: &[u8] = if line.ends_with(b"\n") { b"" } else { b"\r\n" };
+        // Half a line end is not made whole.
+        let end: &[u8] = if matches!(line, [.., b'\r' | b'\n']) { b"" } else { b"\r\n" };
         Self::from_line([line, end].concat())
     }
 
@@ -102,7 +103,7 @@ impl Message {
     /// The command in the case that it was written in, or the three digits of a numeric.
     #[inline]
     pub fn command(&self) -> &str {
-        str::from_utf8(self.field(self.index.command())).expect("a command is ASCII")
+        str::from_utf8(self.field(self.index.command())).unwrap_or_default()
     }
 
     /// Whether this is the command, in any case.

@@ -35,8 +35,8 @@ impl<'m> Source<'m> {
         const DOMAIN: usize = Part::Domain as usize;
         const USER: usize = Part::User as usize;
         const HOST: usize = Part::Host as usize;
-        let parts = Piece::Source.scan(bytes).expect("the rule fits every source");
         let mut source = Self { name: bytes, user: None, host: None, has_domain: false };
+        let Some(parts) = Piece::Source.split(bytes) else { return source };
         let mut start = 0;
         for mark in parts.marks() {
             match mark.capture() {

@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use crate::{Error, Grammar, Language, Match, Profile};
+use crate::{Error, Grammar, Language, Match, Profile, Scan};
 
 /// Declares the rules of a list in the order in which the language numbers them.
 macro_rules! rules {
@@ -86,6 +86,25 @@ impl Piece {
     #[inline]
     pub(super) fn scan(self, bytes: &[u8]) -> Result<Match, Error> {
         PIECES.scan_exact(self as usize, bytes)
+    }
+
+    /// Takes apart a field of a message. Its rule fits, unless a caller has replaced the read buffer
+    /// in the middle of the line.
+    #[inline]
+    pub(super) fn split(self, field: &[u8]) -> Option<Match> {
+        self.scan(field).ok().or_else(|| self.split_huge(field))
+    }
+
+    /// The line was held to limits, but the marks inside one field can pass the engine's own.
+    #[cold]
+    fn split_huge(self, field: &[u8]) -> Option<Match> {
+        let mut scanner = PIECES.scanner();
+        scanner.set_start(self as usize);
+        scanner.set_limits(crate::Limits::none());
+        match scanner.scan_last(field) {
+            Ok(Scan::Complete(parts)) if parts.len() == field.len() => Some(parts),
+            _ => None,
+        }
     }
 }
 

@@ -39,7 +39,7 @@ struct Escaped {
 impl<'m> Tags<'m> {
     #[inline]
     pub(super) fn new(bytes: Option<&'m [u8]>) -> Self {
-        let parts = bytes.map(|bytes| Piece::Tags.scan(bytes).expect("the rule fits all tags"));
+        let parts = bytes.and_then(|bytes| Piece::Tags.split(bytes));
         Self { bytes: bytes.unwrap_or_default(), parts, next_mark: 0 }
     }
 

@@ -22,6 +22,8 @@ enum Difference {
     ManyParameters,
     /// irc-proto keeps a tag with no key; we pass over it.
     KeylessTag,
+    /// irc-proto keeps all but the last CR before LF; to us they are the line's end.
+    DoubledCr,
 }
 
 /// Our fields in irc-proto's types, which interpret known commands and treat empty parts as absent.
@@ -43,7 +45,7 @@ fn theirs(line: &str) -> Option<irc_proto::Message> {
 
 /// Why the two differ on this line, judged without our parser.
 fn excuse(line: &str, is_accepted: bool) -> Option<Difference> {
-    let text = line.strip_suffix("\r\n").or(line.strip_suffix('\n'))?;
+    let text = line.strip_suffix('\n')?.trim_end_matches('\r');
     let mut words = text.split(' ').filter(|word| !word.is_empty()).peekable();
     let tags = words.next_if(|word| word.starts_with('@'));
     let source = words.next_if(|word| word.starts_with(':'));
@@ -54,6 +56,9 @@ fn excuse(line: &str, is_accepted: bool) -> Option<Difference> {
         let is_malformed = !is_command || source == Some(":");
         let barred = text.contains(['\0', '\r']).then_some(Difference::BarredByte);
         return barred.or(is_malformed.then_some(Difference::Malformed));
+    }
+    if line.ends_with("\r\r\n") {
+        return Some(Difference::DoubledCr);
     }
     let head: Vec<_> = [tags, source, Some(command)].into_iter().flatten().collect();
     let Some(params) = text.strip_prefix(&head.join(" ")) else {
@@ -87,6 +92,6 @@ fn we_agree_with_irc_proto_but_for_the_listed_differences() {
             mutate(&mut input, &mut random);
         }
     }
-    assert_eq!(differences.len(), 5, "a listed difference never shows: {differences:?}");
+    assert_eq!(differences.len(), 6, "a listed difference never shows: {differences:?}");
     assert!(agreed > differences.values().sum(), "{agreed} against {differences:?}");
 }

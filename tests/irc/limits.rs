@@ -116,3 +116,9 @@ fn an_idle_codec_is_small_and_can_move_between_threads() {
     }
     assert!(size_of_sendable::<Codec>() <= 256);
 }
+
+#[test]
+fn the_tags_of_a_huge_parsed_line_can_be_read() {
+    let line = [&b"@"[..], &vec![b';'; 9 << 20], b"a=b X"].concat();
+    assert_eq!(wiregram::irc::Message::parse(line).unwrap().tag("a").unwrap(), &b"b"[..]);
+}

@@ -86,3 +86,31 @@ async fn only_an_unfinished_line_runs_the_frame_deadline() {
         assert_eq!(errors, [Some(deadline)], "{input:?}");
     }
 }
+
+#[test]
+fn a_buffer_that_is_replaced_in_mid_line_causes_no_panic() {
+    let (mut rng, mut messages) = (fastrand::Rng::with_seed(1), 0);
+    for line in ["@a=b\\s;c :n!u@h PRIVMSG x :y z\r\n", "\r\r\nA\r\n", "A \0 b\r\nC\r\n"] {
+        for (cut, round) in (1..line.len()).flat_map(|cut| (0..200).map(move |round| (cut, round)))
+        {
+            let (mut codec, mut buffer) = (Codec::new(), BytesMut::from(&line[..cut]));
+            while let Ok(Some(_)) = codec.decode(&mut buffer) {}
+            let len = if round % 2 == 0 { buffer.len() } else { rng.usize(..=buffer.len()) };
+            buffer = (0..len).map(|_| *rng.choice(b"\r\n :@;\\a\xff").unwrap()).collect();
+            buffer.extend_from_slice(&line.as_bytes()[cut..]);
+            while let Ok(Some(item)) = codec.decode_eof(&mut buffer) {
+                let Ok(message) = item else { continue };
+                let fields = (message.source(), message.tags().count(), message.numeric());
+                messages += usize::from(!format!("{message} {fields:?}").is_empty());
+            }
+        }
+    }
+    assert!(messages > 1000);
+}
+
+#[tokio::test]
+async fn doubled_crs_end_a_line_in_the_lenient_profile_only() {
+    let input = b"A :b\r\r\n\r\r\nC d\r\r\r\nE\r\rF\n";
+    assert_eq!(read(Builder::new().read(input).build()).await, ["A :b", "C d", "syntax at 20"]);
+    assert!(codec(Profile::Strict).decode(&mut input[..].into()).unwrap().unwrap().is_err());
+}

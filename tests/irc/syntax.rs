@@ -53,7 +53,7 @@ fn both_profiles_refuse_these_at_the_first_impossible_byte() {
     for (line, offset) in [
         ("X a\rb", 4),
         ("X :\0", 3),
-        ("\r", 1),
+        ("\rX", 1),
         ("12 a", 2),
         ("X1", 1),
         ("@a @b X", 3),
