@@ -258,3 +258,40 @@ async fn the_backpressure_boundary_is_kept() {
     timed.feed(response(0)).await.unwrap();
     assert_eq!(timed.into_inner().backpressure_boundary(), usize::MAX);
 }
+
+const PUT: &str =
+    "PUT / HTTP/1.1\r\nHost: a\r\nExpect: 100-continue\r\nContent-Length: 1000000\r\n\r\n";
+
+#[tokio::test(start_paused = true)]
+async fn an_http_body_is_held_to_the_frame_deadline() {
+    for trickle in [&[][..], &[(3, "a"); 20]] {
+        let script = [&[(0, PUT)], trickle].concat();
+        let parts =
+            Timed::new(Framed::new(peer(&script), ServerCodec::new().streaming()), deadlines());
+        let parts = parts.idle_when(|codec| codec.get_ref().is_idle());
+        assert_eq!(last_deadline(parts).await, ("max_frame_time", FRAME));
+
+        let whole =
+            Timed::new(Framed::new(peer(&script), ServerCodec::new().continuing()), deadlines());
+        let whole = whole.idle_when(|codec| codec.get_ref().is_idle());
+        assert_eq!(last_deadline(whole).await, ("max_frame_time", FRAME));
+    }
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_steady_stream_may_take_any_time() {
+    let script = [vec![(0, PUT)], vec![(3, &*"a".repeat(40_000).leak()); 25]].concat();
+    let parts = Timed::new(Framed::new(peer(&script), ServerCodec::new().streaming()), deadlines());
+    let parts = parts.idle_when(|codec| codec.get_ref().is_idle());
+    assert_eq!(last_deadline(parts).await, ("max_idle_time", 3 * 25 + IDLE));
+}
+
+#[tokio::test(start_paused = true)]
+async fn empty_lines_after_a_request_leave_the_connection_idle() {
+    let post = [(0, "POST / HTTP/1.1\r\nHost: a\r\nContent-Length: 1\r\n\r\nx\r\n")];
+    for more in [&[][..], &[(7, "\r\n"); 20]] {
+        let framed = Framed::new(peer(&[&post, more].concat()), ServerCodec::new());
+        let requests = Timed::new(framed, deadlines()).idle_when(ServerCodec::is_idle);
+        assert_eq!(last_deadline(requests).await, ("max_idle_time", IDLE));
+    }
+}

@@ -35,7 +35,8 @@ pub struct ServerCodec(pub(super) Endpoint);
 /// Encodes requests and decodes complete responses. Each 1xx response is an item.
 ///
 /// It remembers the requests that it has encoded, since they decide which responses have a body, and
-/// refuses a response that answers none. Until it has seen a request, it takes `GET` for granted.
+/// refuses a response that answers none, or that it began to read before it encoded the request.
+/// Until it has seen a request, it takes `GET` for granted.
 /// Its refusals suggest the status 502, which is what a proxy answers.
 ///
 /// ```
@@ -55,7 +56,7 @@ pub struct ServerCodec(pub(super) Endpoint);
 pub struct ClientCodec(pub(super) Endpoint);
 
 macro_rules! codec {
-    ($codec:ident reads $item:ident in $head:ident, sends $sent:ident by $send:ident) => {
+    ($codec:ident reads $item:ident in $head:ident by $read:ident, sends $sent:ident by $send:ident) => {
         impl $codec {
             /// A codec with the strict profile and the default limits.
             #[inline]
@@ -91,9 +92,16 @@ macro_rules! codec {
             }
 
             /// Whether the connection can carry no further exchange, whatever `keep_alive` says:
-            /// input was refused, or the body that was sent ends only with the connection.
+            /// input was refused, a server sent more than was asked for, or the body that was sent ends
+            /// only with the connection.
             pub fn must_close(&self) -> bool {
                 self.0.must_close()
+            }
+
+            /// Whether no message is under way, apart from any bytes in the read buffer. It is for
+            /// [`Timed::idle_when`](crate::Timed::idle_when).
+            pub fn is_idle(&self) -> bool {
+                self.0.incoming.is_idle()
             }
 
             /// How many requests have not had the head of their final response.
@@ -115,11 +123,17 @@ macro_rules! codec {
 
             #[inline]
             fn decode(&mut self, src: &mut BytesMut) -> Result<Option<$item>, Error> {
-                self.0.incoming.message(src, $item)
+                self.0.$read(
+                    src,
+                    #[inline(always)]
+                    |incoming, src| incoming.message(src, $item),
+                )
             }
 
             fn decode_eof(&mut self, src: &mut BytesMut) -> Result<Option<$item>, Error> {
-                self.0.incoming.last(src, |incoming, src| incoming.message(src, $item))
+                self.0.$read(src, |incoming, src| {
+                    incoming.last(src, |incoming, src| incoming.message(src, $item))
+                })
             }
         }
 
@@ -133,13 +147,14 @@ macro_rules! codec {
     };
 }
 
-codec!(ServerCodec reads Request in RequestHead, sends Response by send_response);
-codec!(ClientCodec reads Response in ResponseHead, sends Request by send_request);
+codec!(ServerCodec reads Request in RequestHead by read_request, sends Response by send_response);
+codec!(ClientCodec reads Response in ResponseHead by read_response, sends Request by send_request);
 
 impl ClientCodec {
     /// Notes a request with this method that was sent by other means, such as another codec on the
-    /// writing half of the socket.
+    /// writing half of the socket. The codec cannot know when that was, so bytes that lie in the read
+    /// buffer count as its answer, unless a `decode` has already waited for the rest of them.
     pub fn expect_response(&mut self, method: &str) {
-        self.0.await_response(Exchange::new(method.as_bytes(), Version::HTTP_11, true));
+        self.0.await_response(Exchange::new(method.as_bytes(), Version::HTTP_11, true), false);
     }
 }

@@ -1,10 +1,10 @@
 //! Conversions to and from the types of the `http` crate.
 
 use bytes::Bytes;
-use http::{HeaderMap, HeaderName, HeaderValue};
+use http::{HeaderMap, HeaderName, HeaderValue, Uri};
 
 use super::message::Message;
-use super::{Fields, Request, Response, Version};
+use super::{Fields, Request, Response, TargetForm, Version};
 use crate::{Error, ErrorKind};
 
 fn unconvertible(rule: &str, cause: impl ToString) -> Error {
@@ -61,8 +61,27 @@ fn fill(message: &mut Message, headers: &HeaderMap, mut extensions: http::Extens
     message.trailers = extensions.remove::<Fields>().map(Box::new);
 }
 
+/// `http::Uri` reads some targets in another way: it drops all after a `#`, and takes `x:y@z` for an
+/// authority.
+fn uri(request: &Request) -> Result<Uri, Error> {
+    const RULE: &str = "request-target";
+    let uri = Uri::try_from(request.target()).map_err(|cause| unconvertible(RULE, cause))?;
+    let (host, path) = match (request.target_form(), request.path()) {
+        (Some(TargetForm::Origin), path) => (None, path),
+        (Some(TargetForm::Asterisk), _) => (None, &b"*"[..]),
+        // RFC 9110 section 4.2.3: these are the same.
+        (Some(TargetForm::Absolute), b"") => (request.host(), &b"/"[..]),
+        (_, path) => (request.host(), path),
+    };
+    let ours = (host, path, request.query());
+    if ours != (uri.host(), uri.path().as_bytes(), uri.query().map(str::as_bytes)) {
+        return Err(unconvertible(RULE, "as a URI it would have another host, path or query"));
+    }
+    Ok(uri)
+}
+
 /// Trailers go into the extensions, as [`Fields`]. It fails on a target that `http::Uri` does not
-/// take, such as one with a raw `<`.
+/// take, such as one with a raw `<`, or in which it would find another host, path or query.
 impl TryFrom<Request> for http::Request<Bytes> {
     type Error = Error;
 
@@ -70,8 +89,7 @@ impl TryFrom<Request> for http::Request<Bytes> {
         let mut converted = Self::new(request.body().clone());
         *converted.method_mut() =
             request.method().parse().map_err(|cause| unconvertible("method", cause))?;
-        *converted.uri_mut() =
-            request.target().try_into().map_err(|cause| unconvertible("request-target", cause))?;
+        *converted.uri_mut() = uri(&request)?;
         *converted.version_mut() = request.version().into();
         *converted.headers_mut() = request.headers().try_into()?;
         *converted.extensions_mut() = extensions(&mut request.0);

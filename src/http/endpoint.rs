@@ -9,6 +9,7 @@ use super::framing::{Fault, LENGTH};
 use super::incoming::Incoming;
 use super::message::Message;
 use super::plan::{Owed, Plan};
+use super::surplus::Surplus;
 use super::syntax::Section;
 use super::writer::{self, digits, put};
 use super::{Fields, Part, refusal, response};
@@ -18,25 +19,55 @@ use crate::Error;
 pub(super) struct Endpoint {
     pub(super) incoming: Incoming,
     owed: Owed,
+    /// Only a client makes one.
+    surplus: Option<Box<Surplus>>,
 }
 
 impl Endpoint {
     /// `reads` is the head that the peer sends.
     #[inline]
     pub(super) fn new(reads: Section) -> Self {
-        Self { incoming: Incoming::new(reads), owed: Owed::Nothing }
+        Self { incoming: Incoming::new(reads), owed: Owed::Nothing, surplus: None }
     }
 
-    /// Whether what was sent ends with the connection, or what was read was refused.
+    /// Whether what was sent ends with the connection, or what was read was refused or surplus.
     pub(super) fn must_close(&self) -> bool {
         let reader = &self.incoming.reader;
         reader.has_refused()
+            || self.has_surplus()
             || matches!(self.owed, Owed::UntilClose | Owed::NoMore) && !reader.switches()
     }
 
-    /// Remembers a request that awaits its response.
-    pub(super) fn await_response(&mut self, exchange: Exchange) {
+    fn has_surplus(&self) -> bool {
+        self.surplus.as_ref().is_some_and(|surplus| surplus.is_found())
+    }
+
+    /// Remembers a request that awaits its response, and whether it `is_encoded` by this codec.
+    pub(super) fn await_response(&mut self, exchange: Exchange, is_encoded: bool) {
         self.incoming.pipeline.push(exchange, self.incoming.reader.limits.pipeline);
+        if !self.incoming.pipeline.has_overflowed() {
+            self.surplus.get_or_insert_default().note_request(&self.incoming, is_encoded);
+        }
+    }
+
+    /// Runs a server's `decode`.
+    #[inline(always)]
+    pub(super) fn read_request<T>(
+        &mut self,
+        src: &mut BytesMut,
+        decode: impl FnOnce(&mut Incoming, &mut BytesMut) -> Result<Option<T>, Error>,
+    ) -> Result<Option<T>, Error> {
+        decode(&mut self.incoming, src)
+    }
+
+    /// Runs a client's `decode`.
+    #[inline]
+    pub(super) fn read_response<T>(
+        &mut self,
+        src: &mut BytesMut,
+        decode: impl FnOnce(&mut Incoming, &mut BytesMut) -> Result<Option<T>, Error>,
+    ) -> Result<Option<T>, Error> {
+        self.surplus.get_or_insert_default().watch(&mut self.incoming, src, decode)
     }
 
     /// Writes a request: all of it, or else its head.
@@ -46,10 +77,17 @@ impl Endpoint {
         is_whole: bool,
         dst: &mut BytesMut,
     ) -> Result<(), Error> {
+        let is_in_unasked_body = !self.incoming.pipeline.is_in_use() && !self.incoming.is_idle();
+        if self.has_surplus() || is_in_unasked_body {
+            return Err(unsendable("status-line", "bytes have come that no request awaited"));
+        }
         let plan = Plan::for_request(request, is_whole).map_err(Fault::unsendable)?;
         self.send(Section::RequestHead, request, &plan, is_whole, dst)?;
         let offers_upgrade = request.headers.get("Upgrade").is_some();
-        self.await_response(Exchange::new(request.words()[0], request.version, offers_upgrade));
+        self.await_response(
+            Exchange::new(request.words()[0], request.version, offers_upgrade),
+            true,
+        );
         Ok(())
     }
 
@@ -64,7 +102,7 @@ impl Endpoint {
         if pipeline.is_lost() {
             return Err(refusal::lost_track(0));
         }
-        let exchange = pipeline.oldest().unwrap_or(Exchange::unseen());
+        let exchange = pipeline.oldest().unwrap_or(self.incoming.reader.unlisted);
         let switches = exchange.switches_on(response.status);
         if switches && pipeline.len() > 1 {
             return Err(unsendable(

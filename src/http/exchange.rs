@@ -142,6 +142,16 @@ impl Pipeline {
         self.has_overflowed && self.oldest.count == 0
     }
 
+    /// Whether every request has had the head of its final response.
+    pub(super) fn is_empty(&self) -> bool {
+        self.oldest.count == 0 && !self.has_overflowed
+    }
+
+    /// Whether the last request was not remembered.
+    pub(super) fn has_overflowed(&self) -> bool {
+        self.has_overflowed
+    }
+
     pub(super) fn is_in_use(&self) -> bool {
         self.is_in_use
     }

@@ -5,8 +5,7 @@ use std::fmt;
 use bytes::Bytes;
 
 use super::offsets::Offsets;
-use super::syntax::{self, Landmark, Piece, Value};
-use crate::Mark;
+use super::syntax::{self, Piece, Value};
 
 /// The headers or the trailers of a message, in their order and with the case of their names.
 /// Look-ups ignore case, and values are bytes without the white space around them.
@@ -49,25 +48,6 @@ impl Fields {
     #[inline(always)]
     pub(super) fn read(frame: Bytes, offsets: Offsets) -> Self {
         Self { lines: Lines::Read(frame), offsets }
-    }
-
-    /// Turns each fold among `marks`, with the white space around it, into one space.
-    pub(super) fn unfolded(&self, marks: &[Mark]) -> Self {
-        let folds = marks.iter().filter(|&&mark| Landmark::Fold.has(mark) && mark.is_start());
-        let mut folds = folds.map(|mark| mark.offset()).peekable();
-        let unfold = |field: Field<'_>| {
-            let mut start = field.offset + field.name.len() + 1;
-            let end = start + field.rest.len();
-            let mut value = Vec::new();
-            while start < end {
-                let line_end = folds.next_if(|&fold| fold < end).unwrap_or(end);
-                value.extend_from_slice(trim(&self.frame()[start..line_end]));
-                value.push(b' ');
-                start = line_end;
-            }
-            (field.name().to_owned(), value)
-        };
-        self.iter().map(unfold).collect()
     }
 
     /// All bytes that the offsets count in. Those of a decoded head include its start line.
@@ -266,12 +246,16 @@ impl fmt::Debug for FieldIter<'_> {
 pub struct Field<'f> {
     name: &'f [u8],
     /// From the colon to the next line.
-    rest: &'f [u8],
+    pub(super) rest: &'f [u8],
     /// Of the line, in its frame.
     pub(super) offset: usize,
 }
 
 impl<'f> Field<'f> {
+    pub(super) fn new(name: &'f [u8], rest: &'f [u8], offset: usize) -> Self {
+        Self { name, rest, offset }
+    }
+
     /// The name, in the case that it was written in.
     #[inline]
     pub fn name(self) -> &'f str {
@@ -329,7 +313,7 @@ pub(super) fn without_line_end(line: &[u8]) -> &[u8] {
 
 /// Drops one line end only: any other was put there by a user, and the encoder has to see it.
 #[inline]
-fn trim(line: &[u8]) -> &[u8] {
+pub(super) fn trim(line: &[u8]) -> &[u8] {
     let mut value = without_line_end(line);
     while let [b' ' | b'\t', rest @ ..] = value {
         value = rest;

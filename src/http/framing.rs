@@ -2,7 +2,7 @@
 
 use super::message::Message;
 use super::syntax::{Piece, Value, number};
-use super::{Field, Fields, Version, target};
+use super::{Field, Version, target};
 use crate::{Error, ErrorKind};
 
 /// A broken rule.
@@ -61,7 +61,10 @@ pub(super) struct Codings {
 
 impl Declared {
     /// Refuses whatever two parsers could frame differently (RFC 9112 sections 6.1 and 6.3).
-    pub(super) fn by(headers: &Fields, version: Version) -> Result<Self, Fault> {
+    pub(super) fn by<'f>(
+        headers: impl IntoIterator<Item = Field<'f>>,
+        version: Version,
+    ) -> Result<Self, Fault> {
         let mut declared = Self::Nothing;
         for field in headers {
             if field.is(LENGTH) {

@@ -8,7 +8,7 @@ use super::framing::{CODING, Declared, Fault, LENGTH, check_destination};
 use super::message::Message;
 use super::offsets::Offsets;
 use super::syntax::{LINE_MARKS, Landmark, number};
-use super::{Fields, Version};
+use super::{Fields, Version, repair};
 use crate::{Mark, Match};
 
 /// How the end of a body is found.
@@ -95,8 +95,9 @@ fn version_at(frame: &[u8], offset: usize) -> Result<Version, Fault> {
 }
 
 #[cold]
-fn unfold(message: &mut Message, marks: &[Mark]) {
-    *message.headers_mut() = message.headers.unfolded(marks);
+fn repair_headers(message: &mut Message, marks: &[Mark]) {
+    let start = marks[LINE_MARKS - 1].offset();
+    *message.headers_mut() = repair::repaired(message.headers.frame(), start, &marks[LINE_MARKS..]);
 }
 
 /// What is known of a request while its head is still in the read buffer.
@@ -146,7 +147,7 @@ impl Outline {
             self.exchange = Exchange::new(request.words()[0], self.version, true);
         }
         if self.survey.is_folded {
-            unfold(request, marks);
+            repair_headers(request, marks);
         }
         Ok(framing)
     }
@@ -166,7 +167,7 @@ pub(super) fn response(
     exchange: Exchange,
 ) -> Result<(Message, Framing), Fault> {
     let [start, code, code_end, line_end] = line_offsets(marks);
-    let (version, survey) = (version_at(&frame, start)?, Survey::of(&frame, marks));
+    let (version, rests) = (version_at(&frame, start)?, &marks[LINE_MARKS..]);
     let status = number(&frame[code..code_end], 10).unwrap_or_default() as u16;
     if status == 101 && !exchange.offers_upgrade() {
         return Err(Fault::new(UPGRADE, code, "the request offered no upgrade"));
@@ -174,22 +175,44 @@ pub(super) fn response(
     let reason_end = without_line_end(&frame[..line_end]).len();
     let reason = reason_end.min(code_end + 1);
     let cuts = [reason - 1, reason, reason_end];
-    let mut response =
-        Message::new(Fields::read(frame, survey.offsets(marks)), cuts, status, version);
+    let is_flawed = has_flaw(rests);
+    let offsets = if is_flawed { Offsets::EMPTY } else { Offsets::of(&marks[LINE_MARKS - 1..]) };
+    let mut response = Message::new(Fields::read(frame, offsets), cuts, status, version);
     let framing = match exchange.content(status) {
+        Content::Present if is_flawed => {
+            let headers = repair::as_written(response.headers.frame(), line_end, rests);
+            Framing::of(Declared::by(headers, version)?, Framing::UntilClose)
+        }
         Content::Present => {
             Framing::of(Declared::by(&response.headers, version)?, Framing::UntilClose)
         }
         Content::Withheld | Content::Forbidden => Framing::NO_BODY,
     };
     response.ends_at_close = framing == Framing::UntilClose;
-    if survey.is_folded {
-        unfold(&mut response, marks);
+    if is_flawed {
+        repair_headers(&mut response, marks);
     }
     Ok((response, framing))
 }
 
 pub(super) fn trailers(frame: Bytes, marks: &[Mark]) -> Fields {
-    let fields = Fields::read(frame, Offsets::around_folds(0, marks));
-    if marks.len() > 2 * fields.len() { fields.unfolded(marks) } else { fields }
+    if has_flaw(marks) {
+        return repair::repaired(&frame, 0, marks);
+    }
+    Fields::read(frame, Offsets::around_folds(0, marks))
+}
+
+fn has_flaw(marks: &[Mark]) -> bool {
+    marks.iter().step_by(2).any(|&mark| Landmark::is_flaw(mark))
+}
+
+/// What the part of a refused request's head that was taken means for the answer. A client that has
+/// not said HTTP/1.1 may know no chunks.
+#[cold]
+pub(super) fn refused_exchange(taken: &[u8], marks: &[Mark]) -> Exchange {
+    let mut offsets = marks.iter().map(|mark| mark.offset());
+    let (start, target) = (offsets.next().unwrap_or(0), offsets.next().unwrap_or(taken.len()));
+    let method = taken.get(start..target).and_then(|word| word.strip_suffix(b" "));
+    let version = offsets.next().and_then(|target_end| Version::read(taken.get(target_end + 1..)?));
+    Exchange::new(method.unwrap_or_default(), version.unwrap_or(Version::HTTP_10), false)
 }

@@ -39,6 +39,12 @@ impl Incoming {
         }
     }
 
+    /// Whether no message is under way, apart from any bytes in the read buffer.
+    #[inline]
+    pub(super) fn is_idle(&self) -> bool {
+        !self.reader.is_in_body() && !self.owes_end
+    }
+
     /// The next complete message.
     #[inline(always)]
     pub(super) fn message<M>(
@@ -49,7 +55,7 @@ impl Incoming {
         if !self.reader.is_at_head() {
             return Ok(self.resume(src)?.map(wrap));
         }
-        match self.reader.scan(src)? {
+        match self.reader.scan_head(src)? {
             Some(head) => self.begin(head, src, wrap),
             None => Ok(None),
         }
@@ -92,7 +98,7 @@ impl Incoming {
     /// The next head. The reader must be at one.
     #[inline(always)]
     pub(super) fn head(&mut self, src: &mut BytesMut) -> Result<Option<Message>, Error> {
-        let Some(head) = self.reader.scan(src)? else { return Ok(None) };
+        let Some(head) = self.reader.scan_head(src)? else { return Ok(None) };
         let outline = self.reader.outline(&head, src)?;
         self.reader.take_head(&head, outline, src, &mut self.pipeline).map(Some)
     }

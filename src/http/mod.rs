@@ -32,8 +32,9 @@
 //! | use the `http` crate's types | the feature `http`, and `From` or `TryFrom` |
 //!
 //! The default profile is strict. [`Profile::Lenient`](crate::Profile::Lenient) adds a bare LF as a
-//! line end in heads, folded field values, and a status code with no space after it. Whatever makes
-//! framing ambiguous is refused in both. A refusal names the [field at fault](crate::Error::rule)
+//! line end in heads, folded field values, and a status code with no space after it. In responses
+//! alone it also forgives stray white space, control bytes and lines that are no fields. Whatever
+//! makes framing ambiguous is refused in both. A refusal names the [field at fault](crate::Error::rule)
 //! and suggests a [status](crate::Error::status), and the connection cannot go on after it.
 //!
 //! Encoders write the strict form. A message that would not be read back as it was meant is an
@@ -56,9 +57,11 @@ mod part;
 mod plan;
 mod reader;
 mod refusal;
+mod repair;
 mod request;
 mod response;
 mod streaming;
+mod surplus;
 mod syntax;
 mod target;
 mod version;

@@ -17,7 +17,7 @@ use super::head::{self, Framing, Outline};
 use super::message::Message;
 use super::syntax::{self, Section, number};
 use super::{Fields, Limits, refusal, response};
-use crate::{Error, Mark, Match, Profile, Scan, Scanner};
+use crate::{Error, ErrorKind, Mark, Match, Profile, Scan, Scanner};
 
 /// The digits of the largest chunk size. Any more are padding.
 const SIZE_DIGITS: usize = 16;
@@ -57,18 +57,24 @@ pub(super) struct Reader {
     /// What the scanner is set to.
     section: Section,
     /// A section with more marks has too many fields.
-    max_marks: usize,
+    max_marks: u32,
     /// The bytes of chunk extensions that the message may still have.
     extensions_left: u32,
     /// Whether another protocol follows the current message.
     switches: bool,
+    /// The bytes of empty lines that have been dropped before the current head.
+    blank_bytes: u32,
+    /// A response that begins before this offset in the stream was read before its request was sent.
+    pub(super) earliest_answer: u64,
+    /// What stands in for a request that is not in the pipeline: one whose head was refused, if any.
+    pub(super) unlisted: Exchange,
 }
 
 impl Reader {
     #[inline]
     pub(super) fn new(head: Section) -> Self {
         let mut reader = Self {
-            scanner: syntax::sections(Profile::Strict).scanner(),
+            scanner: syntax::sections(Profile::Strict, head).scanner(),
             limits: Limits::default(),
             phase: Phase::Head,
             head,
@@ -76,13 +82,16 @@ impl Reader {
             max_marks: 0,
             extensions_left: 0,
             switches: false,
+            blank_bytes: 0,
+            earliest_answer: 0,
+            unlisted: Exchange::unseen(),
         };
         reader.expect(head);
         reader
     }
 
     pub(super) fn set_profile(&mut self, profile: Profile) {
-        self.scanner.set_language(syntax::sections(profile));
+        self.scanner.set_language(syntax::sections(profile, self.head));
         self.expect(self.section);
     }
 
@@ -98,11 +107,11 @@ impl Reader {
                 (self.extensions_left as usize).saturating_add(CRLF + SIZE_DIGITS + CRLF)
             }
             Section::Trailers => self.limits.trailers as usize,
-            _ => self.limits.head as usize,
+            _ => self.limits.head.saturating_sub(self.blank_bytes) as usize,
         };
         self.section = section;
         self.max_marks =
-            (self.limits.fields as usize).saturating_mul(2).saturating_add(section.leading_marks());
+            self.limits.fields.saturating_mul(2).saturating_add(section.leading_marks() as u32);
         self.scanner.set_start(section as usize);
         self.scanner.set_limits(crate::Limits::default().max_frame(bytes));
     }
@@ -138,13 +147,52 @@ impl Reader {
         }
     }
 
+    /// The next head, if all of it has arrived. It is left in the buffer.
     #[inline(always)]
-    pub(super) fn scan(&mut self, src: &[u8]) -> Result<Option<Match>, Error> {
+    pub(super) fn scan_head(&mut self, src: &mut BytesMut) -> Result<Option<Match>, Error> {
+        let head = self.scan(src)?;
+        if head.is_some() {
+            if self.blank_bytes > 0 {
+                self.forget_empty_lines();
+            }
+        } else if src.ends_with(b"\n") && self.scanner.marks().is_empty() {
+            self.drop_empty_lines(src);
+        }
+        Ok(head)
+    }
+
+    /// Empty lines begin no message, so they must not lie in the buffer as if they did.
+    #[cold]
+    fn drop_empty_lines(&mut self, src: &mut BytesMut) {
+        if Section::EmptyLines.parse(self.scanner.language(), src).is_ok() {
+            self.blank_bytes += src.len() as u32;
+            self.scanner.restart(src.len() as u64);
+            self.expect(self.head);
+            src.clear();
+        }
+    }
+
+    #[cold]
+    fn forget_empty_lines(&mut self) {
+        self.blank_bytes = 0;
+        self.expect(self.head);
+    }
+
+    /// Whether `bytes` hold more than empty lines, of which the last may be unfinished.
+    pub(super) fn has_text(&self, bytes: &[u8]) -> bool {
+        let lines = Section::EmptyLines.parse(self.scanner.language(), bytes);
+        lines.is_err_and(|error| error.kind() != ErrorKind::Truncated)
+    }
+
+    #[inline(always)]
+    fn scan(&mut self, src: &[u8]) -> Result<Option<Match>, Error> {
         match self.scanner.scan(src) {
-            Ok(Scan::Complete(matched)) if matched.marks().len() <= self.max_marks => {
+            Ok(Scan::Complete(matched)) if matched.marks().len() <= self.max_marks as usize => {
                 Ok(Some(matched))
             }
-            Ok(Scan::Incomplete) if self.scanner.marks().len() <= self.max_marks => Ok(None),
+            Ok(Scan::Incomplete) if self.scanner.marks().len() <= self.max_marks as usize => {
+                Ok(None)
+            }
             outcome => Err(self.refuse_section(outcome, src)),
         }
     }
@@ -156,19 +204,28 @@ impl Reader {
             _ => (self.offset(), self.scanner.marks()),
         };
         // One field too many comes before whatever the scanner met later in the same read.
-        let error = match (marks.get(self.max_marks), &outcome) {
-            (None, Err(error)) => {
-                let taken = src.get(..(error.offset() - start) as usize).unwrap_or(src);
-                let error =
-                    refusal::explain(error.clone(), self.section, taken, marks, &self.limits);
-                return self.latch(error);
-            }
+        let (error, is_scanners) = match (marks.get(self.max_marks as usize), &outcome) {
+            (None, Err(error)) => (error.clone(), true),
             (excess, _) => {
                 let offset = start + excess.map_or(0, |mark| mark.offset() as u64);
-                refusal::many_fields(self.section, offset, &self.limits)
+                (refusal::many_fields(self.section, offset, &self.limits), false)
             }
         };
-        self.refuse(error)
+        let taken = src.get(..(error.offset() - start) as usize).unwrap_or(src);
+        if self.section == Section::RequestHead {
+            self.unlisted = head::refused_exchange(taken, marks);
+        }
+        if !is_scanners {
+            return self.refuse(error);
+        }
+        let error = refusal::explain(error, self.section, taken, marks, &self.limits);
+        self.latch(error)
+    }
+
+    #[cold]
+    fn refuse_request(&mut self, fault: Fault, head: &Match, frame: &[u8]) -> Error {
+        self.unlisted = head::refused_exchange(frame, head.marks());
+        self.refuse(fault.received_at(head.offset()))
     }
 
     /// Refuses for a reason that the scanner has not reported.
@@ -192,7 +249,7 @@ impl Reader {
         }
         match Outline::of(src, head.marks()) {
             Ok(outline) => Ok(Some(outline)),
-            Err(fault) => Err(self.refuse(fault.received_at(head.offset()))),
+            Err(fault) => Err(self.refuse_request(fault, head, src)),
         }
     }
 
@@ -209,7 +266,7 @@ impl Reader {
         let mut request = outline.take(head, src);
         let framing = outline
             .examine(&mut request, head.marks())
-            .map_err(|fault| self.refuse(fault.received_at(head.offset())))?;
+            .map_err(|fault| self.refuse_request(fault, head, request.headers.frame()))?;
         pipeline.push(outline.exchange, self.limits.pipeline);
         self.begin_body(framing);
         Ok(request)
@@ -222,15 +279,13 @@ impl Reader {
         pipeline: &mut Pipeline,
     ) -> Result<Message, Error> {
         let start = matched.offset();
+        let status_line = start + matched.marks()[0].offset() as u64;
         let exchange = match pipeline.oldest() {
-            Some(exchange) => exchange,
-            None if pipeline.is_lost() => return Err(self.refuse(refusal::lost_track(start))),
-            // Taking it for the answer to the next request would poison a cache.
-            None if pipeline.is_in_use() => {
-                let fault = Fault::new("status-line", 0, "no request awaits a response");
-                return Err(self.refuse(fault.received_at(start)));
-            }
-            None => Exchange::unseen(),
+            Some(exchange) if status_line >= self.earliest_answer => exchange,
+            None if pipeline.is_lost() => return Err(self.refuse(refusal::lost_track(status_line))),
+            None if !pipeline.is_in_use() => Exchange::unseen(),
+            // Taking it for an answer would poison a cache (RFC 9112 sections 6.3 and 9.2).
+            _ => return Err(self.refuse(refusal::unasked(status_line))),
         };
         let (response, framing) =
             head::response(src.split_to(matched.len()).freeze(), matched.marks(), exchange)
@@ -351,11 +406,6 @@ impl Reader {
                 Ok(true)
             }
             Phase::Head | Phase::Switched if src.is_empty() => Ok(false),
-            Phase::Head if self.has_only_empty_lines(src) => {
-                self.scanner.restart(src.len() as u64);
-                src.clear();
-                Ok(false)
-            }
             Phase::Head => {
                 let outcome = self.scanner.scan_last(src);
                 Err(self.refuse_section(outcome, src))
@@ -365,11 +415,6 @@ impl Reader {
                 Err(self.refuse(refusal::truncated_body(self.declarer(), end)))
             }
         }
-    }
-
-    fn has_only_empty_lines(&self, src: &[u8]) -> bool {
-        self.head == Section::RequestHead
-            && Section::EmptyLines.parse(self.scanner.language(), src).is_ok()
     }
 }
 

@@ -49,10 +49,13 @@ pub(super) fn explain(
 
 /// The name of the field whose value is under way.
 fn open_field<'f>(section: Section, frame: &'f [u8], marks: &[Mark]) -> Option<&'f str> {
-    let mut backwards = marks.iter().rev().filter(|&&mark| !Landmark::Fold.has(mark));
-    let colon =
-        backwards.next().filter(|mark| mark.is_start() && marks.len() > section.leading_marks())?;
-    quotable(frame.get(backwards.next().map_or(0, |mark| mark.offset())..colon.offset())?)
+    let is_inside_line = |mark| Landmark::Fold.has(mark) || Landmark::NameGap.has(mark);
+    let mut backwards = marks.iter().rev().filter(|&&mark| !is_inside_line(mark));
+    let colon = backwards.next().filter(|&&mark| {
+        mark.is_start() && !Landmark::is_flaw(mark) && marks.len() > section.leading_marks()
+    })?;
+    let name = frame.get(backwards.next().map_or(0, |mark| mark.offset())..colon.offset())?;
+    quotable(name.trim_ascii_end())
 }
 
 /// The name that `frame` ends in, which has no colon yet.
@@ -96,4 +99,9 @@ pub(super) fn truncated_body(blamed: &str, offset: u64) -> Error {
 
 pub(super) fn switched(offset: u64) -> Error {
     Error::new(ErrorKind::Invalid, offset, "the connection has switched to another protocol")
+}
+
+pub(super) fn unasked(offset: u64) -> Error {
+    let message = "these bytes came while no request awaited them";
+    Error::new(ErrorKind::Invalid, offset, message).with_rule("status-line")
 }

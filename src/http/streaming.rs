@@ -44,7 +44,7 @@ impl<C> Streaming<C> {
 }
 
 macro_rules! streaming {
-    ($codec:ident reads $item:ident, sends $sent:ident by $send:ident) => {
+    ($codec:ident reads $item:ident by $read:ident, sends $sent:ident by $send:ident) => {
         impl $codec {
             /// The streaming form of this codec. With
             /// [`Framed::map_codec`](tokio_util::codec::Framed::map_codec), a connection can change
@@ -72,11 +72,13 @@ macro_rules! streaming {
             type Error = Error;
 
             fn decode(&mut self, src: &mut BytesMut) -> Result<Option<Self::Item>, Error> {
-                Ok(self.0.0.incoming.part(src)?.map(|part| part.map($item)))
+                Ok(self.0.0.$read(src, Incoming::part)?.map(|part| part.map($item)))
             }
 
             fn decode_eof(&mut self, src: &mut BytesMut) -> Result<Option<Self::Item>, Error> {
-                Ok(self.0.0.incoming.last(src, Incoming::part)?.map(|part| part.map($item)))
+                let part =
+                    self.0.0.$read(src, |incoming, src| incoming.last(src, Incoming::part))?;
+                Ok(part.map(|part| part.map($item)))
             }
         }
 
@@ -90,8 +92,8 @@ macro_rules! streaming {
     };
 }
 
-streaming!(ServerCodec reads Request, sends Response by send_response);
-streaming!(ClientCodec reads Response, sends Request by send_request);
+streaming!(ServerCodec reads Request by read_request, sends Response by send_response);
+streaming!(ClientCodec reads Response by read_response, sends Request by send_request);
 
 impl Streaming<ClientCodec> {
     /// As [`ClientCodec::expect_response`].

@@ -6,6 +6,7 @@ use crate::{Error, Grammar, Language, Mark, Match, Profile};
 
 const GRAMMAR: &str = include_str!("../../protocols/http.abnf");
 const LENIENT_OVERLAY: &str = include_str!("../../protocols/http-lenient.abnf");
+const RESPONSE_OVERLAY: &str = include_str!("../../protocols/http-lenient-responses.abnf");
 
 /// Names rules, numbered as the language numbers them.
 macro_rules! rules {
@@ -37,6 +38,8 @@ rules! {
     Landmark {
         HostRest = "host-rest",
         Fold = "obs-fold",
+        NameGap = "name-gap",
+        StrayEnd = "stray-end",
     }
 }
 
@@ -93,19 +96,21 @@ rules! {
 static RULES: LazyLock<Grammar> =
     LazyLock::new(|| Grammar::from_abnf(GRAMMAR).expect("the built-in grammar is valid"));
 
-static STRICT: LazyLock<Language> = LazyLock::new(|| compile_sections(&RULES));
-
-static LENIENT: LazyLock<Language> = LazyLock::new(|| {
-    let mut grammar = RULES.clone();
-    grammar.overlay(LENIENT_OVERLAY).expect("the built-in overlay is valid");
-    compile_sections(&grammar)
-});
+static STRICT: LazyLock<Language> = LazyLock::new(|| compile_sections(&[]));
+static LENIENT_REQUESTS: LazyLock<Language> =
+    LazyLock::new(|| compile_sections(&[LENIENT_OVERLAY]));
+static LENIENT_RESPONSES: LazyLock<Language> =
+    LazyLock::new(|| compile_sections(&[LENIENT_OVERLAY, RESPONSE_OVERLAY]));
 
 /// Apart from the sections, so that its captures cost a head nothing.
 static VALUES: LazyLock<Language> = LazyLock::new(|| compile(&RULES, Value::RULES, Piece::RULES));
 
-fn compile_sections(grammar: &Grammar) -> Language {
-    compile(grammar, Section::RULES, &[Landmark::RULES, POSITIONAL].concat())
+fn compile_sections(overlays: &[&str]) -> Language {
+    let mut grammar = RULES.clone();
+    for overlay in overlays {
+        grammar.overlay(overlay).expect("the built-in overlay is valid");
+    }
+    compile(&grammar, Section::RULES, &[Landmark::RULES, POSITIONAL].concat())
 }
 
 fn compile(grammar: &Grammar, starts: &[&str], captures: &[&str]) -> Language {
@@ -114,9 +119,14 @@ fn compile(grammar: &Grammar, starts: &[&str], captures: &[&str]) -> Language {
     builder.build().expect("the built-in grammar has these rules")
 }
 
+/// The language of messages that begin with `head`.
 #[inline]
-pub(super) fn sections(profile: Profile) -> &'static Language {
-    if profile == Profile::Lenient { &LENIENT } else { &STRICT }
+pub(super) fn sections(profile: Profile, head: Section) -> &'static Language {
+    match (profile, head) {
+        (Profile::Lenient, Section::ResponseHead) => &LENIENT_RESPONSES,
+        (Profile::Lenient, _) => &LENIENT_REQUESTS,
+        _ => &STRICT,
+    }
 }
 
 impl Section {
@@ -144,6 +154,12 @@ impl Landmark {
     #[inline]
     pub(super) fn has(self, mark: Mark) -> bool {
         mark.capture() == self as usize
+    }
+
+    /// Whether the mark shows something that has to be repaired.
+    #[inline]
+    pub(super) fn is_flaw(mark: Mark) -> bool {
+        (Self::Fold as usize..=Self::StrayEnd as usize).contains(&mark.capture())
     }
 }
 
@@ -201,7 +217,7 @@ mod tests {
 
     #[test]
     fn the_states_of_both_profiles_and_of_the_values_close() {
-        for language in [&*STRICT, &*LENIENT, &*VALUES] {
+        for language in [&*STRICT, &*LENIENT_REQUESTS, &*LENIENT_RESPONSES, &*VALUES] {
             let found = language.explore();
             println!("{} states, {} bytes", found.states(), found.cache_bytes());
             assert_eq!(found.obstacle(), None, "{language:?}");

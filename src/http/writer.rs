@@ -60,7 +60,7 @@ impl Tally {
 
     fn confirm(&self, section: Section, written: &[u8], fields: &Fields) -> Result<(), Error> {
         let is_as_meant =
-            section.parse(syntax::sections(Profile::Strict), written).is_ok_and(|read| {
+            section.parse(syntax::sections(Profile::Strict, section), written).is_ok_and(|read| {
                 let skips_lines = section == Section::RequestHead && read.marks()[0].offset() > 0;
                 !skips_lines && Self::read(section, read.marks()) == *self
             });

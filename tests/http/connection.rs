@@ -153,3 +153,76 @@ fn a_connection_can_change_form_inside_a_body() {
     assert_eq!(decode(whole.clone(), &rest).one().method(), "GET");
     assert!(matches!(decode(whole.continuing(), &rest).one(), Arrival::Complete(_)));
 }
+
+#[test]
+fn a_refused_request_is_answered_as_its_method_and_version_ask() {
+    let many_fields = format!("\r\n{}", "A: b\r\n".repeat(300));
+    for rest in [
+        "\0",
+        "\r\nHost: a\r\nHost: b\r\n\r\n",
+        "\r\nHost: a\r\nA : b\r\n\r\n",
+        "\r\nHost: a\r\nContent-Length: x\r\n\r\n",
+        "\r\nHost: a\r\n",
+        &many_fields,
+    ] {
+        for (line, has_body, is_chunked) in [
+            ("\r\nHEAD / HTTP/1.1", false, false),
+            ("HEAD / HTTP/2.0", false, false),
+            ("HEAD ", false, false),
+            ("HEADS / HTTP/1.1", true, true),
+            ("GET / HTTP/1.0", true, false),
+            ("GET /", true, false),
+        ] {
+            let mut codec = server_after(GET).streaming();
+            codec.decode_eof(&mut format!("{line}{rest}").as_str().into()).unwrap_err();
+            let mut answer = || {
+                encode(
+                    &mut codec,
+                    [Part::Head(Response::new(400)), Part::Data("why".into()), Part::end()],
+                )
+            };
+            assert!(answer().ends_with(b"why\r\n0\r\n\r\n"));
+            let sent = String::from_utf8(answer().into()).unwrap();
+            assert_eq!(
+                (sent.contains("why"), sent.contains("chunked")),
+                (has_body, is_chunked),
+                "{line}{rest}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_buffer_that_is_replaced_in_mid_message_causes_no_panic() {
+    fn read_replaced<D: Decoder<Item: std::fmt::Debug> + Clone>(codec: D, message: &str) -> usize {
+        let (mut rng, mut shown) = (fastrand::Rng::with_seed(1), String::new());
+        for (cut, round) in
+            (1..message.len()).flat_map(|cut| (0..20).map(move |round| (cut, round)))
+        {
+            let (mut codec, mut read) = (codec.clone(), BytesMut::from(&message[..cut]));
+            while let Ok(Some(_)) = codec.decode(&mut read) {}
+            let len = if round % 2 == 0 { read.len() } else { rng.usize(..=read.len()) };
+            read = (0..len).map(|_| *rng.choice(b"\r\n :/1\xff").unwrap()).collect();
+            read.extend_from_slice(&message.as_bytes()[cut..]);
+            while let Ok(Some(item)) = codec.decode_eof(&mut read) {
+                shown += &format!("{item:?}");
+            }
+        }
+        shown.len()
+    }
+    let rest = "\r\nHost: a\r\nA: b\r\n c\r\nTransfer-Encoding: chunked\r\n\r\n1;a\r\nx\r\n0\r\nB: c\r\n d\r\n\r\n";
+    let (request, response) = (
+        format!("\r\nPUT http://a/b HTTP/1.1{rest}"),
+        format!("\nHTTP/1.1 200 OK\r\njunk\r\nX : y{rest}"),
+    );
+    let server = ServerCodec::new().with_profile(wiregram::Profile::Lenient);
+    let client = ClientCodec::new().with_profile(wiregram::Profile::Lenient);
+    assert!(
+        read_replaced(server.clone(), &request) > 0
+            && read_replaced(server.streaming(), &request) > 0
+    );
+    assert!(
+        read_replaced(client.clone(), &response) > 0
+            && read_replaced(client.streaming(), &response) > 0
+    );
+}

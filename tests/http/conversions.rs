@@ -48,3 +48,17 @@ fn what_the_other_types_cannot_hold_is_an_error() {
         Some("status-code")
     );
 }
+
+#[test]
+fn a_target_keeps_its_host_path_and_query_or_is_an_error() {
+    let convert = |target| {
+        http::Request::<Bytes>::try_from(Request::new("GET", target).with_header("Host", "good"))
+    };
+    for target in ["x:y@evil", "mailto:a", "good", "/a#/../b", "/a?b#c", "/#?b", "http://h/a#b"] {
+        assert_eq!(convert(target).unwrap_err().rule(), Some("request-target"), "{target}");
+    }
+    for target in ["*", "h:80", "[::1]:80", "//h/a/../b?", "http://H:81/a?b", "ftp://u@h/"] {
+        assert_eq!(convert(target).unwrap().uri().to_string(), target);
+    }
+    assert_eq!(convert("http://h?a").unwrap().uri().to_string(), "http://h/?a");
+}

@@ -23,7 +23,7 @@ enum Intended {
     TargetForm,
     /// It always takes a bare LF, and a status code with no space after it.
     LenientOnly,
-    /// It skips empty lines before a response too.
+    /// It always skips empty lines before a response.
     EmptyLineBeforeResponse,
 
     // Only we accept these.
@@ -33,6 +33,9 @@ enum Intended {
     TargetNotUtf8,
     /// It has no obs-fold by default.
     Folded,
+    /// By default it refuses a response with a control byte in a value, a line that is no field, or
+    /// stray white space.
+    FlawedResponse,
 }
 
 #[derive(Debug, PartialEq)]
@@ -107,6 +110,23 @@ fn why_we_refuse(error: &Error, head: &Head, input: &[u8], is_request: bool) -> 
     }
 }
 
+/// Judged without our parser.
+fn is_flawed(response: &[u8]) -> bool {
+    let lines = response.trim_ascii_start().split(|&byte| byte == b'\n');
+    let mut lines = lines.map(|line| line.strip_suffix(b"\r").unwrap_or(line));
+    let status_line = lines.next().unwrap();
+    let is_field = |line: &[u8]| {
+        let name = line.iter().position(|&byte| byte == b':').map(|colon| &line[..colon]);
+        let is_tchar =
+            |byte: &u8| byte.is_ascii_graphic() && !br#""(),/;<=>?@[\]{}"#.contains(byte);
+        name.is_some_and(|name| !name.is_empty() && name.iter().all(is_tchar))
+            && !line.iter().any(|&byte| byte.is_ascii_control() && byte != b'\t')
+    };
+    status_line[9] == b' '
+        || status_line.iter().take(13).any(|&byte| byte == b'\t')
+        || !lines.filter(|line| !line.is_empty()).all(is_field)
+}
+
 fn why_they_refuse(
     head: &Head,
     input: &[u8],
@@ -118,8 +138,12 @@ fn why_they_refuse(
         Some(Intended::LaterMinorVersion)
     } else if is_request && str::from_utf8(&head.words[1]).is_err() {
         Some(Intended::TargetNotUtf8)
+    } else if profile == Profile::Strict {
+        None
+    } else if is_folded {
+        Some(Intended::Folded)
     } else {
-        (is_folded && profile == Profile::Lenient).then_some(Intended::Folded)
+        (!is_request && is_flawed(&input[..head.len])).then_some(Intended::FlawedResponse)
     }
 }
 
@@ -184,7 +208,7 @@ fn every_difference_is_intended() {
         }
     }
     // Agreement, and each of the differences.
-    assert_eq!(seen.len(), 1 + 7, "{seen:?}");
+    assert_eq!(seen.len(), 1 + 8, "{seen:?}");
 }
 
 #[test]
