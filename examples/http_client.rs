@@ -10,6 +10,7 @@
 use std::io::{self, Write};
 use std::process::ExitCode;
 
+use futures::future::poll_immediate;
 use futures::{SinkExt, TryStreamExt};
 use tokio::net::TcpStream;
 use tokio_util::codec::Framed;
@@ -70,6 +71,12 @@ async fn fetch(
     kept: &mut Option<(String, Connection)>,
 ) -> Result<(), Failure> {
     let (address, request) = prepare(url, options)?;
+    // Whatever an idle connection has to give is its end, or answers no request.
+    if let Some((_, idle)) = kept
+        && (poll_immediate(idle.try_next()).await.is_some() || idle.codec().get_ref().must_close())
+    {
+        *kept = None;
+    }
     let mut connection = match kept.take() {
         Some((known, connection)) if known == address => connection,
         _ => connect(&address).await?,
@@ -113,7 +120,8 @@ async fn connect(address: &str) -> io::Result<Connection> {
     eprintln!("* connected to {address}");
     // A user agent has to accept folded lines.
     let codec = ClientCodec::new().with_profile(Profile::Lenient).streaming();
-    Ok(Timed::new(Framed::new(socket, codec), Deadlines::default()))
+    let connection = Timed::new(Framed::new(socket, codec), Deadlines::default());
+    Ok(connection.idle_when(|codec| codec.get_ref().is_idle()))
 }
 
 /// Reads to the end of the final response. Tells whether the connection stays open.

@@ -2,11 +2,13 @@
 //!
 //! Usage: `irc_bot [ADDRESS [CHANNEL]]`, by default `127.0.0.1:6667` and `#wiregram`.
 
+use std::time::Duration;
+
 use futures::{SinkExt, TryStreamExt};
 use tokio::net::TcpStream;
 use tokio_util::codec::Framed;
-use wiregram::Error;
 use wiregram::irc::{Codec, Message};
+use wiregram::{Deadlines, Error, Timed};
 
 const NICK: &str = "echo";
 const RPL_WELCOME: u16 = 1;
@@ -18,7 +20,10 @@ async fn main() -> Result<(), Box<dyn std::error::Error>> {
     let address = arguments.next().unwrap_or("127.0.0.1:6667".into());
     let channel = arguments.next().unwrap_or("#wiregram".into());
 
-    let mut server = Framed::new(TcpStream::connect(address).await?, Codec::new());
+    let framed = Framed::new(TcpStream::connect(address).await?, Codec::new());
+    // A channel can be silent for days.
+    let deadlines = Deadlines::default().max_idle_time(Duration::MAX);
+    let mut server = Timed::new(framed, deadlines).idle_when(Codec::is_idle);
     server.feed(Message::new("NICK", [NICK])?).await?;
     server.send(Message::new("USER", [NICK, "0", "*", "An echo"])?).await?;
     while let Some(line) = server.try_next().await? {

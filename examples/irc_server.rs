@@ -2,24 +2,31 @@
 //!
 //! Usage: `irc_server [ADDRESS]`, by default `127.0.0.1:6667`.
 
+mod support {
+    pub mod listener;
+}
+
 use std::collections::{BTreeSet, HashMap};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use futures::{SinkExt, StreamExt};
-use tokio::net::{TcpListener, TcpStream};
-use tokio::sync::mpsc;
-use tokio::time::{sleep, timeout};
-use tokio_util::codec::{FramedRead, FramedWrite};
+use tokio::net::TcpStream;
+use tokio::sync::{Semaphore, SemaphorePermit, mpsc};
+use tokio_util::codec::{Framed, FramedRead};
 use wiregram::irc::{Codec, Limits, Message, MessageBuilder};
 use wiregram::{Deadlines, Error, Grammar, Language, Timed};
 
 const SERVER: &str = "irc.localhost";
+const MAX_CONNECTIONS: usize = 1000;
+const MAX_CHANNELS: usize = 50;
 /// A client that falls this many messages behind is dropped, so that it holds up nobody.
 const MAILBOX: usize = 4096;
 const BATCH: usize = 64;
-const MAX_CHANNELS: usize = 50;
-const WRITE_TIME: Duration = Duration::from_secs(30);
+
+/// The messages that all clients together may be behind, beyond one batch each.
+static BACKLOG: Semaphore = Semaphore::const_new(64 << 10);
 
 const NAMES: &str = r##"
     nickname = ( ALPHA / special ) *29( ALPHA / DIGIT / special / "-" )
@@ -38,35 +45,29 @@ async fn main() -> Result<(), Box<dyn std::error::Error>> {
     let hub = Hub { names: names.build()?, users: HashMap::new(), channels: HashMap::new() };
     let hub = Arc::new(Mutex::new(hub));
 
-    let address = std::env::args().nth(1).unwrap_or("127.0.0.1:6667".into());
-    let listener = TcpListener::bind(address).await?;
-    println!("listening on {}", listener.local_addr()?);
-    loop {
-        match listener.accept().await {
-            Ok((socket, peer)) => drop(tokio::spawn(serve(socket, peer.ip(), hub.clone()))),
-            // Out of descriptors, most likely: some will be closed soon.
-            Err(_) => sleep(Duration::from_millis(100)).await,
-        }
-    }
+    let serve = |socket| serve(socket, hub.clone());
+    Ok(support::listener::listen("127.0.0.1:6667", MAX_CONNECTIONS, serve).await?)
 }
 
-async fn serve(mut socket: TcpStream, host: std::net::IpAddr, hub: Arc<Mutex<Hub>>) {
-    socket.set_nodelay(true).ok();
+async fn serve(mut socket: TcpStream, hub: Arc<Mutex<Hub>>) {
+    let Ok(peer) = socket.peer_addr() else { return };
     let (reader, writer) = socket.split();
     let codec = Codec::new().with_limits(Limits::default().max_tags(4096).max_untagged(512));
     let deadlines = Deadlines::default().max_idle_time(Duration::from_secs(120));
     let mut lines = Timed::new(FramedRead::new(reader, codec), deadlines).idle_when(Codec::is_idle);
     // Relayed lines grow by their source, so they are not held to what a client may send.
-    let mut sink = FramedWrite::new(writer, Codec::new());
-    let (outbox, mut mailbox) = mpsc::channel(MAILBOX);
-    let mut client = Client::new(host.to_string(), outbox);
+    let mut sink = Timed::new(Framed::new(writer, Codec::new()), deadlines);
+    let (sender, mut mailbox) = mpsc::channel(MAILBOX);
+    let mut client =
+        Client::new(peer.ip().to_string(), Outbox { sender, has_overflowed: Arc::default() });
     let (mut batch, mut was_pinged) = (Vec::new(), false);
 
     let reason = loop {
         tokio::select! {
             biased;
             _ = mailbox.recv_many(&mut batch, BATCH) => {
-                if mailbox.capacity() <= BATCH || !deliver(&mut sink, &mut batch).await {
+                let has_overflowed = client.outbox.has_overflowed.load(Ordering::Relaxed);
+                if has_overflowed || !deliver(&mut sink, &mut batch).await {
                     break "Not reading".to_owned();
                 }
             }
@@ -94,7 +95,7 @@ async fn serve(mut socket: TcpStream, host: std::net::IpAddr, hub: Arc<Mutex<Hub
     };
     client.leave(&reason, &mut hub.lock().unwrap());
     batch.extend(std::iter::from_fn(|| mailbox.try_recv().ok()));
-    batch.extend(Message::builder("ERROR").trailing(reason).build());
+    batch.extend(Message::builder("ERROR").trailing(reason).build().map(|it| (it, None)));
     deliver(&mut sink, &mut batch).await;
 }
 
@@ -103,9 +104,33 @@ fn is_idle(error: &Error) -> bool {
 }
 
 /// Whether the client took the whole batch in time.
-async fn deliver(sink: &mut (impl SinkExt<Message> + Unpin), batch: &mut Vec<Message>) -> bool {
-    let mut messages = futures::stream::iter(batch.drain(..).map(Ok));
-    matches!(timeout(WRITE_TIME, sink.send_all(&mut messages)).await, Ok(Ok(())))
+async fn deliver(sink: &mut (impl SinkExt<Message> + Unpin), batch: &mut Vec<Queued>) -> bool {
+    for (message, _share) in batch.drain(..) {
+        if sink.feed(message).await.is_err() {
+            return false;
+        }
+    }
+    sink.flush().await.is_ok()
+}
+
+/// A message, with its share of the backlog.
+type Queued = (Message, Option<SemaphorePermit<'static>>);
+
+#[derive(Clone)]
+struct Outbox {
+    sender: mpsc::Sender<Queued>,
+    /// Makes the client's own task hang up.
+    has_overflowed: Arc<AtomicBool>,
+}
+
+impl Outbox {
+    fn push(&self, message: Message) {
+        let is_behind = MAILBOX - self.sender.capacity() >= BATCH;
+        let share = is_behind.then(|| BACKLOG.try_acquire()).transpose();
+        if !share.is_ok_and(|share| self.sender.try_send((message, share)).is_ok()) {
+            self.has_overflowed.store(true, Ordering::Relaxed);
+        }
+    }
 }
 
 /// A nickname or a channel's name, in lower case.
@@ -119,7 +144,7 @@ struct Hub {
 
 struct User {
     nick: String,
-    outbox: mpsc::Sender<Message>,
+    outbox: Outbox,
 }
 
 impl Hub {
@@ -134,8 +159,7 @@ impl Hub {
     fn send<'k>(&self, to: impl IntoIterator<Item = &'k Key>, message: MessageBuilder) {
         let Ok(message) = message.build() else { return };
         for user in to.into_iter().filter_map(|key| self.users.get(key)) {
-            // A full mailbox makes its own task hang up.
-            user.outbox.try_send(message.clone()).ok();
+            user.outbox.push(message.clone());
         }
     }
 
@@ -151,11 +175,11 @@ struct Client {
     user: Option<String>,
     host: String,
     channels: BTreeSet<Key>,
-    outbox: mpsc::Sender<Message>,
+    outbox: Outbox,
 }
 
 impl Client {
-    fn new(host: String, outbox: mpsc::Sender<Message>) -> Self {
+    fn new(host: String, outbox: Outbox) -> Self {
         Self { nick: None, user: None, host, channels: BTreeSet::new(), outbox }
     }
 
@@ -210,7 +234,7 @@ impl Client {
 
     fn send(&self, message: MessageBuilder) {
         if let Ok(message) = message.build() {
-            self.outbox.try_send(message).ok();
+            self.outbox.push(message);
         }
     }
 
@@ -219,7 +243,7 @@ impl Client {
         // A name that the client gave may not fit in a middle parameter.
         let reply = begin().params(params).trailing(text).build();
         if let Ok(reply) = reply.or_else(|_| begin().param("*").trailing(text).build()) {
-            self.outbox.try_send(reply).ok();
+            self.outbox.push(reply);
         }
     }
 

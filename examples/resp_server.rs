@@ -2,50 +2,84 @@
 //!
 //! Usage: `resp_server [ADDRESS]`, by default `127.0.0.1:6379`.
 
+mod support {
+    pub mod listener;
+    pub mod metered;
+    pub mod reply;
+}
+
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex};
-use std::time::Duration;
 
-use futures::StreamExt;
-use tokio::io::AsyncWriteExt;
-use tokio::net::{TcpListener, TcpStream};
-use tokio::time::{sleep, timeout};
-use tokio_util::codec::FramedRead;
-use wiregram::{Deadlines, Frame, FrameCodec, Grammar, Timed};
+use futures::{SinkExt, StreamExt};
+use tokio::net::TcpStream;
+use tokio::sync::Semaphore;
+use wiregram::{Error, Frame, FrameCodec, Grammar, Limits};
 
-type Store = Mutex<HashMap<Vec<u8>, Vec<u8>>>;
+use support::{listener, metered, reply::Reply};
+
+const MAX_CONNECTIONS: usize = 1000;
+const MAX_STORED_BYTES: usize = 64 << 20;
+/// About what the map and the allocator add to an entry.
+const ENTRY_BYTES: usize = 192;
+
+/// The bytes of all large requests and replies that are under way.
+static BUDGET: Semaphore = Semaphore::const_new(16 << 20);
+
+#[derive(Default)]
+struct Store {
+    values: HashMap<Vec<u8>, Vec<u8>>,
+    bytes: usize,
+}
+
+impl Store {
+    /// Whether there was room.
+    fn set(&mut self, key: &[u8], value: &[u8]) -> bool {
+        let cost = |value: &[u8]| ENTRY_BYTES + key.len() + value.len();
+        let bytes = self.bytes + cost(value) - self.values.get(key).map_or(0, |old| cost(old));
+        if bytes <= MAX_STORED_BYTES {
+            self.values.insert(key.to_vec(), value.to_vec());
+            self.bytes = bytes;
+        }
+        bytes <= MAX_STORED_BYTES
+    }
+}
 
 #[tokio::main]
 async fn main() -> Result<(), Box<dyn std::error::Error>> {
     let grammar = Grammar::from_abnf(include_str!("../protocols/resp.abnf"))?;
     let requests = grammar.compile("request", ["value", "content", "verb", "word"])?;
-    let store = Arc::new(Store::default());
-
-    let listener =
-        TcpListener::bind(std::env::args().nth(1).unwrap_or("127.0.0.1:6379".into())).await?;
-    println!("listening on {}", listener.local_addr()?);
-    loop {
-        match listener.accept().await {
-            Ok((socket, _)) => drop(tokio::spawn(serve(socket, requests.codec(), store.clone()))),
-            Err(_) => sleep(Duration::from_millis(100)).await,
-        }
-    }
+    // No command has more than a few words, so a frame needs few captures.
+    let limits = Limits::default().max_frame(4 << 20).max_memory(16 << 10);
+    let store = Arc::new(Mutex::default());
+    let serve = |socket| serve(socket, requests.codec().with_limits(limits), store.clone());
+    Ok(listener::listen("127.0.0.1:6379", MAX_CONNECTIONS, serve).await?)
 }
 
-async fn serve(socket: TcpStream, codec: FrameCodec, store: Arc<Store>) -> std::io::Result<()> {
-    socket.set_nodelay(true)?;
-    let mut requests = Timed::new(FramedRead::new(socket, codec), Deadlines::default());
-    while let Some(request) = requests.next().await {
+async fn serve(
+    socket: TcpStream,
+    codec: FrameCodec,
+    store: Arc<Mutex<Store>>,
+) -> Result<(), Error> {
+    let mut client = metered::connection(socket, codec, &BUDGET);
+    while let Some(request) = client.next().await {
         let reply = match request {
             Ok(request) => execute(&request, &store),
-            Err(error) => format!("-ERR Protocol error: {error}\r\n").into(),
+            Err(error) => {
+                return client
+                    .send(Reply(format!("-ERR Protocol error: {error}\r\n").into()))
+                    .await;
+            }
         };
-        timeout(Duration::from_secs(30), requests.get_mut().write_all(&reply)).await??;
+        // A short GET can have a long reply, which the client may never read.
+        client.get_mut().hold(reply.len())?;
+        metered::feed_answer(&mut client, Reply(reply)).await?;
+        client.flush().await?;
     }
     Ok(())
 }
 
-fn execute(request: &Frame, store: &Store) -> Vec<u8> {
+fn execute(request: &Frame, store: &Mutex<Store>) -> Vec<u8> {
     let words = request.root().children().map(|element| match element.rule() {
         "value" => element.children().find(|it| it.rule() == "content").map(|it| it.bytes()),
         _ => Some(element.bytes()),
@@ -58,11 +92,11 @@ fn execute(request: &Frame, store: &Store) -> Vec<u8> {
     match (&name.to_ascii_uppercase()[..], arguments) {
         (b"PING", []) => b"+PONG\r\n".into(),
         (b"PING" | b"ECHO", [text]) => bulk(text),
-        (b"SET", [key, value]) => {
-            store.lock().unwrap().insert(key.to_vec(), value.to_vec());
-            b"+OK\r\n".into()
+        (b"SET", [key, value]) if store.lock().unwrap().set(key, value) => b"+OK\r\n".into(),
+        (b"SET", [_, _]) => b"-OOM the store is full\r\n".into(),
+        (b"GET", [key]) => {
+            store.lock().unwrap().values.get(*key).map_or(b"$-1\r\n".into(), |it| bulk(it))
         }
-        (b"GET", [key]) => store.lock().unwrap().get(*key).map_or(b"$-1\r\n".into(), |it| bulk(it)),
         _ => b"-ERR unknown command or wrong number of arguments\r\n".into(),
     }
 }

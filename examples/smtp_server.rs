@@ -2,18 +2,31 @@
 //!
 //! Usage: `smtp_server [ADDRESS]`, by default `127.0.0.1:2525`.
 
-use std::time::Duration;
+mod support {
+    pub mod listener;
+    pub mod metered;
+    pub mod reply;
+}
 
-use futures::StreamExt;
-use tokio::io::AsyncWriteExt;
-use tokio::net::{TcpListener, TcpStream};
-use tokio::time::{sleep, timeout};
-use tokio_util::codec::FramedRead;
-use wiregram::{Deadlines, Frame, FrameCodec, Grammar, Language, Limits, Timed};
+use futures::{SinkExt, StreamExt};
+use tokio::net::TcpStream;
+use tokio::sync::Semaphore;
+use wiregram::{Error, Frame, FrameCodec, Grammar, Language, Limits};
+
+use support::{listener, metered, reply::Reply};
 
 const COMMAND: usize = 0;
 const MAIL_DATA: usize = 1;
+
+const MAX_CONNECTIONS: usize = 1000;
+const MAX_COMMAND_BYTES: usize = 1000;
+const MAX_MAIL_BYTES: usize = 1 << 20;
+/// RFC 5321 section 4.5.3.1 asks for no more than these two.
+const MAX_MAILBOX_BYTES: usize = 256;
 const MAX_RECIPIENTS: usize = 100;
+
+/// The bytes of all large mails that are under way.
+static BUDGET: Semaphore = Semaphore::const_new(8 << 20);
 
 #[tokio::main]
 async fn main() -> Result<(), Box<dyn std::error::Error>> {
@@ -25,31 +38,26 @@ async fn main() -> Result<(), Box<dyn std::error::Error>> {
         .captures(["unknown", "Mailbox", "plain-line", "stuffed-line"])
         .build()?;
 
-    let address = std::env::args().nth(1).unwrap_or("127.0.0.1:2525".into());
-    let listener = TcpListener::bind(address).await?;
-    println!("listening on {}", listener.local_addr()?);
-    loop {
-        let codec = smtp.codec().with_limits(Limits::default().max_frame(1 << 20));
-        match listener.accept().await {
-            Ok((socket, _)) => drop(tokio::spawn(serve(socket, codec))),
-            Err(_) => sleep(Duration::from_millis(100)).await,
-        }
-    }
+    let serve = |socket| serve(socket, smtp.codec());
+    Ok(listener::listen("127.0.0.1:2525", MAX_CONNECTIONS, serve).await?)
 }
 
-async fn serve(socket: TcpStream, codec: FrameCodec) -> std::io::Result<()> {
-    let mut frames = Timed::new(FramedRead::new(socket, codec), Deadlines::default());
+async fn serve(socket: TcpStream, codec: FrameCodec) -> Result<(), Error> {
+    let mut client = metered::connection(socket, codec, &BUDGET);
     let (mut envelope, mut reply) = (Vec::new(), "220 localhost ready".to_owned());
     loop {
-        let line = format!("{reply}\r\n");
-        timeout(Duration::from_secs(30), frames.get_mut().write_all(line.as_bytes())).await??;
+        metered::feed_answer(&mut client, Reply(format!("{reply}\r\n").into())).await?;
+        client.flush().await?;
         // The reply decides what the next bytes are, even if they have already arrived.
-        match &reply[..3] {
+        let (start, bytes) = match &reply[..3] {
             "221" | "421" => return Ok(()),
-            "354" => frames.codec_mut().set_start(MAIL_DATA),
-            _ => frames.codec_mut().set_start(COMMAND),
-        }
-        reply = match frames.next().await {
+            "354" => (MAIL_DATA, MAX_MAIL_BYTES),
+            _ => (COMMAND, MAX_COMMAND_BYTES),
+        };
+        let limits = Limits::default().max_frame(bytes).max_memory(MAX_MAIL_BYTES);
+        *client.codec_mut() = client.codec().clone().with_limits(limits);
+        client.codec_mut().set_start(start);
+        reply = match client.next().await {
             Some(Ok(frame)) => answer(&frame, &mut envelope).to_owned(),
             Some(Err(error)) => format!("421 {error}"),
             None => return Ok(()),
@@ -65,6 +73,9 @@ fn answer(frame: &Frame, envelope: &mut Vec<String>) -> &'static str {
         println!("from {:?} to {:?}: {text:?}", envelope[0], &envelope[1..]);
         envelope.clear();
         return "250 printed";
+    }
+    if frame.get("Mailbox").is_some_and(|mailbox| mailbox.len() > MAX_MAILBOX_BYTES) {
+        return "501 path too long";
     }
     let mailbox =
         |otherwise: &str| frame.find("Mailbox").map_or(otherwise.into(), |it| it.text().into());
