@@ -3,7 +3,7 @@
 use bytes::BytesMut;
 use tokio_util::codec::{Decoder, Encoder};
 
-use super::incoming::Incoming;
+use super::read::incoming::Incoming;
 use super::{Limits, Request, Response, ServerCodec};
 use crate::Error;
 

@@ -4,15 +4,17 @@ use std::fmt;
 
 use bytes::BytesMut;
 
+use super::Part;
 use super::exchange::Exchange;
-use super::framing::{Fault, LENGTH};
-use super::incoming::Incoming;
-use super::message::Message;
-use super::plan::{Owed, Plan};
-use super::surplus::Surplus;
+use super::framing::{Fault, unsendable};
+use super::read::incoming::Incoming;
+use super::read::refusal;
+use super::read::surplus::Surplus;
 use super::syntax::Section;
-use super::writer::{self, digits, put};
-use super::{Fields, Part, refusal, response};
+use super::types::message::Message;
+use super::types::response;
+use super::write::plan::{Owed, Plan};
+use super::write::{body, head};
 use crate::Error;
 
 #[derive(Clone)]
@@ -140,9 +142,9 @@ impl Endpoint {
             }
             Owed::Nothing | Owed::Length(0) | Owed::Withheld => {
                 return self.all_or_nothing(dst, |dst| {
-                    writer::head(section, message, plan, dst)?;
-                    let owed = data(plan.owed, &message.body, dst)?;
-                    if is_whole { end(owed, message.trailers(), dst) } else { Ok(owed) }
+                    head::write(section, message, plan, dst)?;
+                    let owed = body::data(plan.owed, &message.body, dst)?;
+                    if is_whole { body::end(owed, message.trailers(), dst) } else { Ok(owed) }
                 });
             }
         };
@@ -162,8 +164,8 @@ impl Endpoint {
             _ if matches!(owed, Owed::Nothing | Owed::NoMore) => {
                 Err(unsendable("message-body", "no head has been sent for this part"))
             }
-            Part::Data(bytes) => self.all_or_nothing(dst, |dst| data(owed, &bytes, dst)),
-            Part::End(trailers) => self.all_or_nothing(dst, |dst| end(owed, &trailers, dst)),
+            Part::Data(bytes) => self.all_or_nothing(dst, |dst| body::data(owed, &bytes, dst)),
+            Part::End(trailers) => self.all_or_nothing(dst, |dst| body::end(owed, &trailers, dst)),
         }
     }
 
@@ -184,42 +186,5 @@ impl fmt::Debug for Endpoint {
             .field("reader", &self.incoming.reader)
             .field("owed", &self.owed)
             .finish_non_exhaustive()
-    }
-}
-
-fn unsendable(blamed: &'static str, message: &'static str) -> Error {
-    Fault::new(blamed, 0, message).unsendable()
-}
-
-fn data(owed: Owed, bytes: &[u8], dst: &mut BytesMut) -> Result<Owed, Error> {
-    let len = bytes.len() as u64;
-    match owed {
-        Owed::Length(due) if len > due => {
-            return Err(unsendable(LENGTH, "the body is longer than the head allows"));
-        }
-        Owed::Length(due) => {
-            put(dst, [bytes]);
-            return Ok(Owed::Length(due - len));
-        }
-        // An empty chunk would be the last one.
-        Owed::Chunks if len > 0 => {
-            put(dst, [digits::<16>(len, &mut [0; 20]), b"\r\n", bytes, b"\r\n"])
-        }
-        Owed::UntilClose => put(dst, [bytes]),
-        _ => {}
-    }
-    Ok(owed)
-}
-
-fn end(owed: Owed, trailers: &Fields, dst: &mut BytesMut) -> Result<Owed, Error> {
-    match owed {
-        Owed::Chunks => writer::trailers(trailers, dst).map(|()| Owed::Nothing),
-        Owed::Withheld => Ok(Owed::Nothing),
-        Owed::Length(1..) => Err(unsendable(LENGTH, "the body is shorter than Content-Length")),
-        _ if !trailers.is_empty() => {
-            Err(unsendable(Section::Trailers.rule(), "only a chunked body can have trailers"))
-        }
-        Owed::UntilClose => Ok(Owed::NoMore),
-        _ => Ok(Owed::Nothing),
     }
 }

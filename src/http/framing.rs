@@ -1,8 +1,9 @@
 //! The rules on a head that a grammar cannot say, for decoders and encoders alike.
 
-use super::message::Message;
 use super::syntax::{Piece, Value, number};
-use super::{Field, Version, target};
+use super::types::message::Message;
+use super::types::target;
+use super::{Field, Version};
 use crate::{Error, ErrorKind};
 
 /// A broken rule.
@@ -174,4 +175,9 @@ pub(super) fn check_destination(
         0 | 1 => Ok(()),
         _ => Err(Fault::new("Host", offset_of_second_host(), "Host is given more than once")),
     }
+}
+
+/// Why a message cannot be encoded.
+pub(super) fn unsendable(blamed: &'static str, message: &'static str) -> Error {
+    Fault::new(blamed, 0, message).unsendable()
 }

@@ -40,40 +40,28 @@
 //! Encoders write the strict form. A message that would not be read back as it was meant is an
 //! error, which leaves the buffer and the codec as they were.
 
-mod codecs;
+mod client;
 mod continuing;
-#[cfg(feature = "http")]
-mod convert;
 mod endpoint;
 mod exchange;
-mod fields;
 mod framing;
-mod head;
-mod incoming;
 mod limits;
-mod message;
-mod offsets;
-mod part;
-mod plan;
-mod reader;
-mod refusal;
-mod repair;
-mod request;
-mod response;
+mod read;
+mod server;
 mod streaming;
-mod surplus;
 mod syntax;
-mod target;
-mod version;
-mod writer;
+mod types;
+mod whole;
+mod write;
 
-pub use codecs::{ClientCodec, ServerCodec};
+pub use client::ClientCodec;
 pub use continuing::{Arrival, Continuing};
-pub use fields::{Field, FieldIter, Fields};
 pub use limits::Limits;
-pub use part::Part;
-pub use request::Request;
-pub use response::Response;
+pub use server::ServerCodec;
 pub use streaming::Streaming;
-pub use target::TargetForm;
-pub use version::Version;
+pub use types::fields::{Field, FieldIter, Fields};
+pub use types::part::Part;
+pub use types::request::Request;
+pub use types::response::Response;
+pub use types::target::TargetForm;
+pub use types::version::Version;

@@ -4,7 +4,7 @@ use bytes::BytesMut;
 use tokio_util::codec::{Decoder, Encoder};
 
 use super::endpoint::Endpoint;
-use super::incoming::Incoming;
+use super::read::incoming::Incoming;
 use super::{ClientCodec, Limits, Part, Request, Response, ServerCodec};
 use crate::Error;
 

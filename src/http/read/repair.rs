@@ -1,10 +1,10 @@
 //! Fields as the lenient profile reads them: folded, with white space before the colon, or among
 //! lines that are no fields.
 
-use super::fields::trim;
-use super::syntax::Landmark;
-use super::{Field, Fields};
 use crate::Mark;
+use crate::http::syntax::Landmark;
+use crate::http::types::fields::trim;
+use crate::http::{Field, Fields};
 
 /// The fields in `frame` from `start` on, which have these `marks`. Their values are still folded.
 pub(super) fn as_written<'f>(

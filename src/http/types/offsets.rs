@@ -1,7 +1,7 @@
 //! A rising list of offsets that needs no allocation while it is short.
 
-use super::syntax::Landmark;
 use crate::Mark;
+use crate::http::syntax::Landmark;
 
 /// Enough for five fields. More would make every message slower to move.
 const INLINE: usize = 11;
@@ -10,7 +10,7 @@ const INLINE: usize = 11;
 /// pieces stalls the processor.
 #[derive(Clone)]
 #[repr(usize)]
-pub(super) enum Offsets {
+pub(in crate::http) enum Offsets {
     /// Slots of 16 bits. The last one tells how many of the others are in use.
     Inline([u64; 3]),
     Heap(Vec<usize>),
@@ -29,10 +29,10 @@ fn add_to_slot(words: &mut [u64; 3], index: usize, value: usize) {
 }
 
 impl Offsets {
-    pub(super) const EMPTY: Self = Self::Inline([0; 3]);
+    pub(in crate::http) const EMPTY: Self = Self::Inline([0; 3]);
 
     #[inline(always)]
-    pub(super) fn of(marks: &[Mark]) -> Self {
+    pub(in crate::http) fn of(marks: &[Mark]) -> Self {
         let are_small = marks.last().is_none_or(|last| last.offset() <= u16::MAX.into());
         if marks.len() > INLINE || !are_small {
             return Self::Heap(marks.iter().map(|mark| mark.offset()).collect());
@@ -47,7 +47,7 @@ impl Offsets {
     }
 
     /// `start`, and then those of `marks` that do not belong to a fold.
-    pub(super) fn around_folds(start: usize, marks: &[Mark]) -> Self {
+    pub(in crate::http) fn around_folds(start: usize, marks: &[Mark]) -> Self {
         let mut offsets = Self::EMPTY;
         offsets.push(start);
         let rests = marks.iter().filter(|&&mark| !Landmark::Fold.has(mark));
@@ -56,7 +56,7 @@ impl Offsets {
     }
 
     #[inline]
-    pub(super) fn len(&self) -> usize {
+    pub(in crate::http) fn len(&self) -> usize {
         match self {
             Self::Inline(words) => slot(words, INLINE),
             Self::Heap(offsets) => offsets.len(),
@@ -74,7 +74,7 @@ impl Offsets {
     }
 
     #[inline]
-    pub(super) fn push(&mut self, offset: usize) {
+    pub(in crate::http) fn push(&mut self, offset: usize) {
         let len = self.len();
         match self {
             Self::Heap(offsets) => offsets.push(offset),

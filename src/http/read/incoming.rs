@@ -4,12 +4,13 @@ use std::convert::identity;
 
 use bytes::{Buf, BytesMut};
 
-use super::exchange::Pipeline;
 use super::head::Outline;
-use super::message::Message;
 use super::reader::{Next, Reader};
-use super::syntax::Section;
-use super::{Part, refusal};
+use super::refusal;
+use crate::http::Part;
+use crate::http::exchange::Pipeline;
+use crate::http::syntax::Section;
+use crate::http::types::message::Message;
 use crate::{Error, Match};
 
 /// A message whose body is being collected.
@@ -20,9 +21,9 @@ struct Unfinished {
 }
 
 #[derive(Clone)]
-pub(super) struct Incoming {
-    pub(super) reader: Reader,
-    pub(super) pipeline: Pipeline,
+pub(in crate::http) struct Incoming {
+    pub(in crate::http) reader: Reader,
+    pub(in crate::http) pipeline: Pipeline,
     unfinished: Option<Box<Unfinished>>,
     /// Whether a head with no body has been given as a part, and its end has not.
     owes_end: bool,
@@ -30,7 +31,7 @@ pub(super) struct Incoming {
 
 impl Incoming {
     #[inline]
-    pub(super) fn new(head: Section) -> Self {
+    pub(in crate::http) fn new(head: Section) -> Self {
         Self {
             reader: Reader::new(head),
             pipeline: Pipeline::default(),
@@ -41,13 +42,13 @@ impl Incoming {
 
     /// Whether no message is under way, apart from any bytes in the read buffer.
     #[inline]
-    pub(super) fn is_idle(&self) -> bool {
+    pub(in crate::http) fn is_idle(&self) -> bool {
         !self.reader.is_in_body() && !self.owes_end
     }
 
     /// The next complete message.
     #[inline(always)]
-    pub(super) fn message<M>(
+    pub(in crate::http) fn message<M>(
         &mut self,
         src: &mut BytesMut,
         wrap: impl Fn(Message) -> M,
@@ -97,7 +98,7 @@ impl Incoming {
 
     /// The next head. The reader must be at one.
     #[inline(always)]
-    pub(super) fn head(&mut self, src: &mut BytesMut) -> Result<Option<Message>, Error> {
+    pub(in crate::http) fn head(&mut self, src: &mut BytesMut) -> Result<Option<Message>, Error> {
         let Some(head) = self.reader.scan_head(src)? else { return Ok(None) };
         let outline = self.reader.outline(&head, src)?;
         self.reader.take_head(&head, outline, src, &mut self.pipeline).map(Some)
@@ -105,7 +106,7 @@ impl Incoming {
 
     /// Completes the head that was just read, or keeps it until the rest arrives.
     #[inline(always)]
-    pub(super) fn with_body(
+    pub(in crate::http) fn with_body(
         &mut self,
         message: Message,
         src: &mut BytesMut,
@@ -119,7 +120,7 @@ impl Incoming {
     }
 
     /// Keeps the head that was just read, unless its body is declared too long.
-    pub(super) fn hold(&mut self, message: Message) -> Result<(), Error> {
+    pub(in crate::http) fn hold(&mut self, message: Message) -> Result<(), Error> {
         if let Next::Content(due) = self.reader.next(&mut BytesMut::new())? {
             self.check_length(0, due)?;
         }
@@ -141,7 +142,7 @@ impl Incoming {
 
     /// Drops what has arrived of a body whose head was given as a part.
     #[inline]
-    pub(super) fn skip_orphaned_body(&mut self, src: &mut BytesMut) -> Result<(), Error> {
+    pub(in crate::http) fn skip_orphaned_body(&mut self, src: &mut BytesMut) -> Result<(), Error> {
         if !self.reader.is_at_head() && self.unfinished.is_none() {
             while self.body_part(src)?.is_some() {}
         }
@@ -196,7 +197,10 @@ impl Incoming {
     }
 
     /// The next part.
-    pub(super) fn part(&mut self, src: &mut BytesMut) -> Result<Option<Part<Message>>, Error> {
+    pub(in crate::http) fn part(
+        &mut self,
+        src: &mut BytesMut,
+    ) -> Result<Option<Part<Message>>, Error> {
         if std::mem::take(&mut self.owes_end) {
             return Ok(Some(Part::end()));
         }
@@ -228,12 +232,12 @@ impl Incoming {
     }
 
     /// Before complete messages are read again.
-    pub(super) fn stop_streaming(&mut self) {
+    pub(in crate::http) fn stop_streaming(&mut self) {
         self.owes_end = false;
     }
 
     /// The next item by `decode`, when no more bytes will come.
-    pub(super) fn last<T>(
+    pub(in crate::http) fn last<T>(
         &mut self,
         src: &mut BytesMut,
         decode: impl Fn(&mut Self, &mut BytesMut) -> Result<Option<T>, Error>,

@@ -4,7 +4,7 @@ use bytes::Bytes;
 use http::{HeaderMap, HeaderName, HeaderValue, Uri};
 
 use super::message::Message;
-use super::{Fields, Request, Response, TargetForm, Version};
+use crate::http::{Fields, Request, Response, TargetForm, Version};
 use crate::{Error, ErrorKind};
 
 fn unconvertible(rule: &str, cause: impl ToString) -> Error {

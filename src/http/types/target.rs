@@ -1,6 +1,6 @@
 //! The forms of a request's target, and which of them a method may have.
 
-use super::syntax::{Parsed, Piece, Value, number};
+use crate::http::syntax::{Parsed, Piece, Value, number};
 
 /// The four ways to write a request's target (RFC 9112 section 3.2).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -18,7 +18,7 @@ pub enum TargetForm {
 
 /// A rule that refuses allocates its error, so those that cannot match are not tried.
 #[inline]
-pub(super) fn parse(target: &[u8]) -> Option<(TargetForm, Parsed<'_>)> {
+pub(in crate::http) fn parse(target: &[u8]) -> Option<(TargetForm, Parsed<'_>)> {
     let parse_as = |form, rule: Value| Some((form, rule.parse(target)?));
     let absolute = || parse_as(TargetForm::Absolute, Value::AbsoluteForm);
     match target {
@@ -30,14 +30,14 @@ pub(super) fn parse(target: &[u8]) -> Option<(TargetForm, Parsed<'_>)> {
     }
 }
 
-pub(super) fn port(parts: &Parsed<'_>) -> Option<u16> {
+pub(in crate::http) fn port(parts: &Parsed<'_>) -> Option<u16> {
     let digits = parts.first(Piece::Port).filter(|digits| !digits.is_empty())?;
     number(digits, 10)?.try_into().ok()
 }
 
 /// Why `method` cannot have `target`, which matches `request-target`.
 #[inline]
-pub(super) fn objection(method: &[u8], target: &[u8]) -> Option<&'static str> {
+pub(in crate::http) fn objection(method: &[u8], target: &[u8]) -> Option<&'static str> {
     let is_usual = target.starts_with(b"/") && method != b"CONNECT";
     if is_usual { None } else { examine(method, target) }
 }

@@ -5,8 +5,9 @@ use std::fmt;
 use bytes::Bytes;
 
 use super::message::{Message, message_methods};
-use super::syntax::{self, Parsed, Piece, Value};
-use super::{Fields, TargetForm, Version, target};
+use super::target;
+use crate::http::syntax::{self, Parsed, Piece, Value};
+use crate::http::{Fields, TargetForm, Version};
 
 /// A request. A decoded one is a view of the bytes that were read, and is cheap to clone.
 ///
@@ -22,7 +23,7 @@ use super::{Fields, TargetForm, Version, target};
 /// assert_eq!((request.host(), request.port()), (Some("example.org"), Some(8080)));
 /// ```
 #[derive(Clone)]
-pub struct Request(pub(super) Message);
+pub struct Request(pub(in crate::http) Message);
 
 impl Request {
     /// An HTTP/1.1 request with no fields and no body. It still needs a `Host`.

@@ -5,15 +5,16 @@
 
 use bytes::BytesMut;
 
-use super::framing::{CODING, Fault, LENGTH, check_destination};
-use super::message::Message;
 use super::plan::{Added, Plan};
-use super::syntax::{self, Section, Value};
-use super::{Fields, response};
+use crate::http::Fields;
+use crate::http::framing::{CODING, Fault, LENGTH, check_destination};
+use crate::http::syntax::{self, Section, Value};
+use crate::http::types::message::Message;
+use crate::http::types::response;
 use crate::{Error, ErrorKind, Mark, Profile};
 
 /// Makes no allocation and no call to `fmt`.
-pub(super) fn digits<const RADIX: u64>(mut number: u64, room: &mut [u8; 20]) -> &[u8] {
+pub(in crate::http) fn digits<const RADIX: u64>(mut number: u64, room: &mut [u8; 20]) -> &[u8] {
     let mut start = room.len();
     loop {
         start -= 1;
@@ -26,7 +27,7 @@ pub(super) fn digits<const RADIX: u64>(mut number: u64, room: &mut [u8; 20]) -> 
 }
 
 #[inline(always)]
-pub(super) fn put<const N: usize>(dst: &mut BytesMut, pieces: [&[u8]; N]) {
+pub(in crate::http) fn put<const N: usize>(dst: &mut BytesMut, pieces: [&[u8]; N]) {
     for piece in pieces {
         dst.extend_from_slice(piece);
     }
@@ -94,7 +95,7 @@ fn blame(section: Section, fields: &Fields) -> Error {
     invalid(rule, message.to_owned())
 }
 
-pub(super) fn head(
+pub(in crate::http) fn write(
     section: Section,
     message: &Message,
     plan: &Plan,
@@ -133,7 +134,7 @@ pub(super) fn head(
 }
 
 /// Writes the last chunk and what follows it.
-pub(super) fn trailers(trailers: &Fields, dst: &mut BytesMut) -> Result<(), Error> {
+pub(in crate::http) fn trailers(trailers: &Fields, dst: &mut BytesMut) -> Result<(), Error> {
     put(dst, [b"0\r\n"]);
     let (start, mut tally) = (dst.len(), Tally::default());
     for field in trailers {

@@ -2,14 +2,14 @@
 
 use bytes::Bytes;
 
-use super::syntax::{self, Piece, Value};
-use super::{Fields, Version};
+use crate::http::syntax::{self, Piece, Value};
+use crate::http::{Fields, Version};
 
 #[derive(Clone)]
-pub(super) struct Message {
-    pub(super) headers: Fields,
-    pub(super) body: Bytes,
-    pub(super) trailers: Option<Box<Fields>>,
+pub(in crate::http) struct Message {
+    pub(in crate::http) headers: Fields,
+    pub(in crate::http) body: Bytes,
+    pub(in crate::http) trailers: Option<Box<Fields>>,
     /// The method and the target, or nothing and the reason. Until they are set, or the headers are
     /// changed, they lie in the frame of the headers.
     words: Option<Box<[Box<[u8]>; 2]>>,
@@ -17,14 +17,19 @@ pub(super) struct Message {
     /// parts them.
     cuts: [u32; 3],
     /// Of a response.
-    pub(super) status: u16,
-    pub(super) version: Version,
-    pub(super) ends_at_close: bool,
+    pub(in crate::http) status: u16,
+    pub(in crate::http) version: Version,
+    pub(in crate::http) ends_at_close: bool,
 }
 
 impl Message {
     #[inline(always)]
-    pub(super) fn new(headers: Fields, cuts: [usize; 3], status: u16, version: Version) -> Self {
+    pub(in crate::http) fn new(
+        headers: Fields,
+        cuts: [usize; 3],
+        status: u16,
+        version: Version,
+    ) -> Self {
         Self {
             headers,
             body: Bytes::new(),
@@ -49,7 +54,7 @@ impl Message {
     }
 
     #[inline]
-    pub(super) fn words(&self) -> [&[u8]; 2] {
+    pub(in crate::http) fn words(&self) -> [&[u8]; 2] {
         if let Some(words) = &self.words {
             return [&words[0], &words[1]];
         }
@@ -68,7 +73,7 @@ impl Message {
     }
 
     #[inline]
-    pub(super) fn headers_mut(&mut self) -> &mut Fields {
+    pub(in crate::http) fn headers_mut(&mut self) -> &mut Fields {
         if self.has_words() {
             self.own_words();
         }
@@ -76,7 +81,7 @@ impl Message {
     }
 
     #[inline]
-    pub(super) fn trailers(&self) -> &Fields {
+    pub(in crate::http) fn trailers(&self) -> &Fields {
         static NONE: Fields = Fields::new();
         self.trailers.as_deref().unwrap_or(&NONE)
     }
@@ -92,12 +97,12 @@ impl Message {
         is_valid.then_some(found)
     }
 
-    pub(super) fn says_close(&self) -> bool {
+    pub(in crate::http) fn says_close(&self) -> bool {
         self.has_options(["close"]) == Some([true])
     }
 
     /// RFC 9112 section 9.3.
-    pub(super) fn keep_alive(&self) -> bool {
+    pub(in crate::http) fn keep_alive(&self) -> bool {
         let Some([close, keep]) = self.has_options(["close", "keep-alive"]) else { return false };
         let may_persist = self.version > Version::HTTP_10
             || keep && self.headers.get("Transfer-Encoding").is_none();
@@ -105,7 +110,7 @@ impl Message {
     }
 
     /// RFC 9110 section 7.8.
-    pub(super) fn upgrades(&self) -> Vec<&str> {
+    pub(in crate::http) fn upgrades(&self) -> Vec<&str> {
         let mut protocols = Vec::new();
         let counts = self.version > Version::HTTP_10
             && self.headers.each_item(Value::Upgrade, Piece::Protocol, |protocol| {
@@ -220,4 +225,4 @@ macro_rules! message_methods {
     };
 }
 
-pub(super) use message_methods;
+pub(in crate::http) use message_methods;

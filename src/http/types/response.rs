@@ -5,7 +5,7 @@ use std::fmt;
 use bytes::Bytes;
 
 use super::message::{Message, message_methods};
-use super::{Fields, Version};
+use crate::http::{Fields, Version};
 
 /// A response. A decoded one is a view of the bytes that were read, and is cheap to clone.
 ///
@@ -19,7 +19,7 @@ use super::{Fields, Version};
 /// assert!(!response.keep_alive());
 /// ```
 #[derive(Clone)]
-pub struct Response(pub(super) Message);
+pub struct Response(pub(in crate::http) Message);
 
 impl Response {
     /// An HTTP/1.1 response with the usual reason for its status, no fields and no body.
@@ -76,12 +76,12 @@ impl fmt::Debug for Response {
 }
 
 #[inline]
-pub(super) fn is_interim(status: u16) -> bool {
+pub(in crate::http) fn is_interim(status: u16) -> bool {
     matches!(status, 100 | 102..=199)
 }
 
 #[inline]
-pub(super) fn reason(response: &Message) -> &[u8] {
+pub(in crate::http) fn reason(response: &Message) -> &[u8] {
     if response.has_words() {
         response.words()[1]
     } else {

@@ -18,7 +18,7 @@ struct Fence {
 }
 
 #[derive(Clone, Default)]
-pub(super) struct Surplus {
+pub(in crate::http) struct Surplus {
     /// Where the read buffer ended in the stream, at the last decode.
     read: u64,
     /// The same, at the last decode that gave no item.
@@ -33,13 +33,13 @@ pub(super) struct Surplus {
 
 impl Surplus {
     /// Whether bytes have come that no request awaited.
-    pub(super) fn is_found(&self) -> bool {
+    pub(in crate::http) fn is_found(&self) -> bool {
         self.is_found
     }
 
     /// A request has joined the pipeline. Unless it `is_encoded` here, it may have been sent long
     /// ago, and only bytes that the decoder has already tried to use are known to be older.
-    pub(super) fn note_request(&mut self, incoming: &Incoming, is_encoded: bool) {
+    pub(in crate::http) fn note_request(&mut self, incoming: &Incoming, is_encoded: bool) {
         let offset = if is_encoded { self.read } else { self.examined };
         let fenced = self.fences.back().map_or(incoming.reader.offset(), |fence| fence.offset);
         if offset > fenced {
@@ -51,7 +51,7 @@ impl Surplus {
 
     /// Runs `decode`, which reads at most one head.
     #[inline]
-    pub(super) fn watch<T>(
+    pub(in crate::http) fn watch<T>(
         &mut self,
         incoming: &mut Incoming,
         src: &mut BytesMut,

@@ -2,13 +2,14 @@
 
 use bytes::{Bytes, BytesMut};
 
-use super::exchange::{Content, Exchange};
-use super::fields::without_line_end;
-use super::framing::{CODING, Declared, Fault, LENGTH, check_destination};
-use super::message::Message;
-use super::offsets::Offsets;
-use super::syntax::{LINE_MARKS, Landmark, number};
-use super::{Fields, Version, repair};
+use super::repair;
+use crate::http::exchange::{Content, Exchange};
+use crate::http::framing::{CODING, Declared, Fault, LENGTH, check_destination};
+use crate::http::syntax::{LINE_MARKS, Landmark, number};
+use crate::http::types::fields::without_line_end;
+use crate::http::types::message::Message;
+use crate::http::types::offsets::Offsets;
+use crate::http::{Fields, Version};
 use crate::{Mark, Match};
 
 /// How the end of a body is found.

@@ -8,7 +8,7 @@ use std::fmt;
 /// version is refused with the status 505.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Version {
-    pub(super) minor: u8,
+    pub(in crate::http) minor: u8,
 }
 
 impl Version {
@@ -22,12 +22,12 @@ impl Version {
 
     /// Reads the `HTTP-version` that `text` begins with, if it is one of HTTP/1.
     #[inline]
-    pub(super) fn read(text: &[u8]) -> Option<Self> {
+    pub(in crate::http) fn read(text: &[u8]) -> Option<Self> {
         let [.., major, _, minor] = *text.first_chunk::<{ Self::LEN }>()?;
         (major == b'1').then_some(Self { minor: minor & 0xF })
     }
 
-    pub(super) fn on_the_wire(self) -> &'static [u8; Self::LEN] {
+    pub(in crate::http) fn on_the_wire(self) -> &'static [u8; Self::LEN] {
         if self == Self::HTTP_10 { b"HTTP/1.0" } else { b"HTTP/1.1" }
     }
 }

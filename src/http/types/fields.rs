@@ -5,7 +5,7 @@ use std::fmt;
 use bytes::Bytes;
 
 use super::offsets::Offsets;
-use super::syntax::{self, Piece, Value};
+use crate::http::syntax::{self, Piece, Value};
 
 /// The headers or the trailers of a message, in their order and with the case of their names.
 /// Look-ups ignore case, and values are bytes without the white space around them.
@@ -46,13 +46,13 @@ impl Fields {
     }
 
     #[inline(always)]
-    pub(super) fn read(frame: Bytes, offsets: Offsets) -> Self {
+    pub(in crate::http) fn read(frame: Bytes, offsets: Offsets) -> Self {
         Self { lines: Lines::Read(frame), offsets }
     }
 
     /// All bytes that the offsets count in. Those of a decoded head include its start line.
     #[inline]
-    pub(super) fn frame(&self) -> &[u8] {
+    pub(in crate::http) fn frame(&self) -> &[u8] {
         match &self.lines {
             Lines::Read(bytes) => bytes,
             Lines::Built(bytes) => bytes,
@@ -246,13 +246,13 @@ impl fmt::Debug for FieldIter<'_> {
 pub struct Field<'f> {
     name: &'f [u8],
     /// From the colon to the next line.
-    pub(super) rest: &'f [u8],
+    pub(in crate::http) rest: &'f [u8],
     /// Of the line, in its frame.
-    pub(super) offset: usize,
+    pub(in crate::http) offset: usize,
 }
 
 impl<'f> Field<'f> {
-    pub(super) fn new(name: &'f [u8], rest: &'f [u8], offset: usize) -> Self {
+    pub(in crate::http) fn new(name: &'f [u8], rest: &'f [u8], offset: usize) -> Self {
         Self { name, rest, offset }
     }
 
@@ -281,7 +281,7 @@ impl<'f> Field<'f> {
     }
 
     /// Whether it frames or routes the message.
-    pub(super) fn is_structural(self) -> bool {
+    pub(in crate::http) fn is_structural(self) -> bool {
         ["Content-Length", "Transfer-Encoding", "Host"].iter().any(|name| self.is(name))
     }
 }
@@ -305,7 +305,7 @@ impl fmt::Debug for Field<'_> {
 }
 
 #[inline]
-pub(super) fn without_line_end(line: &[u8]) -> &[u8] {
+pub(in crate::http) fn without_line_end(line: &[u8]) -> &[u8] {
     match line {
         [text @ .., b'\r', b'\n'] | [text @ .., b'\n'] | text => text,
     }
@@ -313,7 +313,7 @@ pub(super) fn without_line_end(line: &[u8]) -> &[u8] {
 
 /// Drops one line end only: any other was put there by a user, and the encoder has to see it.
 #[inline]
-pub(super) fn trim(line: &[u8]) -> &[u8] {
+pub(in crate::http) fn trim(line: &[u8]) -> &[u8] {
     let mut value = without_line_end(line);
     while let [b' ' | b'\t', rest @ ..] = value {
         value = rest;

@@ -1,7 +1,7 @@
 //! Words the refusals of a decoder: which field or limit, and which status.
 
-use super::Limits;
-use super::syntax::{self, LINE_MARKS, Landmark, Section, Value};
+use crate::http::Limits;
+use crate::http::syntax::{self, LINE_MARKS, Landmark, Section, Value};
 use crate::{Error, ErrorKind, Mark};
 
 /// A longer name is not repeated in an error.
@@ -87,7 +87,7 @@ pub(super) fn long_body(blamed: &str, offset: u64, limits: &Limits) -> Error {
     Error::limit("max_body", offset, message).with_rule(blamed).with_status(413)
 }
 
-pub(super) fn lost_track(offset: u64) -> Error {
+pub(in crate::http) fn lost_track(offset: u64) -> Error {
     let message = "too many different requests awaited a response to remember this one's";
     Error::limit("max_pipeline", offset, message)
 }
@@ -97,7 +97,7 @@ pub(super) fn truncated_body(blamed: &str, offset: u64) -> Error {
     Error::new(ErrorKind::Truncated, offset, message).with_rule(blamed).with_status(400)
 }
 
-pub(super) fn switched(offset: u64) -> Error {
+pub(in crate::http) fn switched(offset: u64) -> Error {
     Error::new(ErrorKind::Invalid, offset, "the connection has switched to another protocol")
 }
 

@@ -11,12 +11,14 @@
 
 use bytes::{Buf, BytesMut};
 
-use super::exchange::{Exchange, Pipeline};
-use super::framing::{Fault, LENGTH};
 use super::head::{self, Framing, Outline};
-use super::message::Message;
-use super::syntax::{self, Section, number};
-use super::{Fields, Limits, refusal, response};
+use super::refusal;
+use crate::http::exchange::{Exchange, Pipeline};
+use crate::http::framing::{Fault, LENGTH};
+use crate::http::syntax::{self, Section, number};
+use crate::http::types::message::Message;
+use crate::http::types::response;
+use crate::http::{Fields, Limits};
 use crate::{Error, ErrorKind, Mark, Match, Profile, Scan, Scanner};
 
 /// The digits of the largest chunk size. Any more are padding.
@@ -37,7 +39,7 @@ enum Phase {
 }
 
 /// What comes next in a body.
-pub(super) enum Next {
+pub(in crate::http) enum Next {
     /// More bytes must arrive to tell.
     Unknown,
     /// So many bytes of content, which need not have arrived.
@@ -48,9 +50,9 @@ pub(super) enum Next {
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Reader {
+pub(in crate::http) struct Reader {
     scanner: Scanner,
-    pub(super) limits: Limits,
+    pub(in crate::http) limits: Limits,
     phase: Phase,
     /// A request's head or a response's.
     head: Section,
@@ -65,14 +67,14 @@ pub(super) struct Reader {
     /// The bytes of empty lines that have been dropped before the current head.
     blank_bytes: u32,
     /// A response that begins before this offset in the stream was read before its request was sent.
-    pub(super) earliest_answer: u64,
+    pub(in crate::http) earliest_answer: u64,
     /// What stands in for a request that is not in the pipeline: one whose head was refused, if any.
-    pub(super) unlisted: Exchange,
+    pub(in crate::http) unlisted: Exchange,
 }
 
 impl Reader {
     #[inline]
-    pub(super) fn new(head: Section) -> Self {
+    pub(in crate::http) fn new(head: Section) -> Self {
         let mut reader = Self {
             scanner: syntax::sections(Profile::Strict, head).scanner(),
             limits: Limits::default(),
@@ -90,12 +92,12 @@ impl Reader {
         reader
     }
 
-    pub(super) fn set_profile(&mut self, profile: Profile) {
+    pub(in crate::http) fn set_profile(&mut self, profile: Profile) {
         self.scanner.set_language(syntax::sections(profile, self.head));
         self.expect(self.section);
     }
 
-    pub(super) fn set_limits(&mut self, limits: Limits) {
+    pub(in crate::http) fn set_limits(&mut self, limits: Limits) {
         self.limits = limits;
         self.expect(self.section);
     }
@@ -117,30 +119,30 @@ impl Reader {
     }
 
     #[inline]
-    pub(super) fn is_at_head(&self) -> bool {
+    pub(in crate::http) fn is_at_head(&self) -> bool {
         matches!(self.phase, Phase::Head)
     }
 
-    pub(super) fn is_switched(&self) -> bool {
+    pub(in crate::http) fn is_switched(&self) -> bool {
         matches!(self.phase, Phase::Switched)
     }
 
     /// Whether it has switched, or will at the end of the current message.
-    pub(super) fn switches(&self) -> bool {
+    pub(in crate::http) fn switches(&self) -> bool {
         self.switches
     }
 
-    pub(super) fn has_refused(&self) -> bool {
+    pub(in crate::http) fn has_refused(&self) -> bool {
         matches!(self.phase, Phase::Refused(_))
     }
 
     /// Of the first byte in the buffer.
-    pub(super) fn offset(&self) -> u64 {
+    pub(in crate::http) fn offset(&self) -> u64 {
         self.scanner.offset()
     }
 
     /// Reads no further than the end of the current message.
-    pub(super) fn switch(&mut self) {
+    pub(in crate::http) fn switch(&mut self) {
         self.switches = true;
         if self.is_at_head() {
             self.phase = Phase::Switched;
@@ -316,13 +318,13 @@ impl Reader {
 
     /// Whether a body is under way.
     #[inline]
-    pub(super) fn is_in_body(&self) -> bool {
+    pub(in crate::http) fn is_in_body(&self) -> bool {
         !matches!(self.phase, Phase::Head | Phase::Switched | Phase::Refused(_))
     }
 
     /// Takes chunk lines and trailers off the buffer, up to the next content or the end of the body.
     #[inline]
-    pub(super) fn next(&mut self, src: &mut BytesMut) -> Result<Next, Error> {
+    pub(in crate::http) fn next(&mut self, src: &mut BytesMut) -> Result<Next, Error> {
         loop {
             match self.phase {
                 Phase::Length(0) => return Ok(self.end(None)),
@@ -374,7 +376,7 @@ impl Reader {
 
     /// The caller has taken so many bytes of the content that was due.
     #[inline]
-    pub(super) fn pass(&mut self, bytes: usize) {
+    pub(in crate::http) fn pass(&mut self, bytes: usize) {
         if let Phase::Length(due) | Phase::Chunk(due) = &mut self.phase {
             *due -= bytes as u64;
         }
@@ -399,7 +401,7 @@ impl Reader {
 
     /// The input has ended, and nothing more can be made of `src`. Tells whether that ends a body,
     /// whose last bytes are then in `src`.
-    pub(super) fn close(&mut self, src: &mut BytesMut) -> Result<bool, Error> {
+    pub(in crate::http) fn close(&mut self, src: &mut BytesMut) -> Result<bool, Error> {
         match self.phase {
             Phase::UntilClose => {
                 self.phase = Phase::Length(src.len() as u64);

@@ -2,9 +2,9 @@
 
 use bytes::Bytes;
 
-use super::Fields;
+use crate::http::Fields;
 
-/// A piece of a [`Request`](super::Request) or a [`Response`](super::Response). Each message is one
+/// A piece of a [`Request`](crate::http::Request) or a [`Response`](crate::http::Response). Each message is one
 /// `Head`, any number of `Data` and one `End`.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Part<M> {
@@ -23,7 +23,7 @@ impl<M> Part<M> {
         Self::End(Fields::new())
     }
 
-    pub(super) fn map<N>(self, convert: impl FnOnce(M) -> N) -> Part<N> {
+    pub(in crate::http) fn map<N>(self, convert: impl FnOnce(M) -> N) -> Part<N> {
         match self {
             Self::Head(head) => Part::Head(convert(head)),
             Self::Data(data) => Part::Data(data),

@@ -1,13 +1,13 @@
 //! Decides how an outgoing body is framed, and which framing field goes with it.
 
-use super::Version;
-use super::exchange::{Content, Exchange};
-use super::framing::{CODING, Declared, Fault, LENGTH};
-use super::message::Message;
+use crate::http::Version;
+use crate::http::exchange::{Content, Exchange};
+use crate::http::framing::{CODING, Declared, Fault, LENGTH};
+use crate::http::types::message::Message;
 
 /// What the encoder owes of the current message.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Owed {
+pub(in crate::http) enum Owed {
     /// No message is under way.
     Nothing,
     Length(u64),
@@ -21,17 +21,17 @@ pub(super) enum Owed {
 
 /// A field that the encoder writes after those of the message.
 #[derive(Clone, Copy)]
-pub(super) enum Added {
+pub(in crate::http) enum Added {
     Length(u64),
     Chunked,
     Close,
 }
 
-pub(super) struct Plan {
-    pub(super) owed: Owed,
+pub(in crate::http) struct Plan {
+    pub(in crate::http) owed: Owed,
     /// The name of fields that are left out.
-    pub(super) omitted: Option<&'static str>,
-    pub(super) added: Option<Added>,
+    pub(in crate::http) omitted: Option<&'static str>,
+    pub(in crate::http) added: Option<Added>,
 }
 
 impl Plan {
@@ -66,7 +66,7 @@ impl Plan {
         can_chunk.then(|| Self::new(Owed::Chunks, Some(Added::Chunked)))
     }
 
-    pub(super) fn for_request(request: &Message, is_whole: bool) -> Result<Self, Fault> {
+    pub(in crate::http) fn for_request(request: &Message, is_whole: bool) -> Result<Self, Fault> {
         if let Some(plan) = Self::following(Declared::by_request(request)?) {
             return Ok(plan);
         }
@@ -83,7 +83,7 @@ impl Plan {
         ))
     }
 
-    pub(super) fn for_response(
+    pub(in crate::http) fn for_response(
         response: &Message,
         exchange: Exchange,
         is_whole: bool,
