@@ -9,7 +9,9 @@ use wiregram::analysis::Generator;
 fn cases() -> impl Iterator<Item = (Value, Grammar)> {
     include_str!("cases/abnf.jsonl").lines().map(|line| {
         let case: Value = serde_json::from_str(line).unwrap();
-        let grammar = Grammar::from_abnf(case["grammar"].as_str().unwrap()).unwrap();
+        let is_unicode = case["flags"][0] == "--unicode";
+        let load = if is_unicode { Grammar::load_unicode } else { Grammar::load };
+        let grammar = load("case", case["grammar"].as_str().unwrap()).unwrap();
         (case, grammar)
     })
 }

@@ -22,7 +22,11 @@ fn faults_are_named_and_located() {
         ("s = 13 10", 1, 7, "element to repeat"),
         ("s = “a”", 1, 5, "curly quote"),
         ("s = \"a”", 1, 7, "curly quote"),
-        ("s = 'a'", 1, 5, "single quote"),
+        ("s = 'a", 1, 5, "no closing quote"),
+        ("s = ''' / '''", 1, 7, "after the closing single quote"),
+        ("s = it's a's", 1, 7, "found `'`"),
+        ("s = %i'a'", 1, 7, "double quotes"),
+        ("s = \"a\"\ns = 'a'", 2, 1, "already defined on line 1"),
         ("s = %x30–39", 1, 9, "typographic dash"),
         ("s = \"é\"", 1, 6, "%xC3.A9"),
         ("s = <open", 1, 5, "no closing `>`"),
@@ -152,20 +156,112 @@ fn lists_take_empty_elements_and_have_one_parse() {
     }
 }
 
+fn warned_lines(grammar: &Grammar, cause: &str) -> Vec<usize> {
+    assert!(grammar.warnings().iter().all(|warning| warning.message().contains(cause)));
+    grammar.warnings().iter().map(|warning| warning.line().unwrap()).collect()
+}
+
+#[test]
+fn single_quotes_are_case_sensitive_and_get_a_warning() {
+    let grammar = Grammar::from_abnf("s = \"a\"\nt = 'b;' 2'\"' / \"'\"").unwrap();
+    assert_eq!(grammar.to_string(), "s = \"a\"\nt = %s\"b;\" 2%x22 / \"'\"\n");
+    assert_eq!(warned_lines(&grammar, "single quotes"), [2]);
+}
+
+#[test]
+fn a_rule_may_be_repeated_in_another_spelling() {
+    let text = "s = \"a\" t %x30-39\ns =/ \"b\"\nS = \"A\"  T ; again\n  %d48-57\n";
+    let grammar = Grammar::from_abnf(text).unwrap();
+    assert_eq!(grammar.to_string(), "s = \"a\" t %x30-39 / \"b\"\n");
+    assert_eq!(warned_lines(&grammar, "identically"), [3]);
+}
+
+#[test]
+fn bytes_among_code_points_get_a_warning() {
+    let text = "a = %x41 / %x80-2FF\nb = %xE9\nc = <any a except %xC3.A9>\nd = OCTET";
+    let mut grammar = Grammar::from_abnf(text).unwrap();
+    assert_eq!(warned_lines(&grammar, "--unicode"), [2, 3]);
+    grammar.overlay("d =/ %xFF").unwrap();
+    assert_eq!(warned_lines(&grammar, "--unicode"), [2, 3, 1]);
+    assert!(Grammar::load_unicode("g", text).unwrap().warnings().is_empty());
+    assert!(Grammar::from_abnf("b = %x80-FF").unwrap().warnings().is_empty());
+}
+
+#[test]
+fn a_unicode_grammar_has_code_points_everywhere_and_prints_back() {
+    let text = "s = %x41.E9 / %d252 / <any %x7E-FF except %xD7 and %xE0-FF> / \"!\" OCTET";
+    let grammar = Grammar::load_unicode("g", text).unwrap();
+    for grammar in [Grammar::from_abnf(grammar.to_string()).unwrap(), grammar] {
+        let language = grammar.compile("s", []).unwrap();
+        let accepts = |input: &[u8]| language.parse(input).is_ok();
+        assert_eq!(
+            ["Aé", "ü", "~", "Ö", "×", "é"].map(str::as_bytes).map(accepts),
+            [true, true, true, true, false, false]
+        );
+        assert_eq!([&b"A\xE9"[..], b"\xFC", b"!\xFF"].map(accepts), [false, false, true]);
+    }
+}
+
 #[test]
 fn damaged_text_gives_a_grammar_or_an_error() {
     let pieces = [
-        "a", "b-c", "CR", " = ", "=/", " ::= ", "\n", "\n\n", "\n   ", "\r", "\t", "\x0C", " ",
-        "(", ")", "[", "]", "<", ">", "\"", "\"x\"", "<\">", "%x", "41", "-", ".", "*", "#", "2",
-        "/", "|", ";", "é", "“", "any ", " except ", "ASCII ", "\"a\"..", "[Page 1]", "RFC 1  x",
-        "(OCTET)", "see [", "\u{2003}",
+        "a",
+        "b-c",
+        "CR",
+        " = ",
+        "=/",
+        " ::= ",
+        "\n",
+        "\n\n",
+        "\n   ",
+        "\r",
+        "\t",
+        "\x0C",
+        " ",
+        "(",
+        ")",
+        "[",
+        "]",
+        "<",
+        ">",
+        "\"",
+        "\"x\"",
+        "<\">",
+        "%x",
+        "41",
+        "-",
+        ".",
+        "*",
+        "#",
+        "2",
+        "/",
+        "|",
+        ";",
+        "é",
+        "“",
+        "any ",
+        " except ",
+        "ASCII ",
+        "\"a\"..",
+        "[Page 1]",
+        "RFC 1  x",
+        "(OCTET)",
+        "'",
+        "\n```abnf\n",
+        "\n~~~\n",
+        "&lt;",
+        "&#233;",
+        "see [",
+        "\u{2003}",
     ];
     let mut random = fastrand::Rng::with_seed(1);
     let mut loaded = 0;
     for _ in 0..30_000 {
         let rest = (0..random.usize(..12)).map(|_| pieces[random.usize(..pieces.len())]);
         let text = format!("a = {}", rest.collect::<String>());
-        for read in [Grammar::from_abnf(&text), Grammar::from_rfc(&text)] {
+        let markdown = Grammar::load("a.md", format!("```abnf\n{text}"));
+        let xml = Grammar::load("a.xml", format!("<rfc><artwork>{text}</artwork></rfc>"));
+        for read in [Grammar::from_abnf(&text), Grammar::from_rfc(&text), markdown, xml] {
             let shown = read.as_ref().map_or_else(ToString::to_string, ToString::to_string);
             assert!(!shown.is_empty(), "{text:?}");
             for warning in read.iter().flat_map(Grammar::warnings) {

@@ -134,3 +134,23 @@ fn combinators_print_as_abnf_of_the_same_language() {
         tells(&abnf(&grammar.to_string()), accepted, refused);
     }
 }
+
+#[test]
+fn the_warnings_for_a_rule_are_those_that_it_reaches_in_imports_too() {
+    let mut grammar =
+        Grammar::load("own", "far = 'f'\nother = 'o'\ns = near\nnear = far lent | SP").unwrap();
+    grammar.import(&Grammar::load("lib", "unused = 'u'\nlent = 'l'").unwrap());
+    grammar.overlay("more = SP").unwrap();
+    let warnings = grammar.warnings_for("S");
+    let places = warnings.iter().map(|each| (each.source_name().unwrap(), each.line().unwrap()));
+    assert_eq!(Vec::from_iter(places), [("own", 4), ("own", 1), ("lib", 2)]);
+}
+
+#[test]
+fn only_a_capture_that_is_certainly_out_of_reach_gets_a_warning() {
+    let mut grammar = Grammar::from_abnf("s = word\nword = 1*ALPHA").unwrap();
+    grammar.import(&Grammar::from_abnf("line = word SP\nword = DIGIT").unwrap());
+    grammar.define("open", rule("s").bind(|_| rule("line"))).unwrap();
+    let warned = |start| grammar.compile(start, ["WORD", "line", "SP"]).unwrap().warnings().len();
+    assert_eq!(["s", "line", "open"].map(warned), [2, 0, 0]);
+}

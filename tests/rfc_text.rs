@@ -155,15 +155,192 @@ fn the_first_definition_wins_unless_it_only_describes_or_illustrates() {
 }
 
 #[test]
+fn the_formal_syntax_wins_over_samples_before_and_after_it() {
+    let text = r#"
+2.  Files
+
+   A file looks like this:
+
+      entry = item item
+      item  = number
+
+   Every field has the form
+
+      field = "name" ":" 1*ALPHA
+
+3.  Formal Syntax
+
+3.1.  Items
+
+      item   = number / field
+      number = 1*DIGIT
+      field  = "?" number
+
+4.  Prelude
+
+      number = int / float
+"#;
+    let rules =
+        ["entry = item item", "item = number / field", "number = 1*DIGIT", r#"field = "?" number"#];
+    let warnings = finds(text, &rules);
+    assert_eq!(warnings.len(), 3, "{warnings:?}");
+    assert!(warnings[0].ends_with("the definition on line 17 is used"), "{warnings:?}");
+}
+
+#[test]
+fn a_whole_grammar_yields_if_its_heading_calls_it_an_example() {
+    let text = "
+Examples
+
+      list = 1*item
+      item = ALPHA
+
+Formal Syntax
+
+      item = DIGIT
+";
+    finds(text, &["list = 1*item", "item = DIGIT"]);
+}
+
+#[test]
+fn a_collected_syntax_replaces_excerpts_and_takes_in_their_additions() {
+    let text = r#"
+2.  Strings
+
+      text = 1*char
+      char = %x20-7E
+
+   The existing rule for marks is:
+
+      mark =/ "?"
+
+   This extends the existing rule:
+
+      mark =/ "!" / ";"
+
+Appendix A.  Collected ABNF
+
+      line = text mark
+      text = 1*char
+      char = %x21-7E
+      mark = "." / "!"
+"#;
+    finds(
+        text,
+        &["text = 1*char", r#"mark = "." / "!" / ";""#, "line = text mark", "char = %x21-7E"],
+    );
+}
+
+#[test]
+fn a_later_syntax_leaves_lists_and_other_grammars_alone() {
+    let text = r#"
+2.  Our Format
+
+      stamp = year "Z"
+      year  = 4DIGIT
+      tags  ::= 1#ALPHA
+
+3.  Syntax
+
+      path = 1*ALPHA
+
+Appendix A.  Collected ABNF of Another Standard
+
+      date = year tags
+      year = 2*4DIGIT
+      tags = ALPHA *(" " ALPHA)
+
+Appendix B.  Collected Nonstandard Rules
+
+      link = "/" path
+      path = *VCHAR
+"#;
+    let warnings = finds(
+        text,
+        &[
+            r#"stamp = year "Z""#,
+            "year = 4DIGIT",
+            r#"tags = ALPHA *(" " ALPHA)"#,
+            "path = 1*ALPHA",
+            "date = year tags",
+            r#"link = "/" path"#,
+        ],
+    );
+    assert!(warnings.iter().all(|warning| warning.contains("is defined again")), "{warnings:?}");
+}
+
+#[test]
+fn a_quoted_rule_yields_to_its_replacement() {
+    let text = r#"
+   Old syntax:
+
+      port = 4DIGIT
+
+   New syntax:
+
+      port = 1*5DIGIT
+
+   RFC 1 gives the name as:
+
+      name = 1*ALPHA
+
+   This document changes it to:
+
+      name = 1*VCHAR
+
+   The original rule was:
+
+      name = ALPHA
+"#;
+    finds(text, &["port = 1*5DIGIT", "name = 1*VCHAR"]);
+}
+
+#[test]
+fn asn1_neither_displaces_nor_supplies_a_rule() {
+    let text = r#"
+2.  The Model
+
+      Label ::= Text
+
+      Value ::= OCTET STRING
+
+3.  The String Form
+
+      pair  = label "=" value
+      value = 1*ALPHA
+"#;
+    assert_eq!(finds(text, &[r#"pair = label "=" value"#, "value = 1*ALPHA"]), [""; 0]);
+}
+
+#[test]
+fn single_quotes_are_read_in_rules_but_not_in_code_or_sentences() {
+    let text = r#"
+   A script might say:
+
+      colour = 'red'
+
+   The rules:
+
+      switch = on / "off"
+      on     = 'on'
+      empty  = ; nothing
+
+   Here the 'empty' rule is special
+"#;
+    let warnings = finds(text, &[r#"switch = on / "off""#, r#"on = %s"on""#]);
+    assert!(warnings[0].starts_with("single quotes"), "{warnings:?}");
+}
+
+#[test]
 fn a_broken_rule_is_skipped_whole_and_with_a_warning() {
     let text = "
    pair  = key value
    key   = 1*ALPHA
-           'x'
+           {x}
    value = %x00-FFFFFFFFFFFFFFFF
 ";
     let warnings = finds(text, &["pair = key value"]);
-    assert!(warnings[0].starts_with("a definition of `key` is skipped: found a single quote"));
+    assert!(warnings[0].starts_with("a definition of `key` is skipped: expected an element"));
     assert!(warnings[1].starts_with("a definition of `value` is skipped"));
 }
 

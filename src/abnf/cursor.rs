@@ -79,7 +79,6 @@ impl<'a> Cursor<'a> {
             Some(quote @ ('“' | '”' | '„' | '‘' | '’')) => {
                 format!("found the curly quote {quote}; ABNF strings take straight quotes (\")")
             }
-            Some('\'') => "found a single quote; ABNF strings take double quotes (\")".to_owned(),
             Some(dash @ ('‐'..='―' | '−')) => {
                 format!("found the typographic dash {dash}; ABNF takes a plain hyphen (-)")
             }
@@ -103,9 +102,9 @@ impl<'a> Cursor<'a> {
     /// A quoted string or a numeric value, if one starts here.
     pub(super) fn terminal(&mut self) -> Result<Option<Expr>, GrammarError> {
         let terminal = if self.peek() == Some('"') || self.eat("%i") {
-            caseless(self.quoted()?)
+            caseless(self.quoted('"')?)
         } else if self.eat("%s") {
-            literal(self.quoted()?)
+            literal(self.quoted('"')?)
         } else if self.eat("%") {
             self.numeric()?
         } else {
@@ -114,16 +113,34 @@ impl<'a> Cursor<'a> {
         Ok(Some(terminal))
     }
 
-    fn quoted(&mut self) -> Result<&'a str, GrammarError> {
-        let start = self.at;
-        if !self.eat("\"") {
-            return Err(self.expected("a quoted string"));
+    /// A string in single quotes, which is case-sensitive, if one starts here.
+    pub(super) fn single_quoted(&mut self) -> Result<Option<Expr>, GrammarError> {
+        let is_apostrophe = self.text[..self.at].ends_with(char::is_alphabetic);
+        if self.peek() != Some('\'') || is_apostrophe {
+            return Ok(None);
         }
-        let content = self.take_while(|c| matches!(c, ' '..='~') && c != '"');
+        let content = self.quoted('\'')?;
+        // The writer may have meant a quote inside the string, or ASN.1's `'0A'H`.
+        if self.peek().is_some_and(|next| next == '\'' || next.is_alphabetic()) {
+            return Err(self.expected("a space after the closing single quote"));
+        }
+        Ok(Some(literal(content)))
+    }
+
+    fn quoted(&mut self, quote: char) -> Result<&'a str, GrammarError> {
+        let start = self.at;
+        if self.peek() != Some(quote) {
+            return Err(self.expected("a string in double quotes"));
+        }
+        self.at += 1;
+        let content = self.take_while(|c| matches!(c, ' '..='~') && c != quote);
         match self.peek() {
-            _ if self.eat("\"") => Ok(content),
+            Some(next) if next == quote => {
+                self.at += 1;
+                Ok(content)
+            }
             None | Some('\n') => Err(self.error_from(start, "this string has no closing quote")),
-            Some('“' | '”') => Err(self.expected("a closing quote")),
+            Some('“' | '”' | '‘' | '’') => Err(self.expected("a closing quote")),
             Some(other) => {
                 let bytes: Vec<_> =
                     other.to_string().bytes().map(|byte| format!("{byte:02X}")).collect();
@@ -146,9 +163,9 @@ impl<'a> Cursor<'a> {
         let first = self.value(radix)?;
         if self.eat("-") {
             let last = self.value(radix)?;
-            return match (u8::try_from(first), u8::try_from(last)) {
+            return match (self.as_byte(first), self.as_byte(last)) {
                 _ if first > last => Err(self.error_from(start, "this range runs backwards")),
-                (Ok(first), Ok(last)) => Ok(byte(first..=last)),
+                (Some(first), Some(last)) => Ok(byte(first..=last)),
                 _ if first > LAST_CODE_POINT => Err(self.beyond_unicode(start)),
                 // Some RFCs end their ranges where ISO 10646 once did.
                 _ => Ok(Expr::new(Kind::CodePoints(first..=last.min(LAST_CODE_POINT)))),
@@ -158,17 +175,21 @@ impl<'a> Cursor<'a> {
         while self.eat(".") {
             values.push(self.value(radix)?);
         }
-        let bytes: Result<Vec<u8>, _> = values.iter().map(|&value| u8::try_from(value)).collect();
+        let bytes: Option<Vec<u8>> = values.iter().map(|&value| self.as_byte(value)).collect();
         let code_point = |value| Expr::new(Kind::CodePoints(value..=value));
         match bytes.as_deref() {
-            Ok(&[only]) => Ok(byte(only)),
-            Ok(bytes) => Ok(literal(bytes)),
+            Some(&[only]) => Ok(byte(only)),
+            Some(bytes) => Ok(literal(bytes)),
             _ if values.iter().any(|&value| value > LAST_CODE_POINT) => {
                 Err(self.beyond_unicode(start))
             }
             _ if values.len() == 1 => Ok(code_point(first)),
             _ => Ok(sequence(values.into_iter().map(code_point))),
         }
+    }
+
+    fn as_byte(&self, value: u32) -> Option<u8> {
+        u8::try_from(value).ok().filter(|byte| byte.is_ascii() || !self.source.is_unicode)
     }
 
     fn beyond_unicode(&self, start: usize) -> GrammarError {

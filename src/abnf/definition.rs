@@ -4,7 +4,8 @@ use std::ops::Range;
 
 use super::cursor::Cursor;
 use super::elements::Lists;
-use crate::grammar::{Body, Expr, GrammarError, Rule, Span};
+use crate::grammar::expr::{caseless, rule};
+use crate::grammar::{Body, Expr, GrammarError, Kind, Rule, Span};
 
 /// A line that is not blank.
 #[derive(Clone)]
@@ -28,7 +29,11 @@ impl Line<'_> {
 }
 
 pub(super) fn lines(text: &str) -> impl Iterator<Item = Line<'_>> {
-    let mut next = 0;
+    lines_from(text, 0)
+}
+
+/// The lines of `text`, which itself starts at the offset `next`.
+pub(super) fn lines_from(text: &str, mut next: usize) -> impl Iterator<Item = Line<'_>> {
     text.split('\n').filter_map(move |whole| {
         let margin = &whole[..whole.len() - whole.trim_start().len()];
         let (start, text) = (next + margin.len(), whole.trim());
@@ -40,6 +45,16 @@ pub(super) fn lines(text: &str) -> impl Iterator<Item = Line<'_>> {
         });
         (!text.is_empty()).then(|| Line { text, range: start..start + text.len(), indent })
     })
+}
+
+/// `body` as a text that spacing, comments, number bases and ignored case do not change.
+pub(super) fn canonical(body: &Expr) -> String {
+    let in_lower_case = body.rewrite(&mut |part| match part.kind() {
+        Kind::Rule { name, .. } => Some(rule(&name.to_ascii_lowercase())),
+        Kind::Literal { bytes, ignore_case: true } => Some(caseless(bytes.to_ascii_lowercase())),
+        _ => None,
+    });
+    in_lower_case.to_string()
 }
 
 /// `name =` or `name =/`.
@@ -76,7 +91,7 @@ impl<'a> Head<'a> {
     }
 
     pub(super) fn warning(&self, remark: &str) -> GrammarError {
-        GrammarError::new(format!("`{}` {remark}", self.name), Some(&self.span))
+        GrammarError::new(format!("`{}` {remark}", self.name), Some(&self.span)).about(self.name)
     }
 
     pub(super) fn with_body(&self, body: Expr) -> Rule {

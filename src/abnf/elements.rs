@@ -21,14 +21,28 @@ pub(super) struct RightHandSide {
     pub(super) body: Expr,
     /// The first use of a notation that we read but RFC 5234 does not have.
     pub(super) departure: Option<GrammarError>,
+    /// The first string in single quotes. That it is case-sensitive is a guess, even in an RFC.
+    pub(super) single_quotes: Option<GrammarError>,
+    pub(super) has_list: bool,
 }
 
 /// Reads all that `cursor` sees.
 pub(super) fn read(cursor: Cursor<'_>, lists: Lists) -> Result<RightHandSide, GrammarError> {
-    let mut reader = Reader { cursor, lists, open_groups: 0, open_lists: 0, departure: None };
+    let mut reader = Reader {
+        cursor,
+        lists,
+        open_groups: 0,
+        open_lists: 0,
+        departure: None,
+        single_quotes: None,
+        has_list: false,
+    };
     let body = reader.alternation()?;
     match reader.cursor.peek() {
-        None => Ok(RightHandSide { body, departure: reader.departure }),
+        None => {
+            let Reader { departure, single_quotes, has_list, .. } = reader;
+            Ok(RightHandSide { body, departure, single_quotes, has_list })
+        }
         Some(close @ (')' | ']')) => Err(reader
             .cursor
             .error_from(reader.cursor.at, format!("this `{close}` closes nothing"))),
@@ -46,6 +60,8 @@ struct Reader<'a> {
     open_groups: u32,
     open_lists: u32,
     departure: Option<GrammarError>,
+    single_quotes: Option<GrammarError>,
+    has_list: bool,
 }
 
 impl Reader<'_> {
@@ -106,6 +122,7 @@ impl Reader<'_> {
                 .cursor
                 .error_from(start, "this repeat's minimum is above its maximum"));
         }
+        self.has_list |= is_list;
         self.open_lists += u32::from(is_list);
         if self.open_lists > MAX_LIST_NESTING {
             let message = format!("`#` lists nest more than {MAX_LIST_NESTING} deep in this rule");
@@ -144,6 +161,12 @@ impl Reader<'_> {
             Some('[') => {
                 let optional = self.group("]")?.optional();
                 Some(self.shallow(start, optional)?)
+            }
+            Some('\'') => {
+                let string = self.cursor.single_quoted()?;
+                let message = "single quotes are not RFC 5234; they are read as `%s\"...\"`, which is case-sensitive";
+                self.single_quotes.get_or_insert_with(|| self.cursor.error_from(start, message));
+                string
             }
             Some('<') => Some(prose::read(&mut self.cursor)?),
             _ => match self.cursor.name() {

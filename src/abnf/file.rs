@@ -1,20 +1,41 @@
 //! An ABNF file: every line belongs to a rule or is a comment, and any fault is an error.
 
-use std::sync::Arc;
+use hashbrown::HashMap;
 
 use super::cursor::Cursor;
-use super::definition::{Head, Line, lines};
-use super::elements;
-use crate::grammar::{GrammarError, Rule, Source};
+use super::definition::{Head, Line, canonical, lines_from};
+use super::elements::{self, RightHandSide};
+use crate::grammar::{Expr, GrammarError, Rule};
 
-/// Each `=` and `=/` in order, for the caller to apply.
+/// Each `=` and `=/` in order, for the caller to apply, but for those that only repeat a rule.
 pub(super) fn read(
-    source: &Arc<Source>,
+    text: &Cursor<'_>,
     warnings: &mut Vec<GrammarError>,
 ) -> Result<Vec<Rule>, GrammarError> {
-    let text = &Cursor::new(source, &source.text);
     let mut rules = Vec::new();
-    let mut lines = lines(text.rest()).filter(|line| !line.is_comment()).peekable();
+    let mut first_bodies: HashMap<String, Expr> = HashMap::new();
+    for (head, RightHandSide { body, departure, single_quotes, .. }) in definitions(text)? {
+        if !head.extends {
+            let name = head.name.to_ascii_lowercase();
+            if first_bodies.get(&name).is_some_and(|first| canonical(first) == canonical(&body)) {
+                warnings.push(head.warning("is defined again, identically"));
+                continue;
+            }
+            first_bodies.insert(name, body.clone());
+        }
+        let notations = departure.into_iter().chain(single_quotes);
+        warnings.extend(notations.map(|warning| warning.about(head.name)));
+        rules.push(head.with_body(body));
+    }
+    Ok(rules)
+}
+
+/// Each `=` and `=/` that `text` sees.
+pub(super) fn definitions<'a>(
+    text: &Cursor<'a>,
+) -> Result<Vec<(Head<'a>, RightHandSide)>, GrammarError> {
+    let mut definitions = Vec::new();
+    let mut lines = lines_from(text.rest(), text.at).filter(|line| !line.is_comment()).peekable();
     while let Some(first) = lines.next() {
         let head =
             Head::at(text, first.range.start, false).ok_or_else(|| not_a_rule(text, &first))?;
@@ -33,11 +54,9 @@ pub(super) fn read(
         {
             return Err(not_a_rule(text, next));
         }
-        let read = read?;
-        warnings.extend(read.departure);
-        rules.push(head.with_body(read.body));
+        definitions.push((head, read?));
     }
-    Ok(rules)
+    Ok(definitions)
 }
 
 fn not_a_rule(text: &Cursor<'_>, line: &Line<'_>) -> GrammarError {

@@ -1,16 +1,20 @@
-//! Reads ABNF (RFC 5234 and RFC 7405), alone or inside the text of an RFC, into a [`Grammar`].
+//! Reads ABNF (RFC 5234 and RFC 7405), alone or inside a document, into a [`Grammar`].
 
 mod cursor;
 mod definition;
 mod elements;
 mod encoding;
 mod file;
+mod markup;
+mod mixed_values;
 mod prose;
 mod rfc;
 
 use std::sync::{Arc, OnceLock};
 
 use crate::grammar::{Grammar, GrammarError, Source};
+use cursor::Cursor;
+use markup::Excerpts;
 
 impl Grammar {
     /// Reads rules written in ABNF.
@@ -33,15 +37,15 @@ impl Grammar {
     /// ```
     ///
     /// # Errors
-    /// At the first fault of syntax, or if a rule is defined twice.
+    /// At the first fault of syntax, or if a rule is defined twice, differently.
     pub fn from_abnf(text: impl AsRef<[u8]>) -> Result<Self, GrammarError> {
-        read_file(&source(None, text.as_ref()))
+        read_file(&Arc::new(source(None, text.as_ref()))).map(with_mixed_values_noted)
     }
 
     /// Finds the rules in the plain text of an RFC, as published.
     ///
-    /// Page breaks, examples and code are passed over. Of two definitions the first wins, unless it
-    /// is only prose or an example. [`warnings`](Self::warnings) tells what was skipped.
+    /// Page breaks, examples and code are passed over. The formal or collected syntax wins over
+    /// samples and quoted old rules. [`warnings`](Self::warnings) tells what was skipped.
     ///
     /// ```
     /// let grammar = wiregram::Grammar::from_rfc(r#"
@@ -65,14 +69,15 @@ impl Grammar {
     /// # Errors
     /// If the text holds no rule.
     pub fn from_rfc(text: impl AsRef<[u8]>) -> Result<Self, GrammarError> {
-        let source = source(None, text.as_ref());
-        with_rules(rfc::read(&source)?, &source)
+        let source = Arc::new(source(None, text.as_ref()));
+        finish(rfc::read(&source)?, &source)
     }
 
-    /// Reads the contents of a file that holds either ABNF or an RFC. Messages call it `name`.
+    /// Reads the contents of a file that holds ABNF, Markdown, or an RFC as text or as XML. Messages
+    /// call it `name`.
     ///
-    /// It is an RFC if it has an RFC's header or page footers, or numbered sections of running text.
-    /// Anything else must be valid ABNF throughout.
+    /// The contents tell which it is. Markdown has fenced blocks, and an RFC's text has its header
+    /// or page footers, or numbered sections of running text. Anything else must be valid ABNF throughout.
     ///
     /// ```
     /// use wiregram::Grammar;
@@ -84,12 +89,22 @@ impl Grammar {
     /// # Errors
     /// As [`from_abnf`](Self::from_abnf), and if the file holds no rule.
     pub fn load(name: &str, contents: impl AsRef<[u8]>) -> Result<Self, GrammarError> {
-        let source = source(Some(name), contents.as_ref());
-        let grammar = match read_file(&source) {
-            Err(_) if rfc::document::is_document(&source.text) => rfc::read(&source),
-            read => read,
-        };
-        with_rules(grammar?, &source)
+        read_any(source(Some(name), contents.as_ref()))
+    }
+
+    /// As [`load`](Self::load), for a grammar of code points: every value above `%x7F` is one, and
+    /// is matched as UTF-8. Imports, overlays and the core rule `OCTET` keep their meaning.
+    ///
+    /// ```
+    /// let grammar = wiregram::Grammar::load_unicode("word.abnf", "word = 1*(ALPHA / %xC0-FF)")?;
+    /// assert!(grammar.compile("word", [])?.parse("café").is_ok());
+    /// # Ok::<(), wiregram::GrammarError>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`load`](Self::load).
+    pub fn load_unicode(name: &str, contents: impl AsRef<[u8]>) -> Result<Self, GrammarError> {
+        read_any(Source { is_unicode: true, ..source(Some(name), contents.as_ref()) })
     }
 
     /// Lays more ABNF over this grammar: `=` replaces a rule or adds one, and `=/` extends one.
@@ -111,7 +126,9 @@ impl Grammar {
     /// is then unchanged.
     pub fn overlay(&mut self, abnf: impl AsRef<[u8]>) -> Result<(), GrammarError> {
         let (mut changed, mut defined, mut warnings) = (self.clone(), Self::new(), Vec::new());
-        let rules = file::read(&source(None, abnf.as_ref()), &mut warnings)?;
+        let source = Arc::new(source(None, abnf.as_ref()));
+        let rules = file::read(&Cursor::new(&source, &source.text), &mut warnings)?;
+        warnings.extend(mixed_values::warnings(&rules, self.rules()));
         let (additions, definitions): (Vec<_>, _) =
             rules.into_iter().partition(|rule| rule.lacks_base);
         definitions.into_iter().try_for_each(|rule| defined.add(rule))?;
@@ -127,29 +144,51 @@ impl Grammar {
     }
 }
 
-fn source(name: Option<&str>, contents: &[u8]) -> Arc<Source> {
+fn source(name: Option<&str>, contents: &[u8]) -> Source {
     let text = encoding::decode(contents);
     let (rfc, references) = (rfc::document::number(&text), rfc::document::references(&text));
-    Arc::new(Source {
+    Source {
         name: name.map(str::to_owned),
         text,
         rfc,
         references,
+        is_unicode: false,
+        origins: Vec::new(),
         index: OnceLock::new(),
-    })
+    }
+}
+
+fn read_any(source: Source) -> Result<Grammar, GrammarError> {
+    let source = Arc::new(source);
+    let grammar = read_file(&source).or_else(|fault| match markup::excerpts(&source)? {
+        Some(Excerpts { text, origins, blocks }) => {
+            let source = Arc::new(Source { origins, ..Source::clone(&source) });
+            let is_document = rfc::document::is_document(&source.text);
+            rfc::read_blocks(&Cursor::new(&source, &text), &blocks, is_document)
+        }
+        None if rfc::document::is_document(&source.text) => rfc::read(&source),
+        None => Err(fault),
+    })?;
+    finish(grammar, &source)
 }
 
 fn read_file(source: &Arc<Source>) -> Result<Grammar, GrammarError> {
     let (mut grammar, mut warnings) = (Grammar::new(), Vec::new());
-    file::read(source, &mut warnings)?.into_iter().try_for_each(|rule| grammar.add(rule))?;
+    let rules = file::read(&Cursor::new(source, &source.text), &mut warnings)?;
+    rules.into_iter().try_for_each(|rule| grammar.add(rule))?;
     grammar.warn_of(warnings);
     Ok(grammar)
 }
 
-fn with_rules(grammar: Grammar, source: &Source) -> Result<Grammar, GrammarError> {
+fn finish(grammar: Grammar, source: &Source) -> Result<Grammar, GrammarError> {
     if grammar.rules().is_empty() {
         let name = source.name.as_deref().unwrap_or("the text");
         return Err(GrammarError::new(format!("{name} holds no ABNF rules"), None));
     }
-    Ok(grammar)
+    Ok(with_mixed_values_noted(grammar))
+}
+
+fn with_mixed_values_noted(mut grammar: Grammar) -> Grammar {
+    grammar.warn_of(mixed_values::warnings(grammar.rules(), &[]));
+    grammar
 }

@@ -7,7 +7,7 @@ use std::sync::{Arc, OnceLock};
 use hashbrown::HashMap;
 
 /// The text of a grammar, kept so that later faults can quote it.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Source {
     pub(crate) name: Option<String>,
     pub(crate) text: String,
@@ -15,12 +15,28 @@ pub(crate) struct Source {
     pub(crate) rfc: Option<u32>,
     /// The RFC that each label in its references stands for.
     pub(crate) references: HashMap<String, u32>,
+    /// Whether its values from `%x80` to `%xFF` are code points.
+    pub(crate) is_unicode: bool,
+    /// Where only pieces of the text are read: each one's offset among them, and in `text`.
+    pub(crate) origins: Vec<(usize, usize)>,
     /// Made when a message first needs it.
     pub(crate) index: OnceLock<LineIndex>,
 }
 
+impl Source {
+    /// Where in the text the byte was written that is read at `offset`.
+    fn origin(&self, offset: usize) -> usize {
+        let before = &self.origins[..self.origins.partition_point(|&(read, _)| read <= offset)];
+        let mut at = before.last().map_or(offset, |(read, written)| written + (offset - read));
+        while !self.text.is_char_boundary(at) {
+            at -= 1;
+        }
+        at
+    }
+}
+
 /// Spares a report of many warnings from going through the text once for each.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct LineIndex {
     /// Where each line starts, and whether it is ASCII, so that its bytes are its columns.
     lines: Vec<(usize, bool)>,
@@ -38,7 +54,7 @@ impl LineIndex {
     }
 }
 
-/// A place in a [`Source`].
+/// A place in what is read of a [`Source`].
 #[derive(Clone)]
 pub(crate) struct Span {
     pub(crate) source: Arc<Source>,
@@ -56,9 +72,10 @@ impl Span {
     fn locate(&self) -> (usize, &str, bool) {
         let Source { text, index, .. } = &*self.source;
         let lines = &index.get_or_init(|| LineIndex::of(text)).lines;
-        let number = lines.partition_point(|&(start, _)| start <= self.range.start);
+        let at = self.source.origin(self.range.start);
+        let number = lines.partition_point(|&(start, _)| start <= at);
         let (start, is_ascii) = lines[number - 1];
-        (number, &text[start..self.range.start], is_ascii)
+        (number, &text[start..at], is_ascii)
     }
 
     pub(crate) fn line(&self) -> usize {
@@ -76,10 +93,12 @@ impl Span {
         let before = self.locate().1;
         let shown = before.char_indices().nth_back(CONTEXT - 1).map_or(0, |(at, _)| at);
         let left: String = before[shown..].chars().map(printable).collect();
-        let rest = self.source.text[self.range.start..].char_indices();
+        let (start, end) =
+            (self.source.origin(self.range.start), self.source.origin(self.range.end));
+        let rest = self.source.text[start..].char_indices();
         let rest = rest.take(CONTEXT).take_while(|&(_, c)| c != '\n');
         let right: String = rest.clone().map(|(_, c)| printable(c)).collect();
-        let width = rest.filter(|(at, _)| *at < self.range.len());
+        let width = rest.filter(|(at, _)| start + at < end);
         let (line, column) = (self.line().to_string(), self.column());
         let gutter = " ".repeat(line.len());
         let name = self.source.name.as_deref().unwrap_or("grammar");
@@ -94,11 +113,17 @@ impl Span {
 pub struct GrammarError {
     message: String,
     span: Option<Span>,
+    /// The rule that a warning is about.
+    pub(super) rule: Option<Arc<str>>,
 }
 
 impl GrammarError {
     pub(crate) fn new(message: impl Into<String>, span: Option<&Span>) -> Self {
-        Self { message: message.into(), span: span.cloned() }
+        Self { message: message.into(), span: span.cloned(), rule: None }
+    }
+
+    pub(crate) fn about(self, rule: &str) -> Self {
+        Self { rule: Some(rule.into()), ..self }
     }
 
     pub(crate) fn span(&self) -> Option<&Span> {

@@ -20,6 +20,10 @@ pub(super) fn link(grammars: Vec<Arc<Grammar>>) -> Grammar {
     let names = linker.names.get_or_init(|| linker.choose_names());
     let mut linked = Grammar::new();
     linked.warn_of(linker.grammars[0].warnings().iter().cloned());
+    for (home, grammar) in linker.grammars.iter().enumerate() {
+        let own = grammar.warnings().iter().filter(|_| home > 0);
+        linked.imported_warnings.extend(own.chain(&grammar.imported_warnings).cloned());
+    }
     let mut rules: HashMap<RuleId, Rule> = HashMap::new();
     for &(first, root) in &names.order {
         let (shown, defined) = (linker.rule(first), linker.rule(root));
@@ -107,7 +111,7 @@ impl Linker {
         let (name, cited) = (citation.rule, citation.rfc?);
         let used = self.rule(self.supplier(id.0, name, citation.rfc)?).rfc()?;
         let message = format!("`{name}` is taken from RFC {used}, but this cites RFC {cited}");
-        (used != cited).then(|| GrammarError::new(message, body.span()))
+        (used != cited).then(|| GrammarError::new(message, body.span()).about(&self.rule(id).label))
     }
 
     fn choose_names(&self) -> Names {

@@ -13,6 +13,7 @@ pub mod expr;
 pub(crate) mod graph;
 mod link;
 mod print;
+mod reach;
 mod rewrite;
 mod rules;
 mod size_format;

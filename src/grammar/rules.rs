@@ -16,6 +16,8 @@ pub struct Grammar {
     rules: Vec<Rule>,
     by_lower_case_name: HashMap<String, usize>,
     warnings: Vec<GrammarError>,
+    /// Those of the imports, which matter only where a start rule reaches their rules.
+    pub(super) imported_warnings: Vec<GrammarError>,
     /// The grammar as it was before `imports`. A change of any rule makes them part of it for good.
     pub(super) unlinked: Option<Arc<Grammar>>,
     pub(super) imports: Vec<Arc<Grammar>>,

@@ -139,6 +139,19 @@ impl Language {
         }
     }
 
+    /// A warning for each captured rule that no start rule leads to, and that no tree can hold.
+    ///
+    /// ```
+    /// let grammar = wiregram::Grammar::from_abnf("key = 1*ALPHA\nvalue = 1*DIGIT")?;
+    /// let warnings = grammar.compile("key", ["value"])?.warnings();
+    /// assert_eq!(warnings[0].message(), "`value` is captured, but `key` does not lead to it");
+    /// # Ok::<(), wiregram::GrammarError>(())
+    /// ```
+    pub fn warnings(&self) -> Vec<GrammarError> {
+        let Names { starts, captures } = &*self.0.names;
+        self.0.program.vocabulary.grammar.unreached_captures(starts, captures)
+    }
+
     /// Figures over all parsing with this language so far.
     pub fn stats(&self) -> Stats {
         let shared = &self.0;

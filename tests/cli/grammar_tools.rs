@@ -27,7 +27,10 @@ fn warnings_alone_leave_the_status_at_zero() {
     assert_eq!(report["warnings"][1], undefined);
 
     let for_people = run(&files, "check g.abnf --rule s");
-    assert_eq!((for_people.status, for_people.stdout.as_str()), (0, "2 rules, 4 warnings\n"));
+    let verdict = "`s` cannot be compiled: rule `wrod` is not defined; did you mean `word`?";
+    assert_eq!(for_people.stdout, format!("2 rules, 4 warnings\n{verdict}\n"));
+    assert_eq!(for_people.status, 0);
+    assert_eq!(run(&files, "check g.abnf --rule s --json").json()["cannot_compile"]["column"], 5);
     assert!(for_people.stderr.contains("1 | s = wrod <later>\n  |     ^^^^\n"));
 }
 
@@ -116,4 +119,17 @@ fn generated_inputs_follow_the_seed_and_parse_as_frames() {
     assert_eq!((parsed.status, parsed.stdout.lines().count()), (0, 20));
     let binary = run(&[], "generate g.abnf --rule high --count 1");
     assert_eq!(binary.json(), json!({ "input": { "base64": "/w==" } }));
+}
+
+#[test]
+fn unicode_holds_for_the_grammar_file_in_every_subcommand() {
+    let files = [("g.abnf", "s = %xE9 raw"), ("raw.abnf", "raw = %xC3 %xBC"), ("input", "éü")];
+    let with = |command| run(&files, &format!("{command} --with raw.abnf --rule s --unicode"));
+    assert_eq!(with("parse g.abnf input").json()["end"], 4);
+    assert_eq!(with("generate g.abnf --count 1 --raw").stdout, "éü");
+    assert_eq!(with("explain g.abnf input --json").json()["can_end"], true);
+    assert_eq!(
+        with("check g.abnf --lookahead --json").json()["lookahead"][0]["first"],
+        json!([0xC3])
+    );
 }

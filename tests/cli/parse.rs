@@ -138,3 +138,21 @@ fn quiet_builds_no_tree() {
     };
     assert_eq!((with(""), with(" --quiet")), (1, 0));
 }
+
+#[test]
+fn the_first_refusal_follows_the_warnings_about_rules_that_it_reached() {
+    let grammar = "other = 'o'\ns = 'w' word\nword = 1*(%xE0-FF / %x430-44F)\n";
+    let refused = parse(grammar, "wé\nwé\n", "--rule s --lines").stderr;
+    let starts = Vec::from_iter(refused.lines().map(|line| line.get(..19).unwrap_or(line)));
+    assert_eq!(starts[..2], ["warning: g.abnf:3: ", "warning: g.abnf:2: "], "{refused}");
+    assert!(refused.contains("shows 1 more)\nsyntax: "), "{refused}");
+    assert_eq!(refused.matches("warning").count(), 2);
+    assert_eq!(parse(grammar, "wя", "--rule s").stderr.lines().count(), 1);
+}
+
+#[test]
+fn a_capture_out_of_reach_gets_a_warning() {
+    let warning = "warning: g.abnf:1: `line` is captured, but `word` does not lead to it\n";
+    assert_eq!(parse(WORDS, "a", "--rule word --capture line,ALPHA").stderr, warning);
+    assert_eq!(parse(WORDS, "a", "--rule word").stderr, "");
+}

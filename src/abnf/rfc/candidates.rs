@@ -1,11 +1,13 @@
 //! Everything in a document that reads as a rule, and how far each can be trusted to be one.
 
 use super::extent::{Extent, Gap, Layout};
+use super::introduction::{self, Claim};
+use super::outline::{Outline, Section};
 use crate::abnf::definition::Head;
 use crate::abnf::elements;
 use crate::grammar::{Expr, GrammarError, Kind};
 
-/// Among definitions of one name, the earliest of the best standing wins.
+/// Among definitions of one name, one of the best standing wins.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Standing {
     Proper,
@@ -21,9 +23,13 @@ pub(super) struct Candidate<'a> {
     pub(super) head: Head<'a>,
     pub(super) body: Result<Expr, GrammarError>,
     pub(super) standing: Standing,
-    /// Definitions with no text between them share a block. Blocks are numbered in order.
+    /// Definitions with no text between them share a block, which goes by an offset.
     pub(super) block: usize,
-    pub(super) is_fixed_string: bool,
+    pub(super) section: Section,
+    pub(super) claim: Claim,
+    pub(super) has_list: bool,
+    /// What to warn of if it is chosen.
+    pub(super) notations: Vec<GrammarError>,
 }
 
 impl Candidate<'_> {
@@ -31,28 +37,51 @@ impl Candidate<'_> {
         self.body.is_ok() && self.standing != Standing::Doubtful
     }
 
+    pub(super) fn parts(&self) -> impl Iterator<Item = &Expr> {
+        self.body.iter().flat_map(Expr::walk)
+    }
+
     pub(super) fn references(&self) -> impl Iterator<Item = &str> {
-        self.body.iter().flat_map(Expr::walk).filter_map(Expr::named_rule)
+        self.parts().filter_map(Expr::named_rule)
+    }
+
+    pub(super) fn is_fixed_string(&self) -> bool {
+        self.parts().all(|part| match part.kind() {
+            Kind::Set(set) => set.len() == 1,
+            kind => matches!(kind, Kind::Literal { .. } | Kind::Sequence(_)),
+        })
     }
 }
 
-pub(super) fn find<'a>(layout: &Layout<'a>) -> Vec<Candidate<'a>> {
-    let mut candidates = Vec::new();
+pub(super) fn find<'a>(layout: &Layout<'a>, outline: &Outline) -> Vec<Candidate<'a>> {
+    let mut candidates = Vec::<Candidate<'_>>::new();
     let (mut index, mut block) = (0, 0);
-    let (mut text_above, mut is_example) = (None, false);
+    let (mut text_above, mut is_example, mut claim) = (None, false, Claim::None);
     while index < layout.lines.len() {
         let Some(head) = &layout.heads[index] else {
             if !layout.lines[index].is_comment() {
-                (text_above, block) = (Some(index), block + 1);
-                is_example = introduces_example(layout.lines[index].text);
+                (text_above, block) = (Some(index), layout.lines[index].range.start);
+                is_example = introduction::is_of_example(layout.lines[index].text);
             }
             index += 1;
             continue;
         };
+        if let Some(above) =
+            text_above.filter(|_| candidates.last().is_none_or(|last| last.block != block))
+        {
+            claim = introduction::claim(layout, above);
+        }
         let extent = layout.extent(index, head);
         let body = elements::read(layout.text.within(head.end..extent.end), head.lists);
-        let body = body.map(|read| read.body);
+        let (body, has_list, single_quotes) = match body {
+            Ok(read) => (Ok(read.body), read.has_list, read.single_quotes),
+            Err(fault) => (Err(fault), false, None),
+        };
         let standing = match &body {
+            // Code has such strings far more often than ABNF does.
+            Ok(_) if single_quotes.is_some() && !outline.section_at(head.end).is_formal => {
+                Standing::Doubtful
+            }
             Ok(body) if is_doubtful(layout, index, head, &extent, body) => Standing::Doubtful,
             _ if is_example => Standing::Example,
             Ok(body) if matches!(body.kind(), Kind::Prose(_)) => Standing::Described,
@@ -63,11 +92,16 @@ pub(super) fn find<'a>(layout: &Layout<'a>) -> Vec<Candidate<'a>> {
             Gap::None if follows_text && !is_set_off(layout, index) => Standing::Doubtful,
             _ => standing,
         };
-        let is_fixed_string = body.iter().flat_map(Expr::walk).all(|part| match part.kind() {
-            Kind::Set(set) => set.len() == 1,
-            kind => matches!(kind, Kind::Literal { .. } | Kind::Sequence(_)),
+        candidates.push(Candidate {
+            head: head.clone(),
+            body,
+            standing,
+            block,
+            section: outline.section_at(head.end),
+            claim,
+            has_list,
+            notations: Vec::from_iter(single_quotes),
         });
-        candidates.push(Candidate { head: head.clone(), body, standing, block, is_fixed_string });
         index = extent.next_line;
     }
     candidates
@@ -79,16 +113,6 @@ fn is_set_off(layout: &Layout<'_>, index: usize) -> bool {
     above.text.ends_with([':', '.'])
         || above.text.starts_with(['`', '~', '<', '-'])
         || above.indent == 0 && line.indent > 0
-}
-
-fn introduces_example(line: &str) -> bool {
-    let line = line.to_ascii_lowercase();
-    let sentence = line.rsplit(". ").next().unwrap_or_default();
-    let mut words = sentence.split(|c: char| !c.is_ascii_alphabetic() && c != '-');
-    !sentence.ends_with('.')
-        && words.any(|word| matches!(word, "example" | "examples" | "instance"))
-        || line.ends_with("e.g.,")
-        || line.ends_with("e.g.:")
 }
 
 fn is_doubtful(

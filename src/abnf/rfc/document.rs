@@ -21,6 +21,11 @@ pub(in crate::abnf) fn is_document(text: &str) -> bool {
     has_heading && sentences > 0 || sentences > rules.max(2)
 }
 
+/// Whether `text` has an RFC's number or page footers.
+pub(in crate::abnf) fn is_published(text: &str) -> bool {
+    number(text).is_some() || lines(text).any(|line| is_footer(&line))
+}
+
 fn is_footer(line: &Line<'_>) -> bool {
     let page = line.text.strip_suffix(']').and_then(|rest| rest.rsplit_once("[Page "));
     page.is_some_and(|(_, page)| {

@@ -80,9 +80,11 @@ impl<'a> Layout<'a> {
             if tokens.is_foreign || self.heads[index].is_some() {
                 break;
             }
-            let next = tokens.after(self.text.within(line.range.clone()));
+            let mut next = tokens.after(self.text.within(line.range.clone()));
             let all_known = next.names.iter().all(|name| self.is_known(name));
             let words = next.names.iter().filter(|name| self.is_plain_word(name)).count();
+            // Sentences quote words too.
+            next.is_foreign |= next.has_single_quotes && words > 0;
             let may_be_grammar = !next.is_foreign && words <= 2;
             let is_grammar = may_be_grammar && (all_known || next.has_symbols);
             let is_deeper = line.indent > margin;
@@ -143,6 +145,7 @@ struct Tokens<'a> {
     names: Vec<&'a str>,
     /// It has a terminal or an operator, so it is more than a row of words.
     has_symbols: bool,
+    has_single_quotes: bool,
     /// It has something that ABNF does not.
     is_foreign: bool,
 }
@@ -189,7 +192,10 @@ impl<'a> Tokens<'a> {
         } else if !line.take_while(|c| c.is_ascii_digit() || "/|*#".contains(c)).is_empty() {
             self.ends_with_element = false;
         } else {
-            self.is_foreign = !matches!(line.terminal(), Ok(Some(_)));
+            let is_single_quote = line.peek() == Some('\'');
+            self.has_single_quotes |= is_single_quote;
+            let terminal = if is_single_quote { line.single_quoted() } else { line.terminal() };
+            self.is_foreign = !matches!(terminal, Ok(Some(_)));
             self.ends_with_element = true;
         }
         self.has_symbols = true;

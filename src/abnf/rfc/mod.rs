@@ -1,13 +1,20 @@
-//! Finds the grammar in the plain text of an RFC.
+//! Finds the grammar in the plain text of an RFC, or in the blocks of a marked-up document.
 //!
 //! [`document`] removes the page furniture, [`extent`] tells where each `name =` ends,
-//! [`candidates`] judges whether it is a rule at all, and [`selection`] picks one for each name.
+//! [`candidates`] judges whether it is a rule at all, and [`selection`] picks one for each name,
+//! by the [`precedence`] that the [`outline`] and each block's [`introduction`] give.
 
+mod asn1;
 mod candidates;
 pub(super) mod document;
 mod extent;
+mod introduction;
+mod marked;
+mod outline;
+mod precedence;
 mod selection;
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use hashbrown::{HashMap, HashSet};
@@ -17,29 +24,61 @@ use super::definition::{Head, lines};
 use super::prose::ascii_name;
 use crate::grammar::expr::{any_of, byte, rule};
 use crate::grammar::{Expr, Grammar, GrammarError, Kind, Rule, Source, core_rule};
-use candidates::Candidate;
+use candidates::{Candidate, Standing};
 use extent::Layout;
+use marked::Marked;
+use outline::Outline;
 use selection::Selection;
 
 pub(super) fn read(source: &Arc<Source>) -> Result<Grammar, GrammarError> {
     let text = document::without_furniture(&source.text);
-    let layout = Layout::new(Cursor::new(source, &text), lines(&text).collect());
-    let candidates = candidates::find(&layout);
+    read_blocks(&Cursor::new(source, &text), &[], true)
+}
+
+/// Reads a document that marks `blocks` of its text as ABNF, or none.
+pub(super) fn read_blocks(
+    text: &Cursor<'_>,
+    blocks: &[Range<usize>],
+    is_document: bool,
+) -> Result<Grammar, GrammarError> {
+    let layout = Layout::new(text.clone(), lines(text.rest()).collect());
+    let outline = Outline::of(&layout);
+    let mut grammar = Grammar::new();
+    let mut candidates = candidates::find(&layout, &outline);
+    let is_marked = !blocks.is_empty();
+    if is_marked {
+        let marked = Marked { layout: &layout, outline: &outline, is_document };
+        candidates = marked.candidates(blocks, candidates, &mut grammar)?;
+    }
+    asn1::drop_types(&mut candidates, text);
     let selection = Selection::new(&candidates);
     let names = Names::new(&layout, &candidates, &selection);
-    let mut grammar = Grammar::new();
-    // A collected grammar at the end of an RFC repeats the `=/` of its chapters too.
+    // A collected grammar at the end of an RFC repeats the `=/` of its chapters, or takes them in.
     let mut offered = HashSet::new();
+    let mut unoffered = |name: &str, body: &Expr| -> Vec<Expr> {
+        let is_new = |part: &&Expr| offered.insert((name.to_ascii_lowercase(), part.to_string()));
+        body.alternatives().iter().filter(is_new).cloned().collect()
+    };
     for (index, Candidate { head, body, .. }) in candidates.iter().enumerate() {
-        let is_taken = head.extends || selection.winner(head.name) == Some(index);
+        if let Some(body) =
+            body.as_ref().ok().filter(|_| selection.winner(head.name) == Some(index))
+        {
+            unoffered(head.name, &names.settle(head.name, body));
+        }
+    }
+    for (index, Candidate { head, body, standing, notations, .. }) in candidates.iter().enumerate()
+    {
+        let is_in_block = is_marked && *standing != Standing::Doubtful;
+        let is_taken = selection.takes(index);
         let Some(body) = body.as_ref().ok().filter(|_| is_taken) else {
             grammar.warn_of(selection.reason_to_skip(index));
+            if is_in_block && selection.is_repeat(index) {
+                grammar.warn_of([head.warning("is defined again, identically")]);
+            }
             continue;
         };
         let mut body = names.settle(head.name, body);
-        let is_new =
-            |part: &&Expr| offered.insert((head.name.to_ascii_lowercase(), part.to_string()));
-        let fresh: Vec<_> = body.alternatives().iter().filter(is_new).cloned().collect();
+        let fresh = unoffered(head.name, &body);
         if head.extends && fresh.is_empty() {
             continue;
         } else if head.extends {
@@ -47,6 +86,10 @@ pub(super) fn read(source: &Arc<Source>) -> Result<Grammar, GrammarError> {
         } else if let Some(core) = described_core_rule(head, &body) {
             grammar.warn_of([head.warning("is given in prose, and taken to be the core rule")]);
             body = core.clone();
+        }
+        grammar.warn_of(notations.iter().map(|warning| warning.clone().about(head.name)));
+        if is_marked && !is_in_block {
+            grammar.warn_of([head.warning("is taken from outside the blocks marked as ABNF")]);
         }
         let mut rule = head.with_body(body);
         if let Some(name) = names.renamed.get(head.name) {

@@ -3,7 +3,10 @@
 use hashbrown::{HashMap, HashSet};
 
 use super::candidates::{Candidate, Standing};
-use crate::grammar::{Expr, GrammarError, core_rule};
+use super::introduction::Claim;
+use super::precedence::Families;
+use crate::abnf::definition::canonical;
+use crate::grammar::{GrammarError, core_rule};
 
 pub(super) struct Selection<'a> {
     candidates: &'a [Candidate<'a>],
@@ -22,7 +25,7 @@ pub(super) struct Selection<'a> {
 impl<'a> Selection<'a> {
     pub(super) fn new(candidates: &'a [Candidate<'a>]) -> Self {
         let trusted = || candidates.iter().filter(|each| each.is_trusted());
-        let print = |each: &Candidate<'_>| each.body.iter().map(Expr::to_string).collect();
+        let print = |each: &Candidate<'_>| each.body.iter().map(canonical).collect();
         let printed: Vec<String> = candidates.iter().map(print).collect();
         let mut selection = Self {
             candidates,
@@ -37,14 +40,26 @@ impl<'a> Selection<'a> {
                 selection.first_use.entry(selection.key(name)).or_insert(Some(candidate.block));
             }
         }
+        let families = Families::new(candidates);
+        let mut best = HashMap::new();
         for (index, candidate) in candidates.iter().enumerate() {
+            if candidate.body.is_err() || candidate.head.extends {
+                continue;
+            }
             let name = selection.key(candidate.head.name);
-            let first = selection.winners.get(&name);
-            if candidate.body.is_ok()
-                && !candidate.head.extends
-                && first.is_none_or(|&first| selection.beats(index, first))
+            let first = best.get(&name).copied();
+            if first.is_none_or(|first| selection.beats(index, first)) {
+                selection.winners.insert(name.clone(), index);
+                best.insert(name, index);
+            } else if let Some(first) = first
+                && candidate.standing == Standing::Proper
+                && families.supersedes(index, first)
             {
-                selection.winners.insert(name, index);
+                // A repeated rule keeps its first place in the order of the rules.
+                if selection.printed[index] != selection.printed[first] {
+                    selection.winners.insert(name.clone(), index);
+                }
+                best.insert(name, index);
             }
         }
         selection.drop_doubtful_strays();
@@ -60,14 +75,22 @@ impl<'a> Selection<'a> {
         self.winners.get(&self.key(name)).copied()
     }
 
+    /// Whether a candidate is the definition of its name, or a `=/` that is not out of date.
+    pub(super) fn takes(&self, index: usize) -> bool {
+        let Candidate { head, claim, .. } = &self.candidates[index];
+        let winner = self.winner(head.name);
+        let is_outdated = *claim == Claim::Old && winner.is_some_and(|winner| winner > index);
+        winner == Some(index) || head.extends && !is_outdated
+    }
+
     fn beats(&self, later: usize, first: usize) -> bool {
         let (later, first) = (&self.candidates[later], &self.candidates[first]);
         // One fixed string that nothing uses until it is defined again only shows the notation.
         let is_illustration = self.first_use.get(&self.key(first.head.name))
             == Some(&Some(later.block))
             && later.block != first.block
-            && first.is_fixed_string
-            && !later.is_fixed_string;
+            && first.is_fixed_string()
+            && !later.is_fixed_string();
         later.standing < first.standing || later.standing == Standing::Proper && is_illustration
     }
 
@@ -96,6 +119,12 @@ impl<'a> Selection<'a> {
         self.winners.retain(|_, index| kept.contains(index));
     }
 
+    /// Whether a candidate says again what the chosen one does.
+    pub(super) fn is_repeat(&self, index: usize) -> bool {
+        let winner = self.winner(self.candidates[index].head.name);
+        winner.is_some_and(|winner| winner != index && self.printed[winner] == self.printed[index])
+    }
+
     /// Why a candidate is left out, if a reader of the RFC would take it for part of the grammar.
     pub(super) fn reason_to_skip(&self, index: usize) -> Option<GrammarError> {
         let Candidate { head, body, standing, block, .. } = &self.candidates[index];
@@ -106,15 +135,17 @@ impl<'a> Selection<'a> {
                     || *standing == Standing::Proper && self.grammar_blocks.contains(block)
                     || head.extends;
                 let message = format!("a definition of `{name}` is skipped: {}", fault.message());
-                matters.then(|| GrammarError::new(message, fault.span()))
+                matters.then(|| GrammarError::new(message, fault.span()).about(name))
             }
             (Ok(_), Some(winner)) if *standing != Standing::Doubtful => {
-                let remark = if winner < index {
-                    "is defined again, differently; the first definition is used"
+                let what = if winner < index {
+                    "is defined again, differently"
                 } else {
-                    "is only described or shown here; a later definition is used"
+                    "is only described, shown or quoted here"
                 };
-                (self.printed[winner] != self.printed[index]).then(|| head.warning(remark))
+                let line = self.candidates[winner].head.span.line();
+                let remark = format!("{what}; the definition on line {line} is used");
+                (!self.is_repeat(index)).then(|| head.warning(&remark))
             }
             _ => None,
         }

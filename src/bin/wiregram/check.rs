@@ -47,7 +47,8 @@ struct Report {
     ll1: Option<Vec<Finding>>,
     lr0: Option<Lr0Report>,
     ambiguity: Option<(String, Ambiguity)>,
-    states: Option<(String, Exploration)>,
+    /// For the start rule: its states, or why it cannot be compiled.
+    states: Option<(String, Result<Exploration, GrammarError>)>,
 }
 
 pub fn run(options: &Options, output: &mut Output) -> Result<(), Failure> {
@@ -90,8 +91,12 @@ impl Report {
 
         let is_gap =
             |fault: &Finding| matches!(fault.kind(), FindingKind::Undefined | FindingKind::Prose);
-        if let Some(start) = options.rule.as_ref().filter(|_| !self.faults.iter().any(is_gap)) {
-            self.states = Some((start.clone(), grammar.compile(start, [])?.explore()));
+        if let Some(start) = &options.rule {
+            let states = match grammar.compile(start, []) {
+                Err(fault) if !self.faults.iter().any(is_gap) => return Err(fault.into()),
+                compiled => compiled.map(|language| language.explore()),
+            };
+            self.states = Some((start.clone(), states));
         }
         if let Some(start) =
             options.rule.as_ref().or(self.rules.first()).filter(|_| options.search > 0)
@@ -141,7 +146,11 @@ impl Report {
                 "none_shorter_than": found.none_shorter_than(),
             });
         }
-        if let Some((rule, states)) = &self.states {
+        if let Some((rule, Err(fault))) = &self.states {
+            line["cannot_compile"] = located("grammar", fault);
+            line["cannot_compile"]["rule"] = rule.as_str().into();
+        }
+        if let Some((rule, Ok(states))) = &self.states {
             line["states"] = json!({
                 "rule": rule,
                 "closed": states.is_closed(),
@@ -183,7 +192,10 @@ impl Report {
         if let Some((rule, found)) = &self.ambiguity {
             writeln!(out, "`{rule}` {}", ambiguity_in_words(found))?;
         }
-        if let Some((rule, exploration)) = &self.states {
+        if let Some((rule, Err(fault))) = &self.states {
+            writeln!(out, "`{rule}` cannot be compiled: {}", fault.message())?;
+        }
+        if let Some((rule, Ok(exploration))) = &self.states {
             let states = counted(exploration.states(), "state");
             match exploration.obstacle() {
                 None => writeln!(out, "`{rule}` closes at {states}, so parsing takes linear time")?,

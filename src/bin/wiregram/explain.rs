@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use serde_json::json;
 
 use crate::load::GrammarOptions;
-use crate::{Failure, Output};
+use crate::{Failure, Output, warnings};
 
 #[derive(clap::Args)]
 pub struct Options {
@@ -38,7 +38,9 @@ enum Graph {
 }
 
 pub fn run(options: &Options, output: &mut Output) -> Result<(), Failure> {
-    let language = options.grammar.load()?.compile(&options.rule, [])?;
+    let grammar = options.grammar.load()?;
+    warnings::show_first(&grammar, &options.rule);
+    let language = grammar.compile(&options.rule, [])?;
     if let Some(Graph::States) = options.dot {
         let exploration = language.explore();
         if let Some(obstacle) = exploration.obstacle() {

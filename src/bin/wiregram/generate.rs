@@ -7,7 +7,7 @@ use wiregram::analysis::Generator;
 
 use crate::json;
 use crate::load::GrammarOptions;
-use crate::{Failure, Output};
+use crate::{Failure, Output, warnings};
 
 #[derive(clap::Args)]
 pub struct Options {
@@ -32,6 +32,7 @@ pub struct Options {
 
 pub fn run(options: &Options, output: &mut Output) -> Result<(), Failure> {
     let grammar = options.grammar.load()?;
+    warnings::show_first(&grammar, &options.rule);
     let mut generator = Generator::new(&grammar, &options.rule, options.seed)?.size(options.size);
     for _ in 0..options.count {
         let input = generator.generate()?;

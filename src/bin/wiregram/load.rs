@@ -8,8 +8,11 @@ use crate::Failure;
 
 #[derive(clap::Args)]
 pub struct GrammarOptions {
-    /// An ABNF file, or the plain text of an RFC
+    /// An ABNF file, Markdown with ABNF in fenced blocks, or an RFC as text or XML
     grammar: PathBuf,
+    /// Read every value above %x7F in GRAMMAR as a code point
+    #[arg(long)]
+    unicode: bool,
     /// Take rules that GRAMMAR uses but does not define from this one; may be repeated
     #[arg(long, value_name = "GRAMMAR")]
     with: Vec<PathBuf>,
@@ -19,28 +22,18 @@ pub struct GrammarOptions {
 }
 
 impl GrammarOptions {
-    /// The grammar with its imports and overlays, for a subcommand that does not list warnings itself.
+    /// The grammar with its imports and overlays.
     pub fn load(&self) -> Result<Grammar, Failure> {
-        let grammar = self.compose(self.own()?)?;
-        if let [first, others @ ..] = grammar.warnings() {
-            let more = match others.len() {
-                0 => String::new(),
-                count => format!(" (`wiregram check` shows {count} more)"),
-            };
-            let (name, line) =
-                (first.source_name().unwrap_or("overlay"), first.line().unwrap_or(1));
-            eprintln!("warning: {name}:{line}: {}{more}", first.message());
-        }
-        Ok(grammar)
+        self.compose(self.own()?)
     }
 
     pub fn own(&self) -> Result<Grammar, Failure> {
-        load(&self.grammar)
+        load(&self.grammar, self.unicode)
     }
 
     pub fn compose(&self, mut grammar: Grammar) -> Result<Grammar, Failure> {
         for path in &self.with {
-            grammar.import(&load(path)?);
+            grammar.import(&load(path, false)?);
         }
         for path in &self.overlay {
             grammar
@@ -51,8 +44,9 @@ impl GrammarOptions {
     }
 }
 
-fn load(path: &Path) -> Result<Grammar, Failure> {
-    Ok(Grammar::load(&path.display().to_string(), read(path)?)?)
+fn load(path: &Path, unicode: bool) -> Result<Grammar, Failure> {
+    let load = if unicode { Grammar::load_unicode } else { Grammar::load };
+    Ok(load(&path.display().to_string(), read(path)?)?)
 }
 
 fn read(path: &Path) -> Result<Vec<u8>, Failure> {

@@ -10,6 +10,7 @@ mod load;
 mod output;
 mod parse;
 mod tree;
+mod warnings;
 
 use std::io;
 use std::process::ExitCode;

@@ -3,11 +3,11 @@
 use std::io;
 
 use serde_json::json;
-use wiregram::{Error, Frame, Language, Limits, ParseCount, Parser};
+use wiregram::{Error, Frame, Grammar, Language, Limits, ParseCount, Parser};
 
 use crate::input::{Input, InputOptions};
 use crate::load::GrammarOptions;
-use crate::{Failure, Output, tree};
+use crate::{Failure, Output, tree, warnings};
 
 /// More than a connection gets: there is one input, and its tree holds every rule.
 const DEFAULT_MEMORY: usize = 1 << 30;
@@ -78,9 +78,8 @@ impl Options {
         max_memory.map_or(limits, |bytes| limits.max_memory(size(bytes)))
     }
 
-    fn language(&self) -> Result<Language, Failure> {
-        let grammar = self.grammar.load()?;
-        let mut builder = Language::builder(&grammar).start(&self.rule);
+    fn language(&self, grammar: &Grammar) -> Result<Language, Failure> {
+        let mut builder = Language::builder(grammar).start(&self.rule);
         if !self.capture.is_empty() {
             builder = builder.captures(self.capture.iter().map(String::as_str));
         } else if !self.count && !self.quiet {
@@ -89,21 +88,33 @@ impl Options {
         if self.no_cache || self.count {
             builder = builder.cache_bytes(0);
         }
-        Ok(builder.build()?)
+        let language = builder.build()?;
+        if !self.capture.is_empty() {
+            language.warnings().iter().for_each(warnings::show);
+        }
+        Ok(language)
     }
 }
 
 pub fn run(options: &Options, output: &mut Output) -> Result<(), Failure> {
-    let language = options.language()?;
+    let grammar = options.grammar.load()?;
+    let language = options
+        .language(&grammar)
+        .inspect_err(|_| warnings::show_reached(&grammar, &[&options.rule]))?;
     let blank = language.parser().with_limits(options.limits());
-    let mut session = Session { options, output, input: options.input.open()?, blank, read: 0 };
+    let input = &mut options.input.open()?;
+    let mut session = Session { options, grammar: &grammar, output, blank, read: 0 };
     match options {
-        Options { frames: true, .. } => session.frames()?,
-        Options { lines: true, .. } => session.lines()?,
-        _ => session.whole()?,
+        Options { frames: true, .. } => session.frames(input)?,
+        Options { lines: true, .. } => session.lines(input)?,
+        _ => session.whole(input)?,
+    }
+    let bytes = session.read;
+    if !output.has_refused() {
+        warnings::show_first(&grammar, &options.rule);
     }
     if options.stats {
-        let (stats, bytes) = (language.stats(), session.read);
+        let stats = language.stats();
         output.line(&json!({ "stats": {
             "bytes": bytes,
             "peak_state_nodes": stats.peak_state_nodes,
@@ -117,8 +128,8 @@ pub fn run(options: &Options, output: &mut Output) -> Result<(), Failure> {
 
 struct Session<'a> {
     options: &'a Options,
+    grammar: &'a Grammar,
     output: &'a mut Output,
-    input: Input,
     blank: Parser,
     read: u64,
 }
@@ -142,7 +153,8 @@ impl Try {
         }
     }
 
-    fn report(self, options: &Options, output: &mut Output) -> io::Result<()> {
+    fn report(self, session: &mut Session<'_>) -> io::Result<()> {
+        let (options, output) = (session.options, &mut *session.output);
         const KEPT: usize = 200;
         let seen = self.parser.buffered();
         let near = self.refusal.as_ref().map_or(seen.len(), |refusal| refusal.offset() as usize);
@@ -155,7 +167,7 @@ impl Try {
         };
         printed.unwrap_or_else(|error| {
             let offset = self.offset + error.offset();
-            output.refusal_in(&error.with_offset(offset), &seen, self.offset + from as u64)
+            session.refusal(&error.with_offset(offset), &seen, self.offset + from as u64)
         })
     }
 }
@@ -178,23 +190,32 @@ fn print_tree(
 }
 
 impl Session<'_> {
-    fn whole(&mut self) -> Result<(), Failure> {
+    /// The first one comes after the warnings that may be its cause.
+    fn refusal(&mut self, error: &Error, seen: &[u8], offset: u64) -> io::Result<()> {
+        if !self.output.has_refused() {
+            let rules = Vec::from_iter(error.rule().into_iter().chain([&*self.options.rule]));
+            warnings::show_reached(self.grammar, &rules);
+        }
+        self.output.refusal_in(error, seen, offset)
+    }
+
+    fn whole(&mut self, input: &mut Input) -> Result<(), Failure> {
         let mut attempt = Try::new(&self.blank, 0);
         while attempt.refusal.is_none()
-            && let Some(chunk) = self.input.next_chunk(self.output)?
+            && let Some(chunk) = input.next_chunk(self.output)?
         {
             self.read += chunk.len() as u64;
             attempt.feed(chunk);
         }
         self.read = attempt.refusal.as_ref().map_or(self.read, Error::offset);
-        Ok(attempt.report(self.options, self.output)?)
+        Ok(attempt.report(self)?)
     }
 
-    fn lines(&mut self) -> Result<(), Failure> {
+    fn lines(&mut self, input: &mut Input) -> Result<(), Failure> {
         let mut attempt = Try::new(&self.blank, 0);
         // A CR waits for the next byte, which says whether it ends the line.
         let mut held: &[u8] = b"";
-        while let Some(chunk) = self.input.next_chunk(self.output)? {
+        while let Some(chunk) = input.next_chunk(self.output)? {
             for piece in chunk.split_inclusive(|&byte| byte == b'\n') {
                 self.read += piece.len() as u64;
                 let text = piece.strip_suffix(b"\n").unwrap_or(piece);
@@ -206,29 +227,29 @@ impl Session<'_> {
                 if piece.ends_with(b"\n") {
                     held = b"";
                     std::mem::replace(&mut attempt, Try::new(&self.blank, self.read))
-                        .report(self.options, self.output)?;
+                        .report(self)?;
                 }
             }
         }
         if attempt.offset < self.read {
             attempt.feed(held);
-            attempt.report(self.options, self.output)?;
+            attempt.report(self)?;
         }
         Ok(())
     }
 
-    fn frames(&mut self) -> Result<(), Failure> {
+    fn frames(&mut self, input: &mut Input) -> Result<(), Failure> {
         let (mut parser, mut is_open) = (self.blank.clone(), true);
         loop {
             match parser.next_frame() {
                 Ok(Some(frame)) if self.options.count => {
                     let mut attempt = Try::new(&self.blank, frame.offset());
                     attempt.feed(frame.bytes());
-                    attempt.report(self.options, self.output)?;
+                    attempt.report(self)?;
                 }
                 Ok(Some(frame)) => print_tree(&frame, frame.offset(), self.options, self.output)?,
                 Ok(None) if !is_open => return Ok(()),
-                Ok(None) => match self.input.next_chunk(self.output)? {
+                Ok(None) => match input.next_chunk(self.output)? {
                     Some(chunk) => {
                         self.read += chunk.len() as u64;
                         parser.feed(chunk);
@@ -240,7 +261,7 @@ impl Session<'_> {
                 },
                 Err(error) => {
                     let seen = parser.buffered();
-                    self.output.refusal_in(&error, seen, self.read - seen.len() as u64)?;
+                    self.refusal(&error, seen, self.read - seen.len() as u64)?;
                     self.read = error.offset();
                     return Ok(());
                 }
