@@ -133,3 +133,9 @@ fn unicode_holds_for_the_grammar_file_in_every_subcommand() {
         json!([0xC3])
     );
 }
+
+#[test]
+fn only_check_does_without_a_start_rule() {
+    let status = |command| run(&[("g.abnf", "s = SP")], &format!("{command} g.abnf")).status;
+    assert_eq!(["check", "parse", "explain", "generate"].map(status), [0, 2, 2, 2]);
+}

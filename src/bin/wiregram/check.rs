@@ -9,17 +9,19 @@ use wiregram::analysis::{
 use wiregram::{ByteSet, Exploration, GrammarError};
 
 use crate::json;
-use crate::load::GrammarOptions;
+use crate::load::{GrammarOptions, StartOptions};
 use crate::output::readable;
 use crate::{Failure, Output};
 
+const RULE_HELP: &str = "Look only at what this rule leads to, and tell whether its states close";
+
 #[derive(clap::Args)]
+#[command(mut_arg("rule", |rule| rule.required(false).help(RULE_HELP)))]
 pub struct Options {
     #[command(flatten)]
     grammar: GrammarOptions,
-    /// Look only at what this rule leads to, and tell whether its states close
-    #[arg(long)]
-    rule: Option<String>,
+    #[command(flatten)]
+    start: Option<StartOptions>,
     /// Print one line of JSON
     #[arg(long)]
     json: bool,
@@ -75,7 +77,8 @@ impl Report {
         self.rules = own.rule_names().map(str::to_owned).collect();
         let grammar = options.grammar.compose(own)?;
         self.loading = grammar.warnings().to_vec();
-        let analysis = match &options.rule {
+        let start = options.start.as_ref().map(|start| &start.rule);
+        let analysis = match start {
             Some(start) => Analysis::of_rule(&grammar, start)?,
             None => Analysis::new(&grammar),
         };
@@ -91,16 +94,14 @@ impl Report {
 
         let is_gap =
             |fault: &Finding| matches!(fault.kind(), FindingKind::Undefined | FindingKind::Prose);
-        if let Some(start) = &options.rule {
+        if let Some(start) = start {
             let states = match grammar.compile(start, []) {
                 Err(fault) if !self.faults.iter().any(is_gap) => return Err(fault.into()),
                 compiled => compiled.map(|language| language.explore()),
             };
             self.states = Some((start.clone(), states));
         }
-        if let Some(start) =
-            options.rule.as_ref().or(self.rules.first()).filter(|_| options.search > 0)
-        {
+        if let Some(start) = start.or(self.rules.first()).filter(|_| options.search > 0) {
             // A rule that does not compile has had its warning.
             let found = find_ambiguity(&grammar, start, options.search).ok();
             self.ambiguity = found.map(|found| (start.clone(), found));

@@ -6,16 +6,15 @@ use std::path::PathBuf;
 
 use serde_json::json;
 
-use crate::load::GrammarOptions;
-use crate::{Failure, Output, warnings};
+use crate::load::{GrammarOptions, StartOptions};
+use crate::{Failure, Output};
 
 #[derive(clap::Args)]
 pub struct Options {
     #[command(flatten)]
     grammar: GrammarOptions,
-    /// The start rule
-    #[arg(long)]
-    rule: String,
+    #[command(flatten)]
+    start: StartOptions,
     /// The input so far; \r, \n, \t, \\ and \xHH stand for bytes
     #[arg(long, value_name = "TEXT", allow_hyphen_values = true, conflicts_with = "file")]
     prefix: Option<OsString>,
@@ -38,9 +37,8 @@ enum Graph {
 }
 
 pub fn run(options: &Options, output: &mut Output) -> Result<(), Failure> {
-    let grammar = options.grammar.load()?;
-    warnings::show_first(&grammar, &options.rule);
-    let language = grammar.compile(&options.rule, [])?;
+    let grammar = options.grammar.load_and_warn(&options.start)?;
+    let language = grammar.compile(&options.start.rule, [])?;
     if let Some(Graph::States) = options.dot {
         let exploration = language.explore();
         if let Some(obstacle) = exploration.obstacle() {

@@ -6,16 +6,15 @@ use serde_json::json;
 use wiregram::analysis::Generator;
 
 use crate::json;
-use crate::load::GrammarOptions;
-use crate::{Failure, Output, warnings};
+use crate::load::{GrammarOptions, StartOptions};
+use crate::{Failure, Output};
 
 #[derive(clap::Args)]
 pub struct Options {
     #[command(flatten)]
     grammar: GrammarOptions,
-    /// The rule that the inputs match
-    #[arg(long)]
-    rule: String,
+    #[command(flatten)]
+    start: StartOptions,
     /// How many inputs to make
     #[arg(long, value_name = "N", default_value_t = 10)]
     count: u64,
@@ -31,9 +30,9 @@ pub struct Options {
 }
 
 pub fn run(options: &Options, output: &mut Output) -> Result<(), Failure> {
-    let grammar = options.grammar.load()?;
-    warnings::show_first(&grammar, &options.rule);
-    let mut generator = Generator::new(&grammar, &options.rule, options.seed)?.size(options.size);
+    let grammar = options.grammar.load_and_warn(&options.start)?;
+    let mut generator =
+        Generator::new(&grammar, &options.start.rule, options.seed)?.size(options.size);
     for _ in 0..options.count {
         let input = generator.generate()?;
         if options.raw {

@@ -1,10 +1,10 @@
-//! Grammar files.
+//! The flags that name a grammar and its start rule, for every subcommand that takes one.
 
 use std::path::{Path, PathBuf};
 
 use wiregram::Grammar;
 
-use crate::Failure;
+use crate::{Failure, warnings};
 
 #[derive(clap::Args)]
 pub struct GrammarOptions {
@@ -21,10 +21,22 @@ pub struct GrammarOptions {
     overlay: Vec<PathBuf>,
 }
 
+#[derive(clap::Args)]
+pub struct StartOptions {
+    /// The start rule
+    #[arg(long)]
+    pub rule: String,
+}
+
 impl GrammarOptions {
     /// The grammar with its imports and overlays.
     pub fn load(&self) -> Result<Grammar, Failure> {
         self.compose(self.own()?)
+    }
+
+    /// As [`load`](Self::load), and shows the warning that matters most to `start`.
+    pub fn load_and_warn(&self, start: &StartOptions) -> Result<Grammar, Failure> {
+        self.load().inspect(|grammar| warnings::show_first(grammar, &start.rule))
     }
 
     pub fn own(&self) -> Result<Grammar, Failure> {

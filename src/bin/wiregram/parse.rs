@@ -6,7 +6,7 @@ use serde_json::json;
 use wiregram::{Error, Frame, Grammar, Language, Limits, ParseCount, Parser};
 
 use crate::input::{Input, InputOptions};
-use crate::load::GrammarOptions;
+use crate::load::{GrammarOptions, StartOptions};
 use crate::{Failure, Output, tree, warnings};
 
 /// More than a connection gets: there is one input, and its tree holds every rule.
@@ -16,9 +16,8 @@ const DEFAULT_MEMORY: usize = 1 << 30;
 pub struct Options {
     #[command(flatten)]
     grammar: GrammarOptions,
-    /// The rule to parse the input as
-    #[arg(long)]
-    rule: String,
+    #[command(flatten)]
+    start: StartOptions,
     #[command(flatten)]
     input: InputOptions,
     /// The input is a stream of RULEs: one tree a frame
@@ -79,7 +78,7 @@ impl Options {
     }
 
     fn language(&self, grammar: &Grammar) -> Result<Language, Failure> {
-        let mut builder = Language::builder(grammar).start(&self.rule);
+        let mut builder = Language::builder(grammar).start(&self.start.rule);
         if !self.capture.is_empty() {
             builder = builder.captures(self.capture.iter().map(String::as_str));
         } else if !self.count && !self.quiet {
@@ -100,7 +99,7 @@ pub fn run(options: &Options, output: &mut Output) -> Result<(), Failure> {
     let grammar = options.grammar.load()?;
     let language = options
         .language(&grammar)
-        .inspect_err(|_| warnings::show_reached(&grammar, &[&options.rule]))?;
+        .inspect_err(|_| warnings::show_reached(&grammar, &[&options.start.rule]))?;
     let blank = language.parser().with_limits(options.limits());
     let input = &mut options.input.open()?;
     let mut session = Session { options, grammar: &grammar, output, blank, read: 0 };
@@ -111,7 +110,7 @@ pub fn run(options: &Options, output: &mut Output) -> Result<(), Failure> {
     }
     let bytes = session.read;
     if !output.has_refused() {
-        warnings::show_first(&grammar, &options.rule);
+        warnings::show_first(&grammar, &options.start.rule);
     }
     if options.stats {
         let stats = language.stats();
@@ -193,7 +192,7 @@ impl Session<'_> {
     /// The first one comes after the warnings that may be its cause.
     fn refusal(&mut self, error: &Error, seen: &[u8], offset: u64) -> io::Result<()> {
         if !self.output.has_refused() {
-            let rules = Vec::from_iter(error.rule().into_iter().chain([&*self.options.rule]));
+            let rules = Vec::from_iter(error.rule().into_iter().chain([&*self.options.start.rule]));
             warnings::show_reached(self.grammar, &rules);
         }
         self.output.refusal_in(error, seen, offset)
