@@ -52,6 +52,7 @@ pub mod http;
 pub mod imap;
 pub mod irc;
 mod parser;
+mod resolve;
 
 pub use cache::Exploration;
 pub use codec::{Deadlines, FrameCodec, MapCodec, Timed};

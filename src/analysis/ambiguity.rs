@@ -5,9 +5,10 @@ use std::collections::VecDeque;
 use hashbrown::HashSet;
 
 use super::Generator;
-use super::model::{Model, Node};
+use super::model::Model;
 use crate::grammar::expr::rule;
 use crate::grammar::{ByteSet, Grammar, GrammarError};
+use crate::resolve::Node;
 use crate::{ErrorKind, Language};
 
 /// Longer inputs are left to the random part of the search.

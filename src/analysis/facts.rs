@@ -3,8 +3,9 @@
 //! They are exact for plain ABNF. Of a difference or an intersection of more than single bytes, of a
 //! counted form and of a closure they tell what may be.
 
-use super::model::{Model, Node, NodeId};
+use super::model::Model;
 use crate::grammar::ByteSet;
+use crate::resolve::{Node, NodeId};
 
 /// The cost of a node that matches nothing.
 pub(super) const ENDLESS: u64 = u64::MAX;
@@ -32,7 +33,7 @@ pub(super) fn costs(model: &Model) -> Vec<u64> {
             Node::Filter { body, test, negated: false } => of(test).and(of(body)),
             // Only additions are known, and the base may be anything.
             Node::Rule { .. } if model.owner(id).is_some_and(|rule| rule.lacks_base) => Some(0),
-            Node::Call(only)
+            Node::Reference(only)
             | Node::Rule { body: only }
             | Node::Bind { first: only }
             | Node::Filter { body: only, .. } => of(only),
@@ -84,7 +85,7 @@ pub(super) fn starts(model: &Model, costs: &[u64]) -> Vec<Next> {
             Node::Repeat { body, min: 0, .. } | Node::Counted { element: body } => {
                 starts[body].or(Next::NONE)
             }
-            Node::Repeat { body, .. } | Node::Call(body) | Node::Rule { body } => starts[body],
+            Node::Repeat { body, .. } | Node::Reference(body) | Node::Rule { body } => starts[body],
             Node::Filter { body, test, negated: false } => starts[body].and(starts[test]),
             Node::Filter { body, test, negated: true } => {
                 starts[body].and(Next { bytes: ByteSet::ALL, or_none: !starts[test].or_none })
@@ -103,7 +104,7 @@ pub(super) fn follows(model: &Model, costs: &[u64], starts: &[Next], tops: &[Nod
     let mut below: Vec<Vec<(NodeId, Next)>> = vec![Vec::new(); model.nodes.len()];
     for (id, node) in model.nodes.iter().enumerate().filter(|&(id, _)| costs[id] != ENDLESS) {
         let mut after = Next::NONE;
-        for child in node.children().into_iter().rev() {
+        for child in node.children().rev() {
             let between = match node {
                 Node::Sequence(_) => after,
                 Node::Repeat { max: Some(1), .. } => Next::NONE,

@@ -3,10 +3,11 @@
 use hashbrown::HashSet;
 
 use super::facts::ENDLESS;
-use super::model::{Model, Node, NodeId};
+use super::model::Model;
 use super::{Analysis, Finding, FindingKind};
 use crate::grammar::graph::Components;
 use crate::grammar::{Expr, Grammar, GrammarError, Kind, Rule};
+use crate::resolve::{Node, NodeId};
 
 /// Each search for the nearest name goes through all rules.
 const MAX_HINTS: usize = 200;

@@ -4,9 +4,9 @@ use hashbrown::HashMap;
 
 use super::facts::{self, Next};
 use super::faults::top_rules;
-use super::model::{Node, NodeId};
 use super::{Analysis, Finding, FindingKind};
 use crate::grammar::ByteSet;
+use crate::resolve::{Node, NodeId};
 
 /// What can start a rule, and what can follow it.
 #[derive(Clone, Debug)]

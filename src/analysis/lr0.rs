@@ -5,9 +5,10 @@ use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use hashbrown::HashSet;
 
 use super::facts::ENDLESS;
-use super::model::{Model, Node, NodeId};
+use super::model::Model;
 use super::{Analysis, Finding, FindingKind};
 use crate::grammar::ByteSet;
+use crate::resolve::{Node, NodeId};
 
 /// How many items all states together may have, and about how many symbols all productions.
 const MAX_ITEMS: usize = 4_000_000;
@@ -159,7 +160,7 @@ impl Bnf {
             (sides, max.unwrap_or(min) <= most)
         };
         let (sides, is_exact) = match model.nodes[id] {
-            Node::Bytes(_) | Node::Sequence(_) | Node::Call(_) => (Vec::new(), true),
+            Node::Bytes(_) | Node::Sequence(_) | Node::Reference(_) => (Vec::new(), true),
             Node::Choice(ref parts) => (sides(parts), true),
             Node::Rule { body } => match &model.nodes[body] {
                 Node::Choice(parts) => (sides(parts), true),
@@ -238,7 +239,7 @@ fn symbols(model: &Model, node: NodeId) -> Vec<Symbol> {
     match model.nodes[node] {
         Node::Bytes(ref sets) => sets.iter().copied().map(Symbol::Byte).collect(),
         Node::Sequence(ref parts) => parts.iter().flat_map(|&part| symbols(model, part)).collect(),
-        Node::Call(rule) => match model.nodes[rule] {
+        Node::Reference(rule) => match model.nodes[rule] {
             Node::Rule { body } if model.owner(rule).is_some_and(|rule| rule.is_core) => {
                 symbols(model, body)
             }

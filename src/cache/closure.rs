@@ -1,10 +1,15 @@
 //! Follows a state's threads as far as they go without a byte, in order of preference.
+//!
+//! These are the equations of `derive` once more, with registers in place of numbers.
 
 use hashbrown::HashSet;
 
-use super::continuation::{END, Return, Stacks, Thread};
-use super::graph::Obstacle;
-use crate::compile::{Callee, Program, SizeMask, Tag, Term};
+use super::continuation::{END, Place, Return, Stacks, Thread};
+use super::graph::{Key, Obstacle};
+use super::question::{Answer, Outcome, Question};
+use super::registers::{NOW, Register};
+use crate::compile::{Callee, Element, Program, Tag, Term, TermId};
+use crate::derive::{Bindings, BindingsId, Flaw, FlawKind};
 use crate::grammar::ByteSet;
 
 // These bound the time that making one state can take.
@@ -18,32 +23,26 @@ const MAX_COUNT: u32 = 1024;
 pub(super) enum Wants {
     /// The leaf's thread is the one after that byte.
     Byte(ByteSet),
-    /// The leaf's thread is at a counted element.
-    Count,
+    Answer(Question),
     /// The leaf's thread has finished its stack, which ends in the hole.
     Tail,
     End,
 }
 
-/// A thread on its way.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) struct Walker {
-    pub(super) thread: Thread,
-    pub(super) idle: bool,
-    /// The sizes that began and that ended on the way.
-    pub(super) begun: SizeMask,
-    pub(super) ended: SizeMask,
-}
-
 #[derive(Clone, Copy)]
 pub(super) struct Leaf {
     pub(super) wants: Wants,
-    pub(super) walker: Walker,
+    pub(super) thread: Thread,
     last_mark: Option<usize>,
 }
 
+#[derive(Default)]
 pub(super) struct Closure {
     pub(super) leaves: Vec<Leaf>,
+    /// The registers whose position is taken not to have been reached.
+    pub(super) deadlines: Vec<Register>,
+    /// The gravest flaw that a thread died of.
+    pub(super) flaw: Option<Flaw>,
     /// Each mark passed, with the one before it.
     marks: Vec<(Tag, Option<usize>)>,
 }
@@ -52,93 +51,34 @@ impl Closure {
     pub(super) fn of(
         program: &Program,
         stacks: &mut Stacks,
-        threads: &[Thread],
+        key: Key<'_>,
     ) -> Result<Self, Obstacle> {
-        let mut closure = Self { leaves: Vec::new(), marks: Vec::new() };
-        let start = |&thread| (Walker { thread, idle: false, begun: 0, ended: 0 }, None);
-        let mut pending: Vec<(Walker, Option<usize>)> = threads.iter().rev().map(start).collect();
+        let start = |&thread| Path { thread, idle: false, last_mark: None };
+        let pending = key.threads.iter().rev().map(start).collect();
+        let mut search =
+            Search { program, stacks, answers: key.answers, pending, found: Self::default() };
         let mut seen = HashSet::new();
-        while let Some((mut walker, mut last_mark)) = pending.pop() {
-            let Thread { term, count, stack, .. } = walker.thread;
-            let notes = program.notes(term);
+        while let Some(mut path) = search.pending.pop() {
+            let Thread { place, stack, .. } = &mut path.thread;
+            let notes = program.notes(place.term);
+            place.bindings = search.stacks.bindings.keep(place.bindings, notes.live);
             if notes.left_recursive {
                 return Err(Obstacle::LeftRecursion);
             }
-            if stacks.height(stack) > MAX_HEIGHT {
+            if search.stacks.height(*stack) > MAX_HEIGHT {
                 return Err(Obstacle::NoSharedTail);
             }
             // Depth first, so whoever came here earlier is preferred, and has the same future.
-            if !seen.insert(Walker { thread: Thread { history: 0, ..walker.thread }, ..walker }) {
+            if !seen.insert((*place, *stack, path.idle)) {
                 continue;
             }
-            if seen.len() > MAX_STEPS || closure.leaves.len() > MAX_LEAVES {
+            if seen.len() > MAX_STEPS || search.found.leaves.len() > MAX_LEAVES {
                 return Err(Obstacle::TooManyAlternatives);
             }
-            let mut leaf = |wants, walker| closure.leaves.push(Leaf { wants, walker, last_mark });
-            let next = match *program.term(term) {
-                Term::Done => match stacks.top(stack) {
-                    Some(top) => {
-                        walker.thread.stack = top.below;
-                        walker.thread.size_begun &= !top.shadows;
-                        walker.thread.size_read &= !top.shadows;
-                        walker.at(top.term, top.count)
-                    }
-                    None => {
-                        leaf(if stack == END { Wants::End } else { Wants::Tail }, walker);
-                        continue;
-                    }
-                },
-                Term::Byte { set, rest } => {
-                    leaf(Wants::Byte(set), walker.at(rest, 0));
-                    continue;
-                }
-                Term::Counted { .. } => {
-                    leaf(Wants::Count, walker);
-                    continue;
-                }
-                Term::Choice(ref alternatives) => {
-                    pending.extend(
-                        alternatives.iter().rev().map(|&term| (walker.at(term, 0), last_mark)),
-                    );
-                    continue;
-                }
-                Term::Mark { tag, rest } => {
-                    closure.marks.push((tag, last_mark));
-                    last_mark = Some(closure.marks.len() - 1);
-                    walker.at(rest, 0)
-                }
-                Term::Call { callee, rest } => walker.at(rest, 0).entering(callee, stacks),
-                Term::Repeat { .. } if count > MAX_COUNT => return Err(Obstacle::LargeCount),
-                Term::Repeat { body, min, .. } if count < min => {
-                    walker.at(term, count + 1).entering(body, stacks)
-                }
-                Term::Repeat { max, rest, .. } if max == Some(count) => walker.at(rest, 0),
-                Term::Repeat { body, max, again, rest, .. } => {
-                    pending.push((walker.at(rest, 0), last_mark));
-                    walker.idle = true;
-                    walker.at(again, count + u32::from(max.is_some())).entering(body, stacks)
-                }
-                Term::Iterate { rest } => Walker { idle: true, ..walker.at(rest, 0) },
-                Term::Progressed { .. } if walker.idle => continue,
-                Term::Progressed { rest } => walker.at(rest, count),
-                Term::SizeStart { size, rest } => {
-                    walker.begun |= 1 << size;
-                    walker.thread.size_begun |= 1 << size;
-                    walker.thread.size_read &= !(1 << size);
-                    walker.at(rest, 0)
-                }
-                Term::SizeEnd { size, rest } => {
-                    walker.ended |= 1 << size;
-                    walker.thread.size_read |= walker.thread.size_begun & 1 << size;
-                    walker.thread.size_begun &= !(1 << size);
-                    walker.at(rest, 0)
-                }
-                Term::Filter(_) => return Err(Obstacle::Filter),
-                Term::Bind { .. } | Term::Late { .. } => return Err(Obstacle::Closure),
-            };
-            pending.push((next, last_mark));
+            let next = search.step(path)?;
+            search.pending.extend(next);
         }
-        Ok(closure)
+        Ok(search.found)
     }
 
     /// The marks passed on the way to `leaf`.
@@ -149,8 +89,14 @@ impl Closure {
         tags
     }
 
-    pub(super) fn wanting(&self, wants: Wants) -> impl Iterator<Item = &Leaf> + Clone {
-        self.leaves.iter().filter(move |leaf| leaf.wants == wants)
+    pub(super) fn first_wanting(&self, wants: Wants) -> Option<&Leaf> {
+        self.leaves.iter().find(|leaf| leaf.wants == wants)
+    }
+
+    pub(super) fn questions(&self) -> impl Iterator<Item = Question> {
+        self.leaves
+            .iter()
+            .filter_map(|leaf| if let Wants::Answer(it) = leaf.wants { Some(it) } else { None })
     }
 
     pub(super) fn taking(&self, byte: u8) -> impl Iterator<Item = &Leaf> + Clone {
@@ -166,21 +112,182 @@ impl Closure {
     }
 }
 
-impl Walker {
-    pub(super) fn at(self, term: u32, count: u32) -> Self {
-        Self { thread: Thread { term, count, ..self.thread }, ..self }
+/// A thread on its way.
+#[derive(Clone, Copy)]
+struct Path {
+    thread: Thread,
+    /// Whether an optional iteration has begun and has yet to take a byte.
+    idle: bool,
+    last_mark: Option<usize>,
+}
+
+impl Path {
+    fn with_place(self, place: Place) -> Self {
+        Self { thread: Thread { place, ..self.thread }, ..self }
     }
 
-    /// Enters `callee`, to come back to where the walker is.
-    pub(super) fn entering(mut self, callee: Callee, stacks: &mut Stacks) -> Self {
-        let Thread { term, count, stack: below, .. } = self.thread;
-        self.thread.stack = stacks.push(Return {
-            term,
-            count,
-            nests: callee.nests,
-            shadows: callee.shadows,
-            below,
-        });
-        self.at(callee.entry, 0)
+    fn at(self, term: TermId) -> Self {
+        self.with_place(Place::entering(term, self.thread.place.bindings))
+    }
+
+    fn counting(self, count: u32) -> Self {
+        self.with_place(Place { count, ..self.thread.place })
+    }
+
+    fn with_counter(self, counter: Register) -> Self {
+        self.with_place(Place { counter: Some(counter), ..self.thread.place })
+    }
+
+    fn idle(self) -> Self {
+        Self { idle: true, ..self }
+    }
+}
+
+struct Search<'a> {
+    program: &'a Program,
+    stacks: &'a mut Stacks,
+    answers: &'a [Answer],
+    pending: Vec<Path>,
+    found: Closure,
+}
+
+impl Search<'_> {
+    /// The path to go on with. Any less preferred ones are left pending.
+    fn step(&mut self, path: Path) -> Result<Option<Path>, Obstacle> {
+        let Place { term, count, counter, .. } = path.thread.place;
+        let now = u32::from(NOW);
+        Ok(match *self.program.term(term) {
+            Term::Done => self.complete(path),
+            Term::Byte { set, rest } => self.take(set, path.at(rest)),
+            Term::Choice(ref alternatives) => {
+                self.pending.extend(alternatives.iter().rev().map(|&term| path.at(term)));
+                None
+            }
+            Term::Call { callee, rest } => self.call(callee, path.at(rest)),
+            Term::Mark { tag, rest } => {
+                self.found.marks.push((tag, path.last_mark));
+                Some(Path { last_mark: Some(self.found.marks.len() - 1), ..path.at(rest) })
+            }
+            Term::Begin { variable, rest } => {
+                self.bind(path.at(rest), |all, list| all.begin(list, variable, now))
+            }
+            Term::End { variable, rank, rest } => {
+                self.bind(path.at(rest), |all, list| all.end(list, variable, rank, now))
+            }
+            Term::Spend { slots, rest } => {
+                self.bind(path.at(rest), |all, list| all.spend(list, slots))
+            }
+            Term::Iterate { rest } => Some(path.at(rest).idle()),
+            Term::Progressed { rest } => (!path.idle).then(|| path.at(rest).counting(count)),
+            Term::Repeat { .. } if count > MAX_COUNT => return Err(Obstacle::LargeCount),
+            Term::Repeat { body, min, .. } if count < min => {
+                self.call(body, path.counting(count + 1))
+            }
+            Term::Repeat { max, rest, .. } if max == Some(count) => Some(path.at(rest)),
+            Term::Repeat { body, max, again, rest, .. } => {
+                self.pending.push(path.at(rest));
+                self.call(body, path.at(again).counting(count + u32::from(max.is_some())).idle())
+            }
+            Term::Size { size, rest } => {
+                let reads = self.program.sizes[size as usize].reads();
+                let bindings = self.stacks.bindings.keep(path.thread.place.bindings, reads);
+                if self.stacks.bindings.slots(bindings) != reads {
+                    return Ok(self.die_of(FlawKind::NoNumber, path));
+                }
+                self.ask(Question::Size { term, bindings }, path).and_then(|answer| {
+                    match answer.outcome {
+                        Outcome::Flawed(kind) => self.die_of(kind, path),
+                        _ => Some(path.at(rest).with_counter(answer.register)),
+                    }
+                })
+            }
+            Term::Counted { element: Element::Byte(_), rest } if self.has_reached(counter) => {
+                Some(path.at(rest))
+            }
+            Term::Counted { element: Element::Byte(set), .. } => self.take(set, path),
+            Term::Counted { element: Element::Rule(callee), rest } => {
+                // Such elements could be counted off again and again at one position.
+                if self.program.notes(callee.entry).nullable {
+                    return Err(Obstacle::EmptyElements);
+                }
+                let counter = counter.expect("a size comes before what it counts");
+                self.ask(Question::Another { counter }, path).and_then(|answer| {
+                    match answer.outcome {
+                        Outcome::Yes => self.call(callee, path.with_counter(answer.register)),
+                        _ => Some(path.at(rest)),
+                    }
+                })
+            }
+            Term::Filter(_) => return Err(Obstacle::Filter),
+            Term::Bind { .. } | Term::Late { .. } => return Err(Obstacle::Closure),
+        })
+    }
+
+    fn leaf(&mut self, wants: Wants, path: Path) -> Option<Path> {
+        self.found.leaves.push(Leaf { wants, thread: path.thread, last_mark: path.last_mark });
+        None
+    }
+
+    fn take(&mut self, set: ByteSet, after: Path) -> Option<Path> {
+        let after = self.without_dead_bindings(after);
+        self.leaf(Wants::Byte(set), after)
+    }
+
+    fn without_dead_bindings(&mut self, mut path: Path) -> Path {
+        let place = &mut path.thread.place;
+        place.bindings =
+            self.stacks.bindings.keep(place.bindings, self.program.notes(place.term).live);
+        path
+    }
+
+    fn bind(
+        &mut self,
+        mut path: Path,
+        change: impl FnOnce(&mut Bindings, BindingsId) -> BindingsId,
+    ) -> Option<Path> {
+        path.thread.place.bindings = change(&mut self.stacks.bindings, path.thread.place.bindings);
+        Some(path)
+    }
+
+    /// Enters `callee`, to come back to where `waiting` is.
+    fn call(&mut self, callee: Callee, waiting: Path) -> Option<Path> {
+        let taken = self.stacks.bindings.keep(waiting.thread.place.bindings, callee.takes);
+        let mut path = self.without_dead_bindings(waiting);
+        let Thread { place, stack: below, .. } = path.thread;
+        path.thread.stack = self.stacks.push(Return { place, nests: callee.nests, below });
+        Some(path.with_place(Place::entering(callee.entry, taken)))
+    }
+
+    fn complete(&mut self, mut path: Path) -> Option<Path> {
+        let Thread { place, stack, .. } = path.thread;
+        let Some(top) = self.stacks.top(stack) else {
+            return self.leaf(if stack == END { Wants::End } else { Wants::Tail }, path);
+        };
+        let bindings = self.stacks.bindings.after_call(top.place.bindings, place.bindings);
+        path.thread.stack = top.below;
+        Some(path.with_place(Place { bindings, ..top.place }))
+    }
+
+    /// The answer, if the state holds it. Otherwise the path waits here.
+    fn ask(&mut self, question: Question, path: Path) -> Option<Answer> {
+        let answer = question.answer(self.answers);
+        if answer.is_none() {
+            self.leaf(Wants::Answer(question), path);
+        }
+        answer
+    }
+
+    fn has_reached(&mut self, end: Option<Register>) -> bool {
+        let Some(end) = end else { return false };
+        let has_reached = Question::Reached { end }.answer(self.answers).is_some();
+        if !has_reached && !self.found.deadlines.contains(&end) {
+            self.found.deadlines.push(end);
+        }
+        has_reached
+    }
+
+    fn die_of(&mut self, kind: FlawKind, path: Path) -> Option<Path> {
+        self.found.flaw = self.found.flaw.max(Some(Flaw { kind, term: path.thread.place.term }));
+        None
     }
 }

@@ -1,86 +1,148 @@
-//! Interned continuations: what is left to do after the current rule.
+//! Threads, and their interned continuations: what is left to do after the current rule.
 
 use hashbrown::HashMap;
 
-use crate::compile::{Program, SizeMask, TermId};
+use super::registers::{Register, RegisterSet};
+use crate::compile::{Program, TermId};
+use crate::derive::{Binding, Bindings, BindingsId, NO_BINDINGS};
 
 /// A stack of [`Return`]s. Equal stacks have equal ids.
 pub(super) type StackId = u32;
 
 /// The stack below which the frame ends.
 pub(super) const END: StackId = 0;
-/// The stack below which lies the tail that the connection has put aside last.
+/// The stack below which lies the tail that the connection has pushed last.
 pub(super) const HOLE: StackId = 1;
 
-/// At a counted element: between two of its repetitions.
-pub(super) const AGAIN: u32 = 1;
+/// A place in a rule, with the registers that it needs there.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Place {
+    pub(super) term: TermId,
+    /// At a repetition, the iterations done.
+    pub(super) count: u32,
+    pub(super) bindings: BindingsId,
+    /// At counted bytes, where they end. At other counted elements, how many are left.
+    pub(super) counter: Option<Register>,
+}
+
+impl Place {
+    pub(super) fn entering(term: TermId, bindings: BindingsId) -> Self {
+        Self { term, count: 0, bindings, counter: None }
+    }
+}
 
 /// One alternative of a state.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Thread {
-    pub(super) term: TermId,
-    pub(super) count: u32,
+    pub(super) place: Place,
     pub(super) stack: StackId,
-    /// The connection has one register for each size. These say whose start, and whose start and
-    /// end, it holds for this thread.
-    pub(super) size_begun: SizeMask,
-    pub(super) size_read: SizeMask,
     /// Threads with the same history have passed the same marks.
     pub(super) history: u16,
 }
 
 impl Thread {
-    pub(super) fn entering(term: TermId, stack: StackId) -> Self {
-        Self { term, count: 0, stack, size_begun: 0, size_read: 0, history: 0 }
+    pub(super) fn starting(term: TermId) -> Self {
+        Self { place: Place::entering(term, NO_BINDINGS), stack: END, history: 0 }
     }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Return {
-    pub(super) term: TermId,
-    pub(super) count: u32,
+    pub(super) place: Place,
     pub(super) nests: bool,
-    pub(super) shadows: SizeMask,
     pub(super) below: StackId,
+}
+
+/// A return, and totals for the stack that it is the top of.
+#[derive(Clone, Copy)]
+struct Entry {
+    top: Return,
+    height: u32,
+    /// The returns that nest.
+    depth: u32,
+    registers: RegisterSet,
+}
+
+/// What a register is used for, where that tells it from others.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Use {
+    Start(Binding),
+    End(Binding),
+    Counter,
+}
+
+impl Use {
+    /// Where the search for a free register begins. A variable then mostly gets the same one, and
+    /// equal derivatives the same state.
+    pub(super) fn wanted_register(self) -> Register {
+        match self {
+            Use::Start(binding) => 2 * binding.slot.variable().unwrap_or(0),
+            Use::End(binding) => 2 * binding.slot.variable().unwrap_or(0) + 1,
+            Use::Counter => 40,
+        }
+    }
 }
 
 #[derive(Default)]
 pub(super) struct Stacks {
-    /// Each with its height and the number of returns in it that nest.
-    returns: Vec<(Return, u32, u32)>,
+    entries: Vec<Entry>,
     ids: HashMap<Return, StackId>,
+    pub(super) bindings: Bindings,
 }
 
 impl Stacks {
     const FIRST: StackId = HOLE + 1;
 
     pub(super) fn bytes(&self) -> usize {
-        self.returns.capacity() * size_of::<(Return, u32, u32)>()
+        self.entries.capacity() * size_of::<Entry>()
             + self.ids.capacity() * size_of::<(Return, StackId, u32)>()
+            + self.bindings.bytes()
     }
 
     pub(super) fn push(&mut self, top: Return) -> StackId {
-        let entry = (top, self.height(top.below) + 1, self.depth(top.below) + u32::from(top.nests));
+        let entry = Entry {
+            top,
+            height: self.height(top.below) + 1,
+            depth: self.depth(top.below) + u32::from(top.nests),
+            registers: self.registers(top.below) | self.registers_at(top.place),
+        };
         *self.ids.entry(top).or_insert_with(|| {
-            self.returns.push(entry);
-            self.returns.len() as StackId - 1 + Self::FIRST
+            self.entries.push(entry);
+            self.entries.len() as StackId - 1 + Self::FIRST
         })
     }
 
-    fn entry(&self, stack: StackId) -> Option<&(Return, u32, u32)> {
-        self.returns.get(stack.checked_sub(Self::FIRST)? as usize)
+    fn entry(&self, stack: StackId) -> Option<&Entry> {
+        self.entries.get(stack.checked_sub(Self::FIRST)? as usize)
     }
 
     pub(super) fn top(&self, stack: StackId) -> Option<Return> {
-        self.entry(stack).map(|entry| entry.0)
+        self.entry(stack).map(|entry| entry.top)
     }
 
     pub(super) fn height(&self, stack: StackId) -> u32 {
-        self.entry(stack).map_or(0, |entry| entry.1)
+        self.entry(stack).map_or(0, |entry| entry.height)
     }
 
     pub(super) fn depth(&self, stack: StackId) -> u32 {
-        self.entry(stack).map_or(0, |entry| entry.2)
+        self.entry(stack).map_or(0, |entry| entry.depth)
+    }
+
+    pub(super) fn registers(&self, stack: StackId) -> RegisterSet {
+        self.entry(stack).map_or(RegisterSet::default(), |entry| entry.registers)
+    }
+
+    fn registers_at(&self, place: Place) -> RegisterSet {
+        let spans = self.bindings.iter(place.bindings).flat_map(|it| [it.start, it.end]);
+        spans.map(|register| register as Register).chain(place.counter).collect()
+    }
+
+    pub(super) fn registers_of(&self, thread: &Thread) -> RegisterSet {
+        self.registers_at(thread.place) | self.registers(thread.stack)
+    }
+
+    pub(super) fn registers_of_all(&self, threads: &[Thread]) -> RegisterSet {
+        threads.iter().fold(RegisterSet::default(), |all, thread| all | self.registers_of(thread))
     }
 
     /// The stack and each one below it, with its top.
@@ -89,43 +151,72 @@ impl Stacks {
         std::iter::successors(with_top(stack), move |(_, top)| with_top(top.below))
     }
 
+    /// The thread's place, and each one that it returns to.
+    pub(super) fn places(&self, thread: &Thread) -> impl Iterator<Item = Place> {
+        [thread.place].into_iter().chain(self.iter(thread.stack).map(|(_, top)| top.place))
+    }
+
     /// `stack` with `new` in place of its lower part `old`.
     pub(super) fn rebase(&mut self, stack: StackId, old: StackId, new: StackId) -> StackId {
         let upper: Vec<_> = self.iter(stack).take_while(|&(stack, _)| stack != old).collect();
         upper.into_iter().rfold(new, |below, (_, top)| self.push(Return { below, ..top }))
     }
 
+    /// `stack`, with what `rename` makes of each register in it.
+    pub(super) fn rename(
+        &mut self,
+        stack: StackId,
+        rename: &mut impl FnMut(Register, Use) -> Register,
+    ) -> StackId {
+        let has_registers = |&(stack, _): &(StackId, Return)| self.registers(stack).len() > 0;
+        let upper: Vec<_> = self.iter(stack).take_while(has_registers).collect();
+        let lowest = upper.last().map_or(stack, |(_, top)| top.below);
+        upper.into_iter().rfold(lowest, |below, (_, top)| {
+            let place = self.rename_at(top.place, rename);
+            self.push(Return { place, below, ..top })
+        })
+    }
+
+    pub(super) fn rename_at(
+        &mut self,
+        place: Place,
+        rename: &mut impl FnMut(Register, Use) -> Register,
+    ) -> Place {
+        let bindings = self.bindings.map(place.bindings, |mut binding| {
+            let old = binding;
+            binding.start = rename(old.start as Register, Use::Start(old)).into();
+            binding.end = if old.end == old.start {
+                binding.start
+            } else {
+                rename(old.end as Register, Use::End(old)).into()
+            };
+            binding
+        });
+        Place { bindings, counter: place.counter.map(|it| rename(it, Use::Counter)), ..place }
+    }
+
     /// `p k / q k` is `(p / q) k`: the innermost recursive call that all `threads` lie inside, and
-    /// that none can return from without another byte.
+    /// that none is sure to return from without another byte.
     pub(super) fn shared_tail(&self, program: &Program, threads: &[Thread]) -> Option<StackId> {
+        let may_end = |place: Place| program.notes(place.term).surely_nullable || place.count > 0;
         let stays_above = |thread: &Thread, tail: StackId| {
-            let mut may_return = program.notes(thread.term).nullable || thread.count > 0;
+            let mut may_return = may_end(thread.place);
             for (stack, top) in self.iter(thread.stack) {
                 if stack == tail {
                     return !may_return;
                 }
-                may_return &= program.notes(top.term).nullable || top.count > 0;
+                may_return &= may_end(top.place);
             }
             false
         };
-        // Putting aside a tail with nothing in it would only cost a push and a pop.
+        // A tail with nothing in it would only cost a push and a pop.
         let is_worth_it = |top: &Return| {
-            top.nests && (top.below != HOLE || program.rule_under_way(top.term).is_some())
+            top.nests && (top.below != HOLE || program.rule_under_way(top.place.term).is_some())
         };
         (self.iter(threads.first()?.stack))
             .find(|&(tail, top)| {
                 is_worth_it(&top) && threads.iter().all(|thread| stays_above(thread, tail))
             })
             .map(|(tail, _)| tail)
-    }
-
-    /// Of the innermost unfinished rule of each thread, the one furthest from the start rule.
-    pub(super) fn rule_under_way(&self, program: &Program, threads: &[Thread]) -> Option<u32> {
-        let of_thread = |thread: &Thread| {
-            let mut terms =
-                [thread.term].into_iter().chain(self.iter(thread.stack).map(|(_, top)| top.term));
-            terms.find_map(|term| program.rule_under_way(term))
-        };
-        threads.iter().filter_map(of_thread).max()
     }
 }

@@ -6,8 +6,10 @@ use std::fmt::{self, Write};
 use hashbrown::{HashMap, HashSet};
 
 use super::continuation::{END, StackId};
-use super::graph::{INTO, Kind, Obstacle, PAST, REFUSED, State};
+use super::graph::{Kind, Obstacle, REFUSED, State, Work};
 use super::machine::Machine;
+use super::question::Outcome;
+use crate::derive::FlawKind;
 
 /// Pairs of a state and the tail below it, which is what the search visits.
 const MAX_PAIRS: usize = 4_000_000;
@@ -17,7 +19,7 @@ const MAX_PAIRS: usize = 4_000_000;
 pub struct Exploration {
     /// Whether each state accepts, and the rule under way there.
     states: Vec<(bool, String)>,
-    edges: Vec<(u32, u32, String)>,
+    transitions: Vec<(u32, u32, String)>,
     cache_bytes: usize,
     obstacle: Option<String>,
 }
@@ -52,7 +54,7 @@ impl Exploration {
             let (label, borders) = (format!("{id} {rule}"), 1 + u8::from(*accepts));
             writeln!(dot, "  {id} [label={:?}, peripheries={borders}];", label.trim_end()).ok();
         }
-        for (from, to, label) in &self.edges {
+        for (from, to, label) in &self.transitions {
             writeln!(dot, "  {from} -> {to} [label={label:?}];").ok();
         }
         dot + "}\n"
@@ -74,9 +76,9 @@ struct Search<'m> {
     seen: HashSet<(u32, StackId)>,
     /// The tails that can lie directly below each tail.
     below: HashMap<StackId, Vec<StackId>>,
-    /// The states that grafting each tail can give.
-    grafted: HashMap<StackId, Vec<&'m State<'m>>>,
-    edges: Vec<(u32, u32, String)>,
+    /// The states that popping each tail can give.
+    popped: HashMap<StackId, Vec<&'m State<'m>>>,
+    transitions: Vec<(u32, u32, String)>,
     drawn: HashSet<(u32, u32)>,
     obstacle: Option<String>,
 }
@@ -90,7 +92,7 @@ pub(super) fn explore(machine: &Machine<'_>) -> Exploration {
         |(_, state): (usize, &&State<'_>)| (state.ending.is_some(), rule_name(machine, state));
     Exploration {
         states: machine.states.iter().map(describe).collect(),
-        edges: search.edges,
+        transitions: search.transitions,
         cache_bytes: machine.usage().1,
         obstacle: search.obstacle,
     }
@@ -114,23 +116,27 @@ impl<'m> Search<'m> {
         }
         while let Some((state, tail)) = self.pending.pop_front() {
             (self.seen.len() < MAX_PAIRS).then_some(())?;
-            let classes = match state.kind {
-                Kind::Bytes => REFUSED + 1..=(state.edges.len() - 1) as u8,
-                Kind::Counted(counted) => PAST..=if counted.bytes.is_some() { PAST } else { INTO },
-                Kind::Graft(_) => {
-                    self.graft(state, machine.graft(state, tail)?, tail);
-                    continue;
+            match state.kind {
+                Kind::Bytes => {
+                    for class in REFUSED + 1..=(state.transitions.len() - 1) as u8 {
+                        self.follow(machine, state, class, tail)?;
+                    }
+                    for deadline in state.deadlines {
+                        self.link(state, machine.reached(state, deadline)?, "at its end", tail);
+                    }
                 }
+                Kind::Ask(query) => {
+                    for (outcome, label) in outcomes(query.work) {
+                        self.link(state, machine.answered(state, query, *outcome)?, label, tail);
+                    }
+                }
+                Kind::Pop(_) => self.pop(state, machine.pop(state, tail)?.target, tail),
                 Kind::Uncached(obstacle) => {
                     let rule = rule_name(machine, state);
                     self.obstacle.get_or_insert_with(|| {
                         format!("{} in or after `{rule}`", explain(obstacle))
                     });
-                    continue;
                 }
-            };
-            for class in classes {
-                self.follow(machine, state, class, tail)?;
             }
         }
         Some(())
@@ -143,35 +149,54 @@ impl<'m> Search<'m> {
         class: u8,
         tail: StackId,
     ) -> Option<()> {
-        let edge = machine.edge(from, class)?;
-        let pushed = edge.effects.errand.push.map(|(pushed, _)| pushed);
+        let transition = machine.transition(from, class)?;
+        let pushed = transition.effects.operations.push.map(|push| push.tail);
         if self.drawn.insert((from.id, class.into())) {
-            let label = match from.kind {
-                Kind::Counted(_) if class == INTO => "one more".to_owned(),
-                Kind::Counted(_) => "counted".to_owned(),
-                _ => from.class(class).to_string(),
-            };
             let push = pushed.map(|tail| format!("\npush {tail}")).unwrap_or_default();
-            self.edges.push((from.id, edge.target.id, label + &push));
+            self.transitions.push((
+                from.id,
+                transition.target.id,
+                format!("{}{push}", from.class(class)),
+            ));
         }
         if let Some(pushed) =
             pushed.filter(|pushed| !self.below.entry(*pushed).or_default().contains(&tail))
         {
             self.below.entry(pushed).or_default().push(tail);
-            for state in self.grafted.get(&pushed).cloned().unwrap_or_default() {
+            for state in self.popped.get(&pushed).cloned().unwrap_or_default() {
                 self.visit(state, tail);
             }
         }
-        self.visit(edge.target, pushed.unwrap_or(tail));
+        self.visit(transition.target, pushed.unwrap_or(tail));
         Some(())
     }
 
-    fn graft(&mut self, from: &State<'m>, to: &'m State<'m>, tail: StackId) {
-        self.edges.push((from.id, to.id, format!("pop {tail}")));
-        self.grafted.entry(tail).or_default().push(to);
+    /// Follows a link that takes no byte.
+    fn link(&mut self, from: &State<'m>, to: &'m State<'m>, label: &str, tail: StackId) {
+        if self.drawn.insert((from.id, !to.id)) {
+            self.transitions.push((from.id, to.id, label.to_owned()));
+        }
+        self.visit(to, tail);
+    }
+
+    fn pop(&mut self, from: &State<'m>, to: &'m State<'m>, tail: StackId) {
+        self.transitions.push((from.id, to.id, format!("pop {tail}")));
+        self.popped.entry(tail).or_default().push(to);
         for below in self.below.get(&tail).cloned().unwrap_or_default() {
             self.visit(to, below);
         }
+    }
+}
+
+/// The outcomes that a query can have, with a label for each.
+fn outcomes(work: Work<'_>) -> &'static [(Outcome, &'static str)] {
+    match work {
+        Work::Size { .. } => &[
+            (Outcome::Yes, "size"),
+            (Outcome::Flawed(FlawKind::NoNumber), "no number"),
+            (Outcome::Flawed(FlawKind::TooLong), "too long"),
+        ],
+        Work::Another { .. } => &[(Outcome::Yes, "one more"), (Outcome::No, "counted")],
     }
 }
 
@@ -181,7 +206,8 @@ fn explain(obstacle: Obstacle) -> &'static str {
         Obstacle::TooManyAlternatives => "too many alternatives alive at once",
         Obstacle::NoSharedTail => "nesting that the alternatives do not agree on",
         Obstacle::LargeCount => "a repetition counted past 1024",
-        Obstacle::AmbiguousCount => "a counted element beside other alternatives",
+        Obstacle::TooManyValues => "too many readings of a size alive at once",
+        Obstacle::EmptyElements => "a counted element that may be empty",
         Obstacle::Filter => "an intersection or difference of recursive or very large operands",
         Obstacle::Closure => "a bind, or a rule with no end of arguments",
     }

@@ -1,5 +1,5 @@
-//! States and edges as readers see them. They live as long as their generation, and change only by
-//! gaining links.
+//! States and transitions as readers see them. They live as long as their generation, and change
+//! only by gaining links.
 
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU8, Ordering};
@@ -8,20 +8,40 @@ use once_cell::race::OnceRef;
 
 use super::continuation::{StackId, Thread};
 use super::lanes::{Pattern, Run, WINDOW};
-use super::ledger::Errand;
-use crate::compile::{Mark, TermId};
+use super::memory::Operations;
+use super::question::{Answer, Outcome, Question};
+use super::registers::Register;
+use crate::compile::{Mark, TermId, Unit};
+use crate::derive::Flaw;
 use crate::grammar::ByteSet;
 use crate::grammar::expr::SizeFormat;
 
-/// The class of the bytes that a state refuses. It has no edge.
+/// The class of the bytes that a state refuses. It has no transition.
 pub(super) const REFUSED: u8 = 0;
-/// The edges of a [`Kind::Counted`] state: past the element, and into one repetition of it.
-pub(super) const PAST: u8 = 1;
-pub(super) const INTO: u8 = 2;
 
 /// The hot loop always writes this many marks, and then counts only the real ones.
 pub(super) const MARKS_AT_ONCE: usize = 4;
-pub(super) const STRIDES_PER_EDGE: u8 = 4;
+pub(super) const STRIDES_PER_TRANSITION: u8 = 4;
+
+/// A link that is made when it is first followed.
+pub(super) type Link<'m, T> = OnceRef<'m, T>;
+
+/// All that tells one state from another.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct Key<'a> {
+    /// As the last byte left them, in order of preference.
+    pub(super) threads: &'a [Thread],
+    /// What the connection has answered since.
+    pub(super) answers: &'a [Answer],
+    /// The rule that was under way after the last byte, if a pop has since moved the threads on.
+    pub(super) rule: Option<u32>,
+}
+
+impl<'a> Key<'a> {
+    pub(super) fn of(threads: &'a [Thread]) -> Self {
+        Self { threads, answers: &[], rule: None }
+    }
+}
 
 #[repr(C)]
 pub(super) struct State<'m> {
@@ -29,34 +49,42 @@ pub(super) struct State<'m> {
     pub(super) run: Option<&'m Run>,
     /// Tried before the table: a branch is predicted, while a table step waits for its loads. The first
     /// is held in place, so that one load leads from a state to the next.
-    pub(super) favourite: OnceLock<Stride<'m>>,
-    pub(super) runners_up: [OnceRef<'m, Stride<'m>>; 2],
-    pub(super) edges: &'m [OnceRef<'m, Edge<'m>>],
+    pub(super) first_stride: OnceLock<Stride<'m>>,
+    pub(super) more_strides: [Link<'m, Stride<'m>>; 2],
+    /// By class.
+    pub(super) transitions: &'m [Link<'m, Transition<'m>>],
     pub(super) kind: Kind<'m>,
     pub(super) id: u32,
     /// Whether any byte is `expected`.
     pub(super) goes_on: bool,
     /// Whether the threads have more than one history.
     pub(super) undecided: bool,
+    /// Whether any bytes up to the nearest deadline do the same as the first of them alone.
+    pub(super) skips: bool,
     /// The most recursive calls that any thread is inside, the connection's stack aside.
     pub(super) depth: u32,
+    /// The transitions hold only until the position reaches one of these.
+    pub(super) deadlines: &'m [Deadline<'m>],
     /// The last marks, if the frame can end here and writing them is all that there is to do.
     pub(super) plain_ending: Option<MarkBlock>,
     /// How the frame can end here.
-    pub(super) ending: Option<Heir<'m>>,
+    pub(super) ending: Option<Branch<'m>>,
     pub(super) class_of: [u8; 256],
-    /// The bytes that have an edge.
+    /// The bytes that have a transition.
     pub(super) expected: ByteSet,
+    /// Why the frame can neither end nor go on.
+    pub(super) flaw: Option<Flaw>,
     pub(super) rule: Option<u32>,
-    pub(super) threads: &'m [Thread],
+    pub(super) key: Key<'m>,
 }
 
+/// What a state needs in order to move on.
 #[derive(Clone, Copy)]
 pub(super) enum Kind<'m> {
     Bytes,
     /// A thread has reached the hole, so the connection's tail goes back in. Hashed by tail.
-    Graft(&'m [OnceRef<'m, Graft<'m>>]),
-    Counted(&'m Counted<'m>),
+    Pop(&'m [Link<'m, Pop<'m>>]),
+    Ask(&'m Query<'m>),
     Uncached(Obstacle),
 }
 
@@ -67,36 +95,55 @@ pub(super) enum Obstacle {
     TooManyAlternatives,
     NoSharedTail,
     LargeCount,
-    AmbiguousCount,
+    TooManyValues,
+    EmptyElements,
     Filter,
     Closure,
 }
 
-pub(super) struct Graft<'m> {
+pub(super) struct Deadline<'m> {
+    pub(super) register: Register,
+    pub(super) target: Link<'m, State<'m>>,
+}
+
+pub(super) struct Pop<'m> {
     pub(super) tail: StackId,
+    /// Of moving the threads to the hole first.
+    pub(super) effects: Option<Effects<'m>>,
+    /// Where the registers that were pushed with the tail go.
+    pub(super) restored: &'m [Register],
     pub(super) target: &'m State<'m>,
-    pub(super) next: OnceRef<'m, Graft<'m>>,
+    /// Another tail with the same hash.
+    pub(super) next: Link<'m, Pop<'m>>,
 }
 
-pub(super) struct Counted<'m> {
-    /// The register and its format. `None` between repetitions, when the stack holds the count.
-    pub(super) size: Option<(u8, SizeFormat)>,
-    /// `None` if the element is not a byte.
-    pub(super) bytes: Option<Octets<'m>>,
-    pub(super) terms: &'m [TermId],
-    pub(super) rule: Option<u32>,
+/// Questions that have one answer, in the form in which the connection works it out.
+pub(super) struct Query<'m> {
+    pub(super) work: Work<'m>,
+    /// Gets the number that comes out.
+    pub(super) result: Register,
+    /// By [`Outcome::index`].
+    pub(super) targets: [Link<'m, State<'m>>; Outcome::ALL.len()],
+    pub(super) questions: &'m [Question],
 }
 
-pub(super) struct Octets<'m> {
-    pub(super) set: ByteSet,
-    /// `None` if every byte is in the set.
-    pub(super) run: Option<&'m Run>,
-}
-
-/// One history continued.
 #[derive(Clone, Copy)]
-pub(super) struct Heir<'m> {
-    pub(super) of: u16,
+pub(super) enum Work<'m> {
+    Size { field: Span, format: SizeFormat, unit: Unit, terms: &'m [TermId] },
+    Another { counter: Register },
+}
+
+/// The registers that say where a variable lies.
+#[derive(Clone, Copy)]
+pub(super) struct Span {
+    pub(super) start: Register,
+    pub(super) end: Register,
+}
+
+/// One history continued, by these marks.
+#[derive(Clone, Copy)]
+pub(super) struct Branch<'m> {
+    pub(super) history: u16,
     pub(super) marks: &'m [Mark],
 }
 
@@ -115,9 +162,10 @@ impl MarkBlock {
     }
 }
 
-pub(super) struct Edge<'m> {
+/// The derivative of a state by a class of bytes.
+pub(super) struct Transition<'m> {
     pub(super) target: &'m State<'m>,
-    pub(super) strides: OnceRef<'m, Stride<'m>>,
+    pub(super) strides: Link<'m, Stride<'m>>,
     /// How many more strides may be traced from here, and how many of those near the input's end.
     pub(super) traces_left: AtomicU8,
     pub(super) short_traces_left: AtomicU8,
@@ -126,7 +174,7 @@ pub(super) struct Edge<'m> {
     pub(super) effects: Effects<'m>,
 }
 
-impl Edge<'_> {
+impl Transition<'_> {
     #[inline(always)]
     pub(super) fn wants_trace(&self, bytes_ahead: usize) -> bool {
         self.traces_left.load(Ordering::Relaxed) > 0
@@ -136,18 +184,18 @@ impl Edge<'_> {
 
 /// In the order in which they are applied.
 pub(super) struct Effects<'m> {
-    /// The frame could have ended before this edge, and cannot right after it.
+    pub(super) operations: Operations<'m>,
+    /// The frame could have ended before this transition, and cannot right after it.
     pub(super) passes_ending: bool,
     pub(super) resolves: Option<u16>,
     pub(super) marks: &'m [Mark],
-    /// The fork's id, and its heirs.
-    pub(super) fork: Option<(u32, &'m [Heir<'m>])>,
-    /// The most marks that any of those heirs adds.
+    /// The fork's id, and its branches.
+    pub(super) fork: Option<(u32, &'m [Branch<'m>])>,
+    /// The most marks that any of those branches adds.
     pub(super) fork_marks: u32,
-    pub(super) errand: Errand<'m>,
 }
 
-/// Up to [`WINDOW`] edges, checked and taken at once.
+/// Up to [`WINDOW`] transitions, checked and taken at once.
 #[repr(C)]
 pub(super) struct Stride<'m> {
     /// All bytes but the last. Each lane holds a range, which may be only a part of its class.
@@ -159,9 +207,9 @@ pub(super) struct Stride<'m> {
     pub(super) last_class: u8,
     pub(super) last_class_of: &'m [u8; 256],
     pub(super) marks: MarkBlock,
-    pub(super) errand: Option<&'m Errand<'m>>,
-    /// Another stride from the same edge.
-    pub(super) next: OnceRef<'m, Stride<'m>>,
+    pub(super) operations: Option<&'m Operations<'m>>,
+    /// Another stride that begins with the same transition.
+    pub(super) next: Link<'m, Stride<'m>>,
 }
 
 impl State<'_> {

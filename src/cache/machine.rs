@@ -7,9 +7,10 @@ use bumpalo_herd::Herd;
 use once_cell::race::OnceRef;
 
 use super::builder::Builder;
-use super::continuation::{END, StackId, Thread};
-use super::graph::{Edge, Heir, Kind, State};
+use super::continuation::{StackId, Thread};
+use super::graph::{Branch, Deadline, Key, Kind, Pop, Query, State, Transition};
 use super::lanes::Width;
+use super::question::{Outcome, Question};
 use crate::compile::Program;
 
 self_cell::self_cell!(
@@ -47,7 +48,7 @@ pub(crate) struct Machine<'m> {
     starts: Box<[OnceRef<'m, State<'m>>]>,
     /// By id, since a connection cannot hold references.
     pub(super) states: boxcar::Vec<&'m State<'m>>,
-    pub(super) forks: boxcar::Vec<&'m [Heir<'m>]>,
+    pub(super) forks: boxcar::Vec<&'m [Branch<'m>]>,
     full: AtomicBool,
     builder: Mutex<Builder<'m>>,
 }
@@ -63,7 +64,7 @@ impl<'m> Machine<'m> {
     fn fill<T>(
         &self,
         slot: &OnceRef<'m, T>,
-        make: impl FnOnce(&mut Builder<'m>) -> &'m T,
+        make: impl FnOnce(&mut Builder<'m>) -> Option<&'m T>,
     ) -> Option<&'m T> {
         if self.full.load(Ordering::Relaxed) {
             return None;
@@ -74,7 +75,7 @@ impl<'m> Machine<'m> {
                 self.full.store(true, Ordering::Relaxed);
                 return None;
             }
-            let made = make(&mut builder);
+            let made = make(&mut builder)?;
             builder.publish(&self.states, &self.forks);
             slot.set(made).ok()?;
         }
@@ -84,27 +85,53 @@ impl<'m> Machine<'m> {
     #[inline]
     pub(super) fn start(&self, start: usize) -> Option<&'m State<'m>> {
         let slot = &self.starts[start];
-        let thread = || Thread::entering(self.program.roots[start].entry, END);
-        slot.get().or_else(|| self.fill(slot, |builder| builder.state(&[thread()])))
+        let thread = || Thread::starting(self.program.roots[start].entry);
+        slot.get().or_else(|| self.fill(slot, |builder| Some(builder.state(Key::of(&[thread()])))))
     }
 
     #[inline]
-    pub(super) fn edge(&self, from: &'m State<'m>, class: u8) -> Option<&'m Edge<'m>> {
-        let slot = &from.edges[usize::from(class)];
-        slot.get().or_else(|| self.fill(slot, |builder| builder.edge(from, class)))
+    pub(super) fn transition(&self, from: &'m State<'m>, class: u8) -> Option<&'m Transition<'m>> {
+        let slot = &from.transitions[usize::from(class)];
+        slot.get().or_else(|| self.fill(slot, |builder| Some(builder.transition(from, class))))
     }
 
     #[inline]
-    pub(super) fn graft(&self, onto: &'m State<'m>, tail: StackId) -> Option<&'m State<'m>> {
-        let Kind::Graft(buckets) = onto.kind else { return None };
+    pub(super) fn answered(
+        &self,
+        from: &State<'m>,
+        query: &Query<'m>,
+        outcome: Outcome,
+    ) -> Option<&'m State<'m>> {
+        let slot = &query.targets[outcome.index()];
+        let make = |builder: &mut Builder<'m>| {
+            Some(builder.answered(from, query.questions, outcome, query.result))
+        };
+        slot.get().or_else(|| self.fill(slot, make))
+    }
+
+    #[inline]
+    pub(super) fn reached(
+        &self,
+        from: &State<'m>,
+        deadline: &Deadline<'m>,
+    ) -> Option<&'m State<'m>> {
+        let end = deadline.register;
+        let make = |builder: &mut Builder<'m>| {
+            Some(builder.answered(from, &[Question::Reached { end }], Outcome::Yes, end))
+        };
+        deadline.target.get().or_else(|| self.fill(&deadline.target, make))
+    }
+
+    #[inline]
+    pub(super) fn pop(&self, onto: &'m State<'m>, tail: StackId) -> Option<&'m Pop<'m>> {
+        let Kind::Pop(buckets) = onto.kind else { return None };
         let mut slot = &buckets[tail as usize & (buckets.len() - 1)];
         loop {
-            let graft =
-                slot.get().or_else(|| self.fill(slot, |builder| builder.graft(onto, tail)))?;
-            if graft.tail == tail {
-                return Some(graft.target);
+            let pop = slot.get().or_else(|| self.fill(slot, |builder| builder.pop(onto, tail)))?;
+            if pop.tail == tail {
+                return Some(pop);
             }
-            slot = &graft.next;
+            slot = &pop.next;
         }
     }
 

@@ -1,31 +1,39 @@
 //! Remembered derivatives: take each once, and share it between connections and threads.
 //!
-//! A *state* is an ordered list of continuations, with no positions in it, so equal derivatives are
-//! one state. An *edge* is the derivative of a state by a class of bytes, with the marks passed on
-//! the way. Both are made when input first needs them, and readers take no lock.
+//! This is a lazy automaton with registers and a stack. A *state* is an ordered list of threads, with
+//! no positions in it, so equal derivatives are one state. A *transition* is the derivative of a state
+//! by a class of bytes, with the marks passed on the way. Both are made when input first needs them,
+//! and readers take no lock.
 //!
-//! - `closure` finds where a state's next byte can go, and `successor` what that leaves.
-//! - `builder` interns the results as the `graph`.
-//! - `stride` fuses runs of edges, and `lanes` tests them with vector instructions.
-//! - `sprint` is the hot loop over a `cursor`. `dash` runs it once, and `walk` does all that it leaves.
+//! | to | read |
+//! | --- | --- |
+//! | see what a state is made of | `continuation`, `registers`, `question`, then `graph` |
+//! | make one | `closure` finds where its next byte can go, `successor` what that leaves, and `builder` interns both; `machine` holds the lock |
+//! | run a frame | a `cursor`, with its `memory` and `forks`, goes through the `hot_loop`. The `fast_path` runs that once, and the `slow_path` does all that it leaves, with `answers` |
+//! | take many bytes at once | `stride` fuses transitions, and `lanes` tests them with vector instructions |
 //!
 //! What has no small state (left recursion, binds, very many alternatives) leaves the cache, and
 //! the frame is derived again from its start by `derive`.
 
+mod answers;
+mod arena;
 mod builder;
 mod closure;
 mod continuation;
 mod cursor;
-mod dash;
 mod explore;
+mod fast_path;
+mod forks;
 mod graph;
+mod hot_loop;
 mod lanes;
-mod ledger;
 mod machine;
-mod sprint;
+mod memory;
+mod question;
+mod registers;
+mod slow_path;
 mod stride;
 mod successor;
-mod walk;
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -33,8 +41,8 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use arc_swap::ArcSwapOption;
 
 pub(crate) use cursor::Cursor;
-pub(crate) use dash::Dash;
 pub use explore::Exploration;
+pub(crate) use fast_path::Verdict;
 use machine::Generation;
 use machine::Machine;
 
@@ -92,19 +100,19 @@ impl Cache {
 
     /// Tries the common case, which needs the first generation.
     #[inline(always)]
-    pub(crate) fn dash(
+    pub(crate) fn fast_path(
         &self,
         cursor: &mut Cursor,
         input: &[u8],
         whole: bool,
         bounds: &Bounds,
-    ) -> Dash {
+    ) -> Verdict {
         if cursor.epoch != FIRST {
-            return Dash::Unfinished;
+            return Verdict::Unfinished;
         }
         self.first.with_dependent(
             #[inline(always)]
-            |_, machine| cursor.dash(machine, input, whole, bounds),
+            |_, machine| cursor.fast_path(machine, input, whole, bounds),
         )
     }
 

@@ -1,36 +1,36 @@
-//! Fuses the edges that some input took into one step.
+//! A *stride* is the transitions that some input took, fused into one step.
 //!
 //! In an HTTP field name, the input `: t` gives the stride "a colon, a space and a byte that can
 //! begin a value; close the name at 0, open the value at 2". It is exact: any input that fits takes
-//! those same edges. Which strides exist depends on what came first, and only speed depends on that.
+//! those same transitions. Which strides exist depends on what came first, and only speed depends on that.
 
 use std::sync::atomic::{AtomicU8, Ordering};
 
 use once_cell::race::OnceRef;
 
-use super::continuation::StackId;
-use super::graph::{Edge, Heir, Kind, MarkBlock, REFUSED, State, Stride};
+use super::forks::read_back;
+use super::graph::{Branch, Kind, MarkBlock, REFUSED, State, Stride, Transition};
 use super::lanes::{Pattern, WINDOW};
-use super::ledger::Errand;
 use super::machine::Machine;
-use crate::compile::Mark;
+use super::memory::{Operations, Push};
+use super::registers::Register;
 use crate::grammar::ByteSet;
 
 /// A class up to this size is guessed to stay as it was seen, as the single space in `*(SP / HTAB)`.
 const NARROW: usize = 3;
 
-/// Adds a stride to `edge`, which the first byte of `ahead` takes from `from`.
+/// Adds a stride to `transition`, which the first byte of `ahead` takes from `from`.
 #[cold]
 pub(super) fn trace<'m>(
     machine: &Machine<'m>,
     from: &'m State<'m>,
-    edge: &'m Edge<'m>,
+    transition: &'m Transition<'m>,
     ahead: &[u8],
 ) {
     let spend = |left: &AtomicU8| {
         left.fetch_update(Ordering::Relaxed, Ordering::Relaxed, |n| n.checked_sub(1))
     };
-    let known = || std::iter::successors(edge.strides.get(), |stride| stride.next.get());
+    let known = || std::iter::successors(transition.strides.get(), |stride| stride.next.get());
     let agreement = |stride: &Stride<'_>| {
         (0..stride.last as usize)
             .zip(ahead)
@@ -38,47 +38,50 @@ pub(super) fn trace<'m>(
             .count()
     };
     // The last stride stops where the others differ, so that it fits where they do not.
-    let is_last = edge.traces_left.load(Ordering::Relaxed) == 1;
+    let is_last = transition.traces_left.load(Ordering::Relaxed) == 1;
     let limit = known().filter(|_| is_last).map(agreement).min().unwrap_or(WINDOW).max(1);
     let (stride, ran_out) = follow(machine, from, &ahead[..ahead.len().min(WINDOW)], limit);
     if ran_out {
-        spend(&edge.short_traces_left).ok();
+        spend(&transition.short_traces_left).ok();
         return;
     }
     let mut builder = machine.builder();
-    if spend(&edge.traces_left).is_ok()
-        && let Some((stride, chores)) = stride
-        && let Some(stride) = builder.stride(stride, chores.errand())
+    if spend(&transition.traces_left).is_ok()
+        && let Some((stride, joined)) = stride
+        && let Some(stride) = builder.stride(stride, joined.operations())
     {
-        known().last().map_or(&edge.strides, |last| &last.next).set(stride).ok();
-        if from.favourite.set(Stride { next: OnceRef::new(), ..*stride }).is_err() {
-            from.runners_up.iter().any(|slot| slot.set(stride).is_ok());
+        known().last().map_or(&transition.strides, |last| &last.next).set(stride).ok();
+        if from.first_stride.set(Stride { next: OnceRef::new(), ..*stride }).is_err() {
+            from.more_strides.iter().any(|slot| slot.set(stride).is_ok());
         }
     }
 }
 
-/// The errands of several edges, joined.
+/// The operations of several transitions, joined.
 #[derive(Clone, Default)]
-struct Chores {
-    registers: Vec<(u8, u8)>,
-    push: Option<(StackId, u32)>,
+struct Joined {
+    positions: Vec<(Register, u8)>,
+    push: Option<Push>,
     depth: u32,
 }
 
-impl Chores {
-    /// Whether there was room: one errand holds one push.
-    fn add(&mut self, errand: &Errand<'_>, lane: usize) -> bool {
-        if self.push.is_some() && errand.push.is_some() {
+impl Joined {
+    /// Whether they could be joined: there is one push, and it comes after all positions.
+    fn add(&mut self, more: &Operations<'_>, lane: usize) -> bool {
+        let is_in_the_way = |push: Push| {
+            more.push.is_some() || more.positions.iter().any(|&(it, _)| push.saved.contains(it))
+        };
+        if self.push.is_some_and(is_in_the_way) {
             return false;
         }
-        self.registers.extend(errand.registers.iter().map(|&(register, _)| (register, lane as u8)));
-        self.depth = self.depth.max(self.push.map_or(0, |(_, depth)| depth) + errand.depth);
-        self.push = self.push.or(errand.push);
+        self.positions.extend(more.positions.iter().map(|&(register, _)| (register, lane as u8)));
+        self.depth = self.depth.max(self.push.map_or(0, |push| push.depth) + more.depth);
+        self.push = self.push.or(more.push);
         true
     }
 
-    fn errand(&self) -> Errand<'_> {
-        Errand { registers: &self.registers, push: self.push, depth: self.depth }
+    fn operations(&self) -> Operations<'_> {
+        Operations { positions: &self.positions, push: self.push, depth: self.depth }
     }
 }
 
@@ -88,46 +91,48 @@ fn follow<'m>(
     from: &'m State<'m>,
     ahead: &[u8],
     limit: usize,
-) -> (Option<(Stride<'m>, Chores)>, bool) {
-    let mut chores = Chores::default();
+) -> (Option<(Stride<'m>, Joined)>, bool) {
+    let mut joined = Joined::default();
     let (mut state, mut pattern, mut longest) = (from, Pattern::ANYTHING, None);
-    let (mut marks, mut forks) = (Vec::new(), Vec::<(usize, &[Heir<'m>])>::new());
+    let (mut marks, mut forks) = (Vec::new(), Vec::<(usize, &[Branch<'m>])>::new());
     for lane in 0..limit {
         let Some(&byte) = ahead.get(lane) else { return (longest, true) };
         let class = state.class_of[usize::from(byte)];
-        let Some(edge) = (class != REFUSED).then(|| machine.edge(state, class)).flatten() else {
+        let Some(transition) =
+            (class != REFUSED).then(|| machine.transition(state, class)).flatten()
+        else {
             break;
         };
-        let effects = &edge.effects;
+        let effects = &transition.effects;
         // Forks are fused only if they are resolved within the stride.
         let touches_older_forks =
             from.undecided && (effects.resolves.is_some() || effects.fork.is_some());
-        if effects.passes_ending || touches_older_forks || !chores.add(&effects.errand, lane) {
+        if effects.passes_ending || touches_older_forks || !joined.add(&effects.operations, lane) {
             break;
         }
         if let Some(history) = effects.resolves {
-            resolve(forks.drain(..), history, &mut marks);
+            read_back(forks.drain(..), history, &mut marks);
         }
         marks.extend(effects.marks.iter().map(|mark| mark.shifted(lane)));
-        forks.extend(effects.fork.map(|(_, heirs)| (lane, heirs)));
+        forks.extend(effects.fork.map(|(_, branches)| (lane, branches)));
         let Some(block) = MarkBlock::new(&marks) else { break };
         if forks.is_empty() {
             let stride = Stride {
                 pattern,
-                target: edge.target,
+                target: transition.target,
                 last: lane as u8,
                 length: lane as u8 + 1,
                 last_class: class,
                 last_class_of: &state.class_of,
                 marks: block,
-                errand: None,
+                operations: None,
                 next: OnceRef::new(),
             };
-            longest = Some((stride, chores.clone()));
+            longest = Some((stride, joined.clone()));
         }
         let set = state.class(class);
         let covered = narrow_to(&mut pattern, lane, set, byte);
-        state = edge.target;
+        state = transition.target;
         let runs_on = state.run.is_some_and(|run| run.len > NARROW);
         if runs_on
             || covered < set.len() && set.len() > NARROW
@@ -138,21 +143,6 @@ fn follow<'m>(
         }
     }
     (longest, false)
-}
-
-/// Appends the marks that `forks` hold for `history`.
-pub(super) fn resolve<'m>(
-    forks: impl DoubleEndedIterator<Item = (usize, &'m [Heir<'m>])>,
-    mut history: u16,
-    marks: &mut Vec<Mark>,
-) {
-    let first = marks.len();
-    for (offset, heirs) in forks.rev() {
-        let heir = heirs[usize::from(history)];
-        marks.extend(heir.marks.iter().rev().map(|mark| mark.shifted(offset)));
-        history = heir.of;
-    }
-    marks[first..].reverse();
 }
 
 /// Sets `lane` to the largest part of `set` around `byte` that it can hold. Returns its size.

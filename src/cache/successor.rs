@@ -1,14 +1,16 @@
-//! What is left of a state once some of its leaves have moved on.
+//! What is left of a state once some of its leaves have taken a byte.
 //!
 //! While alternatives with different marks are alive, nobody knows which marks are the true ones.
-//! An edge then logs a *fork*: for each new history, the old one that it continues and the marks
+//! A transition then logs a *fork*: for each new history, the old one that it continues and the marks
 //! that it adds. When one history is left, the log is read back.
 
 use hashbrown::HashSet;
 
 use super::closure::{Closure, Leaf};
-use super::continuation::Thread;
-use crate::compile::{SizeMask, Tag};
+use super::continuation::{Stacks, Thread, Use};
+use super::graph::Obstacle;
+use super::registers::{NOW, Register};
+use crate::compile::Tag;
 
 #[derive(Clone, PartialEq, Eq)]
 pub(super) struct Successor {
@@ -19,38 +21,30 @@ pub(super) struct Successor {
     pub(super) marks: Vec<Tag>,
     /// Empty if there is nothing to log.
     pub(super) fork: Vec<(u16, Vec<Tag>)>,
-    pub(super) begun: SizeMask,
-    pub(super) ended: SizeMask,
+    /// The registers that get the position of the byte.
+    pub(super) positions: Vec<Register>,
 }
 
 impl Successor {
     pub(super) fn of<'a>(
         closure: &Closure,
-        leaves: impl Iterator<Item = &'a Leaf> + Clone,
+        stacks: &mut Stacks,
+        leaves: impl Iterator<Item = &'a Leaf>,
         undecided: bool,
-    ) -> Self {
-        let sizes =
-            |(begun, ended), leaf: &Leaf| (begun | leaf.walker.begun, ended | leaf.walker.ended);
-        let (begun, ended) = leaves.clone().fold((0, 0), sizes);
+    ) -> Result<Self, Obstacle> {
         let (mut threads, mut seen, mut fork) = (Vec::new(), HashSet::new(), Vec::new());
-        for leaf in leaves {
-            let mut thread = Thread { history: 0, ..leaf.walker.thread };
-            // What another thread writes to a size register is lost to this one.
-            let (lost_start, lost_end) = (begun & !leaf.walker.begun, ended & !leaf.walker.ended);
-            thread.size_begun &= !lost_start;
-            thread.size_read &= !(lost_start | lost_end);
-            if seen.insert(thread) {
-                let history = (leaf.walker.thread.history, closure.marks(leaf));
-                let index = fork.iter().position(|known| *known == history).unwrap_or_else(|| {
-                    fork.push(history);
-                    fork.len() - 1
-                });
-                threads.push(Thread { history: index as u16, ..thread });
-            }
+        for leaf in leaves.filter(|leaf| seen.insert((leaf.thread.place, leaf.thread.stack))) {
+            let history = (leaf.thread.history, closure.marks(leaf));
+            let index = fork.iter().position(|known| *known == history).unwrap_or_else(|| {
+                fork.push(history);
+                fork.len() - 1
+            });
+            threads.push(Thread { history: index as u16, ..leaf.thread });
         }
-        let mut successor = Self { threads, resolves: None, marks: Vec::new(), fork, begun, ended };
+        let positions = allocate_positions(stacks, &mut threads)?;
+        let mut successor = Self { threads, resolves: None, marks: Vec::new(), fork, positions };
         successor.settle(undecided);
-        successor
+        Ok(successor)
     }
 
     /// Takes out of the fork whatever all new histories agree on.
@@ -76,6 +70,36 @@ impl Successor {
         self.resolves.is_none()
             && self.marks.is_empty()
             && self.fork.is_empty()
-            && self.begun | self.ended == 0
+            && self.positions.is_empty()
     }
+}
+
+/// Gives a free register to each start and end of a variable that lies at [`NOW`].
+fn allocate_positions(
+    stacks: &mut Stacks,
+    threads: &mut [Thread],
+) -> Result<Vec<Register>, Obstacle> {
+    let mut used = stacks.registers_of_all(threads);
+    if !used.contains(NOW) {
+        return Ok(Vec::new());
+    }
+    // Each register that was wanted, and the one that was free.
+    let mut allocated: Vec<(Register, Register)> = Vec::new();
+    let mut rename = |register, purpose: Use| {
+        if register != NOW {
+            return register;
+        }
+        let wanted = purpose.wanted_register();
+        allocated.iter().find(|known| known.0 == wanted).map(|known| known.1).unwrap_or_else(|| {
+            let free = used.allocate(wanted).unwrap_or(NOW);
+            allocated.push((wanted, free));
+            free
+        })
+    };
+    for thread in threads {
+        thread.place = stacks.rename_at(thread.place, &mut rename);
+        thread.stack = stacks.rename(thread.stack, &mut rename);
+    }
+    let positions: Vec<Register> = allocated.into_iter().map(|(_, free)| free).collect();
+    if positions.contains(&NOW) { Err(Obstacle::TooManyValues) } else { Ok(positions) }
 }

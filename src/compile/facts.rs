@@ -1,9 +1,12 @@
 //! What lowering needs to know about each node.
 
-use super::resolve::{Node, NodeId, Nodes};
-use super::{SizeMask, fixpoint};
+use std::sync::Arc;
+
+use super::variables::Variables;
+use super::{Root, Slots, Vocabulary, fixpoint};
 use crate::grammar::graph::Components;
 use crate::grammar::{ByteSet, GrammarError};
+use crate::resolve::{Node, NodeId, Resolved};
 
 pub(super) struct Facts {
     pub(super) flow: Vec<Flow>,
@@ -12,8 +15,14 @@ pub(super) struct Facts {
     pub(super) recursion: Components,
     /// Cycles of references that are each the last thing in their rule.
     pub(super) tail_recursion: Components,
-    /// The size that a node reads, if it is a reference to a size rule.
-    pub(super) size_named: Vec<SizeMask>,
+    pub(super) variables: Variables,
+    /// For a reference, the variable that it matches.
+    pub(super) writes: Vec<Slots>,
+    /// For a reference, the index of its capture.
+    pub(super) capture: Vec<Option<u32>>,
+    /// For a rule, its index in `labels`. A core rule has none, since messages do not name it.
+    pub(super) label: Vec<Option<u32>>,
+    pub(super) labels: Vec<Arc<str>>,
 }
 
 /// Facts that go round cycles.
@@ -21,14 +30,12 @@ pub(super) struct Facts {
 pub(super) struct Flow {
     /// May match the empty string. It errs towards yes.
     pub(super) nullable: bool,
-    /// Sizes that something inside is counted by.
-    pub(super) uses: SizeMask,
-    /// Size rules that something inside refers to.
-    pub(super) mentions: SizeMask,
-    /// Sizes that may be used before the node has read them itself.
-    pub(super) needs: SizeMask,
-    /// Sizes that the rule holding the node should read.
-    pub(super) wants: SizeMask,
+    /// Variables that something inside reads.
+    pub(super) uses: Slots,
+    /// Variables that something inside matches.
+    pub(super) mentions: Slots,
+    /// Variables that may be read before the node has matched them directly.
+    pub(super) needs: Slots,
 }
 
 /// Facts about the node with every rule in it written out.
@@ -62,47 +69,73 @@ impl Shape {
 }
 
 impl Facts {
-    pub(super) fn of(resolved: &Nodes) -> Result<Self, GrammarError> {
+    pub(super) fn of(
+        vocabulary: &Vocabulary,
+        resolved: &Resolved,
+        roots: &[Root],
+    ) -> Result<Self, GrammarError> {
         let nodes = &resolved.nodes;
-        let size_named: Vec<SizeMask> =
-            nodes.iter().map(|node| size_named(node, resolved)).collect();
+        let variables = Variables::of(&vocabulary.grammar, resolved)?;
+        let writes: Vec<Slots> =
+            (0..nodes.len()).map(|id| variables.named_by(resolved, id)).collect();
+        let reads: Vec<Slots> =
+            (0..nodes.len()).map(|id| variables.read_by(resolved, id)).collect();
+        let capture = captures(vocabulary, resolved, roots);
         let recursion = Components::of(nodes.len(), |id, out| out.extend(nodes[id].children()));
         let tail_recursion = Components::of(nodes.len(), |id, out| match &nodes[id] {
             Node::Sequence(parts) => out.extend(parts.last()),
             Node::Choice(_) | Node::Rule { .. } | Node::Repeat { min: 0 | 1, max: Some(1), .. } => {
                 out.extend(nodes[id].children());
             }
-            Node::Reference { rule, .. } if size_named[id] == 0 => out.push(*rule),
+            Node::Reference(rule) if writes[id].is_empty() => out.push(*rule),
             _ => {}
         });
         let mut shape = vec![Shape::UNBOUNDED; nodes.len()];
         for &id in recursion.order.iter().filter(|&&id| !recursion.cyclic[id]) {
-            shape[id] = shape_of(&nodes[id], &shape, size_named[id] != 0);
+            shape[id] =
+                shape_of(&nodes[id], &shape, capture[id].is_some() || !writes[id].is_empty());
         }
-        let facts =
-            Self { flow: flows(nodes, &size_named), shape, recursion, tail_recursion, size_named };
-        facts.check(resolved)?;
+        let (mut label, mut labels) = (vec![None; nodes.len()], Vec::new());
+        for instance in resolved.instances.iter().filter(|instance| !instance.rule.is_core) {
+            label[instance.node] = Some(labels.len() as u32);
+            labels.push(instance.rule.label.clone());
+        }
+        let flow = flows(nodes, &writes, &reads);
+        let facts = Self {
+            flow,
+            shape,
+            recursion,
+            tail_recursion,
+            variables,
+            writes,
+            capture,
+            label,
+            labels,
+        };
+        facts.check(resolved, &reads)?;
         Ok(facts)
     }
 
-    fn check(&self, resolved: &Nodes) -> Result<(), GrammarError> {
-        let missing = |&root: &NodeId| self.flow[root].needs & !self.flow[root].mentions;
-        let never_read = resolved.roots.iter().map(missing).fold(0, |all, sizes| all | sizes);
+    fn check(&self, resolved: &Resolved, reads: &[Slots]) -> Result<(), GrammarError> {
+        let missing = |&root: &NodeId| self.flow[root].needs - self.flow[root].mentions;
+        let never_matched =
+            resolved.roots.iter().map(missing).fold(Slots::NONE, |all, it| all | it);
         for (id, node) in resolved.nodes.iter().enumerate() {
-            let message = match *node {
-                Node::Filter { test, negated: true, .. } if self.recursion.together(id, test) => {
-                    let on_cycle = |(other, node): (NodeId, &Node)| match node {
-                        Node::Rule { label, .. } if self.recursion.together(id, other) => *label,
-                        _ => None,
+            let message = match (node, (reads[id] & never_matched).variable()) {
+                (&Node::Filter { test, negated: true, .. }, _)
+                    if self.recursion.together(id, test) =>
+                {
+                    let on_cycle = |other: NodeId| {
+                        self.label[other].filter(|_| self.recursion.together(id, other))
                     };
-                    let rule = resolved.nodes.iter().enumerate().find_map(on_cycle).unwrap_or(0);
-                    let rule = &resolved.labels[rule as usize];
+                    let rule = (0..resolved.nodes.len()).find_map(on_cycle).unwrap_or(0);
+                    let rule = &self.labels[rule as usize];
                     format!("rule `{rule}` recurses through a complement, which has no meaning")
                 }
-                Node::Counted { size, .. } if never_read >> size & 1 == 1 => {
+                (_, Some(variable)) => {
                     format!(
                         "no `{}` comes before this counted element",
-                        resolved.sizes[size as usize].0
+                        self.variables.name(variable)
                     )
                 }
                 _ => continue,
@@ -113,51 +146,52 @@ impl Facts {
     }
 }
 
-fn size_named(node: &Node, resolved: &Nodes) -> SizeMask {
-    let Node::Reference { rule, .. } = *node else { return 0 };
-    resolved.sizes.iter().position(|size| size.1 == Some(rule)).map_or(0, |size| 1 << size)
+fn captures(vocabulary: &Vocabulary, resolved: &Resolved, roots: &[Root]) -> Vec<Option<u32>> {
+    let of_instances: Vec<Option<u32>> = (resolved.instances.iter())
+        .map(|instance| vocabulary.captures.get(&instance.rule.label.to_ascii_lowercase()).copied())
+        .collect();
+    let of_node = |node: &Node| match *node {
+        Node::Reference(rule) => of_instances[resolved.owners[rule]? as usize],
+        _ => None,
+    };
+    let mut captures: Vec<Option<u32>> = resolved.nodes.iter().map(of_node).collect();
+    for (root, &node) in roots.iter().zip(&resolved.roots) {
+        captures[node].take_if(|_| matches!(root, Root::Rule(_)));
+    }
+    captures
 }
 
-fn flows(nodes: &[Node], size_named: &[SizeMask]) -> Vec<Flow> {
-    // The sizes that a node is sure to have read when it ends, as its own rule sees it.
-    let mut reads = size_named.to_vec();
+fn flows(nodes: &[Node], writes: &[Slots], reads: &[Slots]) -> Vec<Flow> {
+    // The variables that a node is sure to have matched directly when it ends.
+    let mut sure = writes.to_vec();
     for (id, node) in nodes.iter().enumerate() {
-        let of_children = node.children().map(|child| reads[child]);
-        reads[id] |= match node {
-            Node::Sequence(_) | Node::Repeat { min: 1, max: None | Some(1), .. } => {
-                of_children.fold(0, |all, sizes| all | sizes)
+        let of_children = node.children().map(|child| sure[child]);
+        let inside = match node {
+            Node::Sequence(_) | Node::Repeat { min: 1.., .. } => {
+                of_children.fold(Slots::NONE, |all, slots| all | slots)
             }
-            Node::Choice(_) => of_children.fold(SizeMask::MAX, |all, sizes| all & sizes),
-            _ => 0,
+            Node::Choice(_) => of_children.fold(Slots::ALL, |all, slots| all & slots),
+            _ => Slots::NONE,
         };
+        sure[id] |= inside;
     }
     let update = |id: NodeId, known: &[Flow]| {
         let node = &nodes[id];
-        let mut flow = Flow { mentions: size_named[id], ..Flow::default() };
-        let mut read = 0;
+        let mut flow =
+            Flow { nullable: false, uses: reads[id], mentions: writes[id], needs: reads[id] };
+        let mut matched = Slots::NONE;
         for child in node.children() {
             flow.uses |= known[child].uses;
             flow.mentions |= known[child].mentions;
-            flow.wants |= known[child].wants;
-            flow.needs |= known[child].needs & !read;
+            flow.needs |= known[child].needs - matched;
             if let Node::Sequence(_) = node {
-                read |= reads[child];
+                matched |= sure[child];
             }
-        }
-        match *node {
-            Node::Counted { size, .. } => {
-                flow.uses |= 1 << size;
-                flow.needs |= 1 << size;
-                flow.wants |= 1 << size;
-            }
-            Node::Reference { .. } => flow.wants = flow.needs,
-            _ => {}
         }
         flow.nullable = match node {
-            Node::Set(_) => false,
-            Node::Literal(sets) => sets.is_empty(),
+            Node::Bytes(sets) => sets.is_empty(),
             Node::Choice(parts) => parts.iter().any(|&part| known[part].nullable),
-            Node::Repeat { min: 0, .. } | Node::Counted { .. } | Node::Late => true,
+            Node::Repeat { min: 0, .. } | Node::Counted { .. } | Node::Deferred => true,
             Node::Filter { body, .. } => known[*body].nullable,
             _ => node.children().all(|child| known[child].nullable),
         };
@@ -166,17 +200,16 @@ fn flows(nodes: &[Node], size_named: &[SizeMask]) -> Vec<Flow> {
     fixpoint::least(nodes.len(), |id| nodes[id].children(), update)
 }
 
-fn shape_of(node: &Node, known: &[Shape], is_size: bool) -> Shape {
+/// A reference `is_noted` if it is captured or is a variable.
+fn shape_of(node: &Node, known: &[Shape], is_noted: bool) -> Shape {
     let children = || node.children().map(|child| known[child]);
     let (set, is_plain_set) = match *node {
-        Node::Set(set) => (Some(set), true),
+        Node::Bytes(ref sets) if sets.len() == 1 => (Some(sets[0]), true),
         Node::Choice(_) => children().fold((Some(ByteSet::EMPTY), true), |(all, plain), part| {
             let Some((all, set)) = all.zip(part.set) else { return (None, false) };
             (Some(all | set), plain && part.is_plain_set && (all & set).is_empty())
         }),
-        Node::Reference { rule, capture } => {
-            (known[rule].set, known[rule].is_plain_set && capture.is_none() && !is_size)
-        }
+        Node::Reference(rule) => (known[rule].set, known[rule].is_plain_set && !is_noted),
         Node::Rule { body, .. } | Node::Repeat { body, min: 1, max: Some(1) } => {
             (known[body].set, known[body].is_plain_set)
         }
@@ -194,8 +227,7 @@ fn shape_of(node: &Node, known: &[Shape], is_size: bool) -> Shape {
     };
     let is_blank = |set: &ByteSet| set.iter().all(|byte| byte.is_ascii_whitespace());
     let is_spacing = match node {
-        Node::Set(set) => is_blank(set),
-        Node::Literal(sets) => sets.iter().all(is_blank),
+        Node::Bytes(sets) => sets.iter().all(is_blank),
         _ => children().all(|child| child.is_spacing),
     };
     if set.is_some() && is_plain_set {
@@ -203,9 +235,11 @@ fn shape_of(node: &Node, known: &[Shape], is_size: bool) -> Shape {
     }
     let inside = children().fold(1, |sum: u32, child| sum.saturating_add(child.weight));
     let weight = match *node {
-        Node::Literal(ref sets) => sets.len().max(1).try_into().unwrap_or(u32::MAX),
-        Node::Repeat { min, max, .. } => inside.saturating_mul(max.unwrap_or(min).max(2)),
-        Node::Counted { .. } | Node::Bind { .. } | Node::Late => u32::MAX,
+        Node::Bytes(ref sets) => sets.len().max(1).try_into().unwrap_or(u32::MAX),
+        Node::Repeat { min, max, .. } => {
+            inside.saturating_mul(max.unwrap_or(min).max(2).try_into().unwrap_or(u32::MAX))
+        }
+        Node::Counted { .. } | Node::Bind { .. } | Node::Deferred => u32::MAX,
         _ => inside,
     };
     let height = children().map(|child| child.height).max().unwrap_or(0).saturating_add(1);

@@ -13,18 +13,22 @@ pub(super) fn annotate(program: &mut Program) {
 
 fn nullability(program: &mut Program) {
     let (terms, index) = (&program.terms, |id: TermId| (id - program.first_id) as usize);
-    let nullable = fixpoint::least(
-        terms.len(),
-        |id| terms[id].successors().map(index),
-        |id, known| {
+    let solve = |through_sizes: bool| {
+        let inputs = |id: usize| terms[id].successors().map(index);
+        fixpoint::least(terms.len(), inputs, |id, known| {
             let holds = |id| known[index(id)];
             match &terms[id] {
                 Term::Choice(alternatives) => alternatives.iter().copied().any(holds),
+                Term::Counted { .. } if !through_sizes => false,
                 term => head_may_be_empty(term, holds) && term.rest().is_none_or(holds),
             }
-        },
-    );
-    program.notes.iter_mut().zip(nullable).for_each(|(notes, nullable)| notes.nullable = nullable);
+        })
+    };
+    let maybe = solve(true);
+    let surely = if program.sizes.is_empty() { maybe.clone() } else { solve(false) };
+    for (id, notes) in program.notes.iter_mut().enumerate() {
+        (notes.nullable, notes.surely_nullable) = (maybe[id], surely[id]);
+    }
 }
 
 fn head_may_be_empty(term: &Term, nullable: impl Fn(TermId) -> bool) -> bool {

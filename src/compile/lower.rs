@@ -6,9 +6,12 @@ use hashbrown::{HashMap, HashSet};
 
 use super::facts::Facts;
 use super::program::Notes;
-use super::resolve::{Node, NodeId, Nodes};
-use super::{Callee, Element, Filter, Program, SizeMask, Tag, Term, TermId, Vocabulary, regular};
-use crate::grammar::{ByteSet, GrammarError};
+use super::{
+    Callee, Element, Field, Filter, Program, Rank, Size, SizeId, Slots, Tag, Term, TermId, Unit,
+    Vocabulary, regular,
+};
+use crate::grammar::{ByteSet, GrammarError, Kind};
+use crate::resolve::{Node, NodeId, Resolved};
 
 const MAX_TERMS: usize = 2_000_000;
 /// Rules and repetitions up to this weight are written out: a call costs more than they do.
@@ -22,15 +25,15 @@ const MAX_HEIGHT: u32 = 96;
 #[derive(Clone, Copy)]
 struct Scope {
     rule: u32,
-    /// The sizes that a reference here reads.
-    reading: SizeMask,
+    /// The variables that the rule uses, directly or not.
+    uses: Slots,
     /// Whether everything must be written out, with no call and no counter.
     flat: bool,
 }
 
 pub(super) fn lower(
     vocabulary: &Arc<Vocabulary>,
-    nodes: &Nodes,
+    resolved: &Resolved,
     facts: &Facts,
 ) -> Result<Program, GrammarError> {
     let program = Program {
@@ -39,36 +42,42 @@ pub(super) fn lower(
         terms: Vec::new(),
         notes: Vec::new(),
         roots: Vec::new(),
-        labels: nodes.labels.clone(),
-        sizes: nodes.sizes.iter().map(|size| size.0.clone()).collect(),
+        labels: facts.labels.clone(),
+        variables: facts.variables.clone(),
+        sizes: Vec::new(),
         opens_in_tail: false,
         grows: false,
         may_cycle: false,
     };
     let mut lowering = Lowering {
-        nodes,
+        resolved,
         facts,
         program,
         entries: HashMap::new(),
         dones: HashMap::new(),
+        size_ids: HashMap::new(),
         unwritten: Vec::new(),
         irregular: HashSet::new(),
         allowance: regular::TOTAL_BUDGET,
-        unbound: nodes.roots.iter().fold(0, |all, &root| all | facts.flow[root].needs),
+        unbound: resolved.roots.iter().fold(Slots::NONE, |all, &root| all | facts.flow[root].needs),
     };
-    for &root in &nodes.roots {
-        let rule = match nodes.nodes[root] {
-            Node::Reference { rule, .. } => lowering.label(rule),
+    for &root in &resolved.roots {
+        let rule = match resolved.nodes[root] {
+            Node::Reference(rule) => facts.label[rule],
             _ => None,
         };
-        let scope = Scope { rule: rule.unwrap_or(0), reading: facts.flow[root].wants, flat: false };
+        let scope = Scope { rule: rule.unwrap_or(0), uses: facts.flow[root].uses, flat: false };
         let callee = lowering.callable(root, scope);
         lowering.program.roots.push(callee);
     }
     while let Some((rule, callee)) = lowering.unwritten.pop() {
-        let label = lowering.label(rule).unwrap_or(0);
-        let scope = Scope { rule: label, reading: facts.flow[rule].wants, flat: false };
-        let body = lowering.node(rule, callee.done, scope);
+        let uses = facts.flow[rule].uses;
+        let scope = Scope { rule: facts.label[rule].unwrap_or(0), uses, flat: false };
+        let mut end = callee.done;
+        if uses.meets(callee.hands_back) {
+            end = lowering.push(Term::Spend { slots: uses, rest: end }, scope);
+        }
+        let body = lowering.node(rule, end, scope);
         lowering.program.terms[callee.entry as usize] = Term::Choice([body].into());
     }
     if lowering.program.terms.len() > MAX_TERMS {
@@ -81,19 +90,20 @@ pub(super) fn lower(
 }
 
 struct Lowering<'a> {
-    nodes: &'a Nodes,
+    resolved: &'a Resolved,
     facts: &'a Facts,
     program: Program,
     entries: HashMap<NodeId, Callee>,
     /// Rules that jump to each other share their end. By component of the tail recursion.
     dones: HashMap<u32, TermId>,
+    size_ids: HashMap<Size, SizeId>,
     unwritten: Vec<(NodeId, Callee)>,
     /// Filters that proved too large to multiply out.
     irregular: HashSet<NodeId>,
     /// What multiplying out may still cost.
     allowance: usize,
-    /// Sizes that no enclosing rule reads. They are looked for inside earlier sub-rules.
-    unbound: SizeMask,
+    /// Variables that may be read with no direct match. Only for these do sub-rules matter.
+    unbound: Slots,
 }
 
 impl Lowering<'_> {
@@ -101,13 +111,6 @@ impl Lowering<'_> {
         self.program.terms.push(term);
         self.program.notes.push(Notes { rule: scope.rule, ..Notes::default() });
         self.program.terms.len() as TermId - 1
-    }
-
-    fn label(&self, rule: NodeId) -> Option<u32> {
-        match self.nodes.nodes[rule] {
-            Node::Rule { label, .. } => label,
-            _ => None,
-        }
     }
 
     fn node(&mut self, id: NodeId, rest: TermId, scope: Scope) -> TermId {
@@ -118,9 +121,10 @@ impl Lowering<'_> {
         let term = self.head(id, rest, scope);
         let (flow, notes) = (self.facts.flow[id], &mut self.program.notes[term as usize]);
         // A source that depends on sizes already read would print without their values.
-        let printable = flow.needs == 0 && !matches!(self.nodes.nodes[id], Node::Rule { .. });
+        let printable =
+            flow.needs.is_empty() && !matches!(self.resolved.nodes[id], Node::Rule { .. });
         if term as usize >= first_new && printable {
-            notes.origin = Some((self.nodes.sources[id].clone(), rest));
+            notes.origin = Some((self.resolved.sources[id].clone(), rest));
         }
         term
     }
@@ -129,9 +133,8 @@ impl Lowering<'_> {
         if let Some(set) = self.facts.shape[id].plain_set() {
             return self.push(Term::Byte { set, rest }, scope);
         }
-        let term = match self.nodes.nodes[id] {
-            Node::Set(set) => Term::Byte { set, rest },
-            Node::Literal(ref sets) => {
+        let term = match self.resolved.nodes[id] {
+            Node::Bytes(ref sets) => {
                 return sets
                     .iter()
                     .rfold(rest, |rest, &set| self.push(Term::Byte { set, rest }, scope));
@@ -140,33 +143,46 @@ impl Lowering<'_> {
                 return parts.iter().rfold(rest, |rest, &part| self.node(part, rest, scope));
             }
             Node::Choice(ref parts) => self.choice(parts, rest, scope),
-            Node::Repeat { body, min, max } => return self.repeat(body, min, max, rest, scope),
-            Node::Reference { rule, capture } => {
-                return self.reference(id, rule, capture, rest, scope);
+            Node::Repeat { body, min, max } => {
+                // No frame reaches 4 GiB, so larger counts behave as that one does.
+                let min = u32::try_from(min).unwrap_or(u32::MAX);
+                return self.repeat(
+                    body,
+                    min,
+                    max.and_then(|max| max.try_into().ok()),
+                    rest,
+                    scope,
+                );
             }
-            Node::Rule { body, label } => {
+            Node::Reference(rule) => return self.reference(id, rule, rest, scope),
+            Node::Rule { body } => {
                 // An error "in CRLF" says less than one in the rule around it.
-                let label = label.filter(|_| !self.facts.shape[id].is_spacing);
+                let label = self.facts.label[id].filter(|_| !self.facts.shape[id].is_spacing);
                 return self.node(body, rest, Scope { rule: label.unwrap_or(scope.rule), ..scope });
             }
-            Node::Counted { size, format, element } => {
-                let element = match self.facts.shape[element].plain_set() {
-                    Some(set) => Element::Byte(set),
-                    None => Element::Rule(self.callable(element, scope)),
+            Node::Counted { element } => {
+                let (element, unit) = match self.facts.shape[element].plain_set() {
+                    Some(set) => (Element::Byte(set), Unit::Bytes),
+                    None => (Element::Rule(self.callable(element, scope)), Unit::Elements),
                 };
-                Term::Counted { size, format, element, rest }
+                let rest = self.push(Term::Counted { element, rest }, scope);
+                Term::Size { size: self.size(id, unit), rest }
             }
             Node::Filter { body, test, negated } => {
                 return self.filter(id, body, test, negated, rest, scope);
             }
-            Node::Bind { first, ref then } => {
+            Node::Bind { first } => {
+                let Kind::Bind { then, .. } = self.resolved.sources[id].kind() else {
+                    unreachable!("a node has the kind of its source")
+                };
                 self.program.grows = true;
                 Term::Bind { first: self.callable(first, scope), then: then.clone(), rest }
             }
-            Node::Late => {
+            Node::Deferred => {
                 self.program.grows = true;
-                Term::Late { reference: self.nodes.sources[id].clone(), rest }
+                Term::Late { reference: self.resolved.sources[id].clone(), rest }
             }
+            Node::Unknown => unreachable!("the grammar has been checked"),
         };
         self.push(term, scope)
     }
@@ -215,8 +231,8 @@ impl Lowering<'_> {
                 let head = self.push(Term::nothing(), scope);
                 let iteration = self.iteration(body, head, scope);
                 self.program.terms[head as usize] = Term::Choice([iteration, rest].into());
-                self.program.notes[head as usize].origin = (self.facts.flow[body].needs == 0)
-                    .then(|| (self.nodes.sources[body].clone().star(), rest));
+                self.program.notes[head as usize].origin = (self.facts.flow[body].needs.is_empty())
+                    .then(|| (self.resolved.sources[body].clone().star(), rest));
                 // The last mandatory iteration can be the loop's own body.
                 if min > 0 && !nullable { (iteration, min - 1) } else { (head, min) }
             }
@@ -249,15 +265,8 @@ impl Lowering<'_> {
         self.push(Term::Iterate { rest }, scope)
     }
 
-    fn reference(
-        &mut self,
-        id: NodeId,
-        rule: NodeId,
-        capture: Option<u32>,
-        mut rest: TermId,
-        scope: Scope,
-    ) -> TermId {
-        let facts = self.facts;
+    fn reference(&mut self, id: NodeId, rule: NodeId, mut rest: TermId, scope: Scope) -> TermId {
+        let (facts, capture) = (self.facts, self.facts.capture[id]);
         if facts.tail_recursion.cyclic[id] {
             // Nothing is left to come back for, so the call is a jump.
             let entry = self.rule(rule, scope).entry;
@@ -271,20 +280,19 @@ impl Lowering<'_> {
             facts.tail_recursion.cyclic[rule] && !self.program.vocabulary.captures.is_empty();
         self.program.opens_in_tail |= may_open_in_tail;
         let capture = capture.or(may_open_in_tail.then_some(Tag::HIDDEN));
-        let read = facts.size_named[id] & scope.reading;
-        let size = (read != 0).then(|| read.trailing_zeros() as u8);
+        let rank = if facts.writes[id].meets(scope.uses) { Rank::Direct } else { Rank::Lent };
+        let variable = (facts.writes[id] & (scope.uses | self.unbound)).variable();
 
-        if let Some(size) = size {
-            rest = self.push(Term::SizeEnd { size, rest }, scope);
+        if let Some(variable) = variable {
+            rest = self.push(Term::End { variable, rank, rest }, scope);
         }
         if let Some(capture) = capture {
             rest = self.push(Term::Mark { tag: Tag::close(capture), rest }, scope);
         }
         let (flow, shape) = (facts.flow[rule], facts.shape[rule]);
-        let lends = flow.mentions & !flow.uses & scope.reading & self.unbound;
-        let wanted_inline = scope.flat || lends != 0 || shape.weight <= INLINE_WEIGHT;
-        rest = if wanted_inline && shape.height <= MAX_HEIGHT && flow.uses == 0 {
-            self.node(rule, rest, Scope { reading: lends, ..scope })
+        let wanted_inline = scope.flat || shape.weight <= INLINE_WEIGHT;
+        rest = if wanted_inline && shape.height <= MAX_HEIGHT && flow.uses.is_empty() {
+            self.node(rule, rest, Scope { uses: Slots::NONE, ..scope })
         } else {
             let callee = Callee { nests: facts.recursion.cyclic[id], ..self.rule(rule, scope) };
             self.push(Term::Call { callee, rest }, scope)
@@ -292,7 +300,7 @@ impl Lowering<'_> {
         if let Some(capture) = capture {
             rest = self.push(Term::Mark { tag: Tag::open(capture), rest }, scope);
         }
-        size.map_or(rest, |size| self.push(Term::SizeStart { size, rest }, scope))
+        variable.map_or(rest, |variable| self.push(Term::Begin { variable, rest }, scope))
     }
 
     /// A rule to call. Its body is written later, so that chains of rules do not recurse here.
@@ -320,10 +328,23 @@ impl Lowering<'_> {
 
     fn callee(&self, id: NodeId, entry: TermId, done: TermId) -> Callee {
         let flow = self.facts.flow[id];
-        // A rule reads only the sizes that it uses. Part of a rule reads those of the whole.
-        let is_rule = matches!(self.nodes.nodes[id], Node::Rule { .. });
-        let shadows = flow.mentions & if is_rule { flow.uses } else { SizeMask::MAX };
-        Callee { entry, done, nests: false, takes_sizes: flow.needs != 0, shadows }
+        // Part of a rule matches variables for the whole of it.
+        let is_rule = matches!(self.resolved.nodes[id], Node::Rule { .. });
+        let hands_back = flow.mentions & if is_rule { self.unbound } else { Slots::ALL };
+        Callee { entry, done, nests: false, takes: flow.needs, hands_back }
+    }
+
+    /// Equal sizes get one id, so that the cache works each out once.
+    fn size(&mut self, id: NodeId, unit: Unit) -> SizeId {
+        let Kind::Counted { ref size, format, .. } = *self.resolved.sources[id].kind() else {
+            unreachable!("a node has the kind of its source")
+        };
+        let variable = self.facts.variables.find(size).expect("every size is a variable");
+        let size = Size { field: Field { variable, format }, unit };
+        *self.size_ids.entry(size).or_insert_with_key(|size| {
+            self.program.sizes.push(size.clone());
+            self.program.sizes.len() as SizeId - 1
+        })
     }
 
     fn filter(
@@ -335,7 +356,6 @@ impl Lowering<'_> {
         rest: TermId,
         scope: Scope,
     ) -> TermId {
-        let scope = Scope { reading: scope.reading & self.facts.flow[id].uses, ..scope };
         let shape = self.facts.shape[id];
         if shape.weight <= REGULAR_WEIGHT
             && shape.height <= MAX_HEIGHT
@@ -357,7 +377,8 @@ impl Lowering<'_> {
             }
         }
         let done = self.push(Term::Done, scope);
-        let (body, test) = (self.callable(body, scope), self.callable(test, scope));
+        let body = self.callable(body, scope);
+        let test = Callee { hands_back: Slots::NONE, ..self.callable(test, scope) };
         let stratum = self.facts.recursion.component[id];
         let entry =
             self.push(Term::Filter(Filter { body, test, negated, stratum, rest: done }), scope);

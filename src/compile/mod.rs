@@ -1,29 +1,39 @@
 //! From a grammar to a [`Program`]: the compacted form that derivatives are taken of.
 //!
-//! 1. `resolve` follows names from the start rules and gives each rule instance one node.
-//! 2. `facts` computes least fixed points over the nodes.
+//! 1. [`resolve`](crate::resolve) follows names from the start rules.
+//! 2. `variables` finds the rules whose bytes a later part depends on, and `facts` computes least
+//!    fixed points over the nodes.
 //! 3. `lower` writes each expression as "this, then the rest", and `regular` multiplies out
 //!    intersections and differences.
-//! 4. `compact` removes what can never finish, so that whatever is alive can still succeed.
-//! 5. `lookahead` finds what each term can start with, and where left recursion is.
+//! 4. `liveness` removes the variables that nothing reads.
+//! 5. `compact` removes what can never finish, so that whatever is alive can still succeed.
+//! 6. `lookahead` finds what each term can start with, and where left recursion is.
 
 mod compact;
 mod facts;
 mod fixpoint;
+mod liveness;
 mod lookahead;
 mod lower;
 mod mark;
 mod program;
 mod regular;
-mod resolve;
+mod term;
+mod variables;
 
 use std::sync::Arc;
 
 pub use mark::Mark;
 pub(crate) use mark::{Tag, balance};
-pub(crate) use program::{Callee, Element, Filter, Program, SizeMask, Term, TermId, Vocabulary};
+pub(crate) use program::{Program, Vocabulary};
+pub(crate) use term::{Callee, Element, Filter, Term, TermId};
+pub(crate) use variables::{Field, Rank, Size, SizeId, Slots, Unit, Variable};
 
 use crate::grammar::{Expr, GrammarError};
+use crate::resolve::{Reach, Resolved};
+
+/// Instances of rules with parameters beyond this are compiled when the input reaches them.
+const EARLY: Reach = Reach { instances: 1024, distance: 32 };
 
 /// Compiles `roots`. Term ids begin at `first_id`, so a program made while parsing (for a bind or a
 /// late rule instance) can be used beside the one that asked for it.
@@ -32,9 +42,11 @@ pub(crate) fn compile(
     roots: &[Root],
     first_id: TermId,
 ) -> Result<Program, GrammarError> {
-    let nodes = resolve::resolve(vocabulary, roots)?;
-    let facts = facts::Facts::of(&nodes)?;
-    let mut program = lower::lower(vocabulary, &nodes, &facts)?;
+    let resolved = Resolved::new(&vocabulary.grammar, roots.iter().map(Root::expr), EARLY);
+    resolved.check(&vocabulary.grammar)?;
+    let facts = facts::Facts::of(vocabulary, &resolved, roots)?;
+    let mut program = lower::lower(vocabulary, &resolved, &facts)?;
+    liveness::remove_dead_variables(&mut program);
     compact::compact(&mut program, first_id);
     lookahead::annotate(&mut program);
     Ok(program)
@@ -45,4 +57,11 @@ pub(crate) enum Root {
     /// A reference to a rule, which is not captured itself: its span is known to the caller.
     Rule(Expr),
     Expr(Expr),
+}
+
+impl Root {
+    fn expr(&self) -> &Expr {
+        let (Root::Rule(expr) | Root::Expr(expr)) = self;
+        expr
+    }
 }

@@ -166,6 +166,11 @@ impl Product<'_> {
 fn is_silent(term: &Term) -> bool {
     matches!(
         term,
-        Term::Choice(_) | Term::Mark { .. } | Term::Iterate { .. } | Term::Progressed { .. }
+        Term::Choice(_)
+            | Term::Mark { .. }
+            | Term::Iterate { .. }
+            | Term::Progressed { .. }
+            | Term::Begin { .. }
+            | Term::End { .. }
     )
 }

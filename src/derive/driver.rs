@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use hashbrown::HashSet;
 
-use super::equations::{Ahead, Deriver, Pass};
 use super::forest::{NodeId, Parses};
+use super::pass::{Ahead, Deriver, Pass};
 use super::state::{Checkpoint, ContextId, State};
 use super::{Bounds, Exceeded, Expectation, Pauses, Stop};
 use crate::compile::{Element, Program, Term};
@@ -94,7 +94,7 @@ impl Derivative {
     fn trial(&mut self, input: &[u8], ahead: Ahead, pauses: &Pauses) -> Result<(), Stop> {
         let (checkpoint, mut fuel) = (self.state.checkpoint(), self.fuel);
         let outcome = self.pass(input, ahead, pauses, &mut fuel);
-        if self.pass.saw_filter && !self.pass.derived.is_empty() && outcome.is_ok() {
+        if self.pass.filters.seen && !self.pass.derived.is_empty() && outcome.is_ok() {
             self.drop_dead_threads();
         }
         self.state.roll_back(checkpoint);
@@ -109,14 +109,14 @@ impl Derivative {
             self.fuel = fuel;
             return Err(stop);
         }
-        if self.pass.saw_filter {
+        if self.pass.filters.seen {
             self.unchecked += self.fuel - fuel;
             if self.state.nodes() <= SMALL_STATE.max(self.unchecked as usize) {
                 self.unchecked = 0;
                 self.drop_dead_threads();
             }
         }
-        if self.pass.derived.is_empty() || !self.pass.unannounced.0.is_empty() {
+        if self.pass.derived.is_empty() || self.pass.unannounced.is_some() {
             self.state.roll_back(checkpoint);
             return Err(self.announce(pauses).unwrap_or_else(|| self.dead_end(input, pauses)));
         }
@@ -161,11 +161,12 @@ impl Derivative {
             return;
         };
         let ahead = &input[self.state.position as usize..];
-        let ahead = &ahead[..ahead.len().min(thread.place.count as usize - 1)];
+        let ahead = &ahead
+            [..ahead.len().min(usize::try_from(thread.place.count - 1).unwrap_or(usize::MAX))];
         let refused =
             (*set != ByteSet::ALL).then(|| ahead.iter().position(|&byte| !set.contains(byte)));
         let skipped = refused.flatten().unwrap_or(ahead.len()) as u32;
-        thread.place.count -= skipped;
+        thread.place.count -= u64::from(skipped);
         self.advance(skipped);
     }
 
@@ -181,7 +182,7 @@ impl Derivative {
     fn depth(&mut self, before: Checkpoint) -> u32 {
         // A late, deeper caller also deepens what was called in between. Only programs made while
         // parsing can have cycles that nest, and there the first caller's depth has to do.
-        let mut changed = self.pass.deepened && !self.program.grows;
+        let mut changed = self.pass.calls.deepened && !self.program.grows;
         while std::mem::take(&mut changed) {
             for id in before.contexts..self.state.contexts.len() {
                 let callers = self.state.callers_of(id as ContextId);
@@ -200,8 +201,8 @@ impl Derivative {
     }
 
     fn announce(&self, pauses: &mut Pauses) -> Option<Stop> {
-        let (terms, length) = &self.pass.unannounced;
-        (!terms.is_empty()).then(|| pauses.announce(self.position(), terms, *length))
+        let (length, terms) = self.pass.unannounced.as_ref()?;
+        Some(pauses.announce(self.position(), terms, *length))
     }
 
     /// At the end of what has arrived: can anything be said without the next byte?
@@ -212,7 +213,7 @@ impl Derivative {
         if let Some(paused) = self.announce(pauses) {
             return paused;
         }
-        let may_be_over = self.pass.accepted.is_some() || self.pass.too_long || self.pass.bad_size;
+        let may_be_over = self.pass.accepted.is_some() || self.pass.flaw.is_some();
         if may_be_over
             && self.trial(input, Ahead::Anything, pauses).is_ok()
             && self.pass.derived.is_empty()
@@ -224,8 +225,7 @@ impl Derivative {
 
     /// The next byte fits no thread.
     fn dead_end(&mut self, input: &[u8], pauses: &Pauses) -> Stop {
-        let troubled = self.pass.too_long || self.pass.bad_size;
-        if troubled
+        if self.pass.flaw.is_some()
             && self.trial(input, Ahead::Anything, pauses).is_ok()
             && self.pass.derived.is_empty()
         {
@@ -236,8 +236,7 @@ impl Derivative {
 
     fn reason_for_halt(&self) -> Stop {
         match self.pass {
-            Pass { accepted: None, too_long: true, .. } => Stop::Exceeded(Exceeded::DeclaredLength),
-            Pass { accepted: None, bad_size: true, .. } => Stop::BadSize,
+            Pass { accepted: None, flaw: Some(flaw), .. } => Stop::Flawed(flaw),
             _ => Stop::Halted,
         }
     }
@@ -263,7 +262,7 @@ impl Derivative {
 
     pub(crate) fn expectation(&mut self, input: &[u8], pauses: &Pauses) -> Expectation {
         let bytes = match self.trial(input, Ahead::Anything, pauses) {
-            Ok(()) if self.pass.unannounced.0.is_empty() => {
+            Ok(()) if self.pass.unannounced.is_none() => {
                 self.pass.taken.iter().fold(ByteSet::EMPTY, |all, &set| all | set)
             }
             _ => ByteSet::ALL,

@@ -11,17 +11,24 @@
 //!
 //! A step starts at the threads, never at the root, so deep nesting costs nothing extra.
 //!
-//! - `equations` takes one step. It derives each rule once at each position, which ties left
-//!   recursion into a cycle, and runs until nothing new appears, which is the least fixed point.
+//! - `equations` gives the derivative of each kind of term. Read it first.
+//! - `pass` applies them until nothing new appears, which is the least fixed point. `calls`,
+//!   `filters` and `sizes` hold what the longer equations need, and `bindings` the variables.
+//! - `driver` runs one pass for each byte, within the limits.
 //! - `collect` drops what no thread leads to. The rest of compaction is done ahead, in `compile`.
-//! - `forest` records the parses, apart from the state; `preferred`, `count` and `trees` read it.
+//! - `forest` records the parses, apart from the state; `preferred`, `parse_count` and `trees` read it.
 
+mod bindings;
+mod calls;
 mod collect;
-mod count;
 mod driver;
 mod equations;
+mod filters;
 mod forest;
 mod outcome;
+mod parse_count;
+mod pass;
+mod pauses;
 mod preferred;
 mod programs;
 mod remaining;
@@ -29,8 +36,10 @@ mod sizes;
 mod state;
 mod trees;
 
-pub use count::ParseCount;
+pub(crate) use bindings::{Binding, Bindings, BindingsId, NO_BINDINGS};
 pub(crate) use driver::Derivative;
 pub(crate) use forest::Parses;
-pub(crate) use outcome::{Bounds, Exceeded, Expectation, Pauses, Stop};
+pub(crate) use outcome::{Bounds, Exceeded, Expectation, Flaw, FlawKind, Stop};
+pub use parse_count::ParseCount;
+pub(crate) use pauses::Pauses;
 pub(crate) use trees::Trees;

@@ -18,8 +18,6 @@ pub(crate) struct Bounds {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Exceeded {
     Frame,
-    /// A declared length would take the frame past its limit.
-    DeclaredLength,
     Depth,
     Work,
     Memory,
@@ -35,10 +33,25 @@ pub(crate) enum Stop {
     /// Counted bytes come next, and the caller asked to know.
     Paused,
     Exceeded(Exceeded),
-    /// The only way on is a counted element whose size is missing or is no number.
-    BadSize,
+    /// No byte could come next, because of a size.
+    Flawed(Flaw),
     /// A closure returned an expression that does not compile.
     Fault(Box<GrammarError>),
+}
+
+/// What a thread died of, when no byte was to blame. Where several died, the greatest is reported.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Flaw {
+    pub(crate) kind: FlawKind,
+    pub(crate) term: TermId,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) enum FlawKind {
+    /// A length field is missing, or is no number.
+    NoNumber,
+    /// A size would take the frame past its limit.
+    TooLong,
 }
 
 /// What could have come at the position.
@@ -48,64 +61,4 @@ pub(crate) struct Expectation {
     pub(crate) accepts: bool,
     /// The innermost rule under way.
     pub(crate) rule: Option<Arc<str>>,
-}
-
-/// The counted bytes that the caller has been told of in this frame. A frame that is derived again
-/// from its start finds the same answers here.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Pauses {
-    pub(crate) wanted: bool,
-    /// Position, term, and whether the caller took the bytes away. In order of position.
-    announced: Vec<(u32, TermId, bool)>,
-    /// The first entry and the length of the latest announcement, until it is answered.
-    latest: Option<(usize, u64)>,
-    pub(crate) detached_bytes: u64,
-}
-
-impl Pauses {
-    #[inline]
-    pub(crate) fn clear(&mut self) {
-        self.announced.clear();
-        (self.latest, self.detached_bytes) = (None, 0);
-    }
-
-    /// How many of the `declared` bytes to expect, or `None` if they must be announced first.
-    pub(crate) fn length(&self, position: usize, term: TermId, declared: u64) -> Option<u64> {
-        if !self.wanted {
-            return Some(declared);
-        }
-        let first = self.announced.partition_point(|entry| (entry.0 as usize) < position);
-        let mut here =
-            self.announced[first..].iter().take_while(|entry| entry.0 as usize == position);
-        here.find(|entry| entry.1 == term)
-            .map(|&(.., detached)| if detached { 0 } else { declared })
-    }
-
-    pub(crate) fn announce(&mut self, position: usize, terms: &[TermId], declared: u64) -> Stop {
-        self.latest = Some((self.announced.len(), declared));
-        self.announced.extend(terms.iter().map(|&term| (position as u32, term, false)));
-        Stop::Paused
-    }
-
-    /// The length that was announced last.
-    pub(crate) fn declared(&self) -> u64 {
-        self.latest.map_or(0, |(_, length)| length)
-    }
-
-    /// Parsing goes on, so the latest announcement can no longer be answered.
-    #[inline]
-    pub(crate) fn resume(&mut self) {
-        self.latest = None;
-    }
-
-    pub(crate) fn detach(&mut self) {
-        if let Some((first, length)) = self.latest.take() {
-            self.announced[first..].iter_mut().for_each(|entry| entry.2 = true);
-            self.detached_bytes = self.detached_bytes.saturating_add(length);
-        }
-    }
-
-    pub(crate) fn capacity(&self) -> usize {
-        self.announced.capacity()
-    }
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use hashbrown::HashMap;
 
 use super::{Exceeded, Stop};
-use crate::compile::{Callee, Program, Root, TermId, compile};
+use crate::compile::{Callee, Program, Root, Slots, TermId, compile};
 use crate::grammar::{Continuation, Expr, Kind};
 
 /// What one compiled term costs, in steps of work and in bytes.
@@ -75,7 +75,9 @@ impl Programs {
         }
         let program =
             compile(&base.vocabulary, &[root()], first_id).map_err(|e| Stop::Fault(e.into()))?;
-        let callee = Callee { nests: true, takes_sizes: false, ..program.roots[0] };
+        // Each program numbers its own variables.
+        let callee =
+            Callee { nests: true, takes: Slots::NONE, hands_back: Slots::NONE, ..program.roots[0] };
         *fuel = fuel.saturating_sub(program.terms.len() as u64 * WORK_PER_TERM);
         let argument = if let Request::Bind(_, matched) = &request { matched.len() } else { 0 };
         self.bytes += program.terms.len() * BYTES_PER_TERM + argument;

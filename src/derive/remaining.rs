@@ -6,9 +6,9 @@
 use hashbrown::{HashMap, HashSet};
 
 use super::Derivative;
-use super::sizes::NO_SIZES;
+use super::bindings::Bindings;
 use super::state::{ContextId, Place, ROOT, Role, State};
-use crate::compile::{Callee, Element, Term};
+use crate::compile::{Callee, Element, Field, Program, Slots, Term};
 use crate::grammar::expr::{byte, choice, counted, nothing, rule, sequence};
 use crate::grammar::{Expr, Grammar, Kind};
 
@@ -42,6 +42,7 @@ impl Derivative {
             state: &state,
             input,
             inside,
+            bindings: state.bindings.clone(),
             names: HashMap::new(),
             named: Vec::new(),
         };
@@ -67,6 +68,7 @@ struct Writer<'a> {
     state: &'a State,
     input: &'a [u8],
     inside: Vec<Vec<Inside>>,
+    bindings: Bindings,
     names: HashMap<Part, Expr>,
     named: Vec<(Part, String)>,
 }
@@ -128,12 +130,23 @@ impl Writer<'_> {
     }
 
     fn callee(&mut self, callee: Callee, from: Place, depth: u32) -> Expr {
-        let sizes = if callee.takes_sizes { from.sizes } else { NO_SIZES };
-        let place = Place { term: callee.entry, context: ROOT, sizes, count: 0, idle: false };
+        let bindings = self.bindings.keep(from.bindings, callee.takes);
+        let place = Place { term: callee.entry, context: ROOT, bindings, count: 0, idle: false };
         if depth > MAX_INLINE_DEPTH || callee.nests {
             self.name(Part::Rest(place))
         } else {
             self.rest(place, depth + 1)
+        }
+    }
+
+    /// What is counted at `place`.
+    fn element(&mut self, program: &Program, place: Place, depth: u32) -> Expr {
+        match *program.term(place.term) {
+            Term::Counted { element: Element::Byte(set), .. } => byte(set),
+            Term::Counted { element: Element::Rule(callee), .. } => {
+                self.callee(callee, place, depth)
+            }
+            _ => nothing(),
         }
     }
 
@@ -143,15 +156,14 @@ impl Writer<'_> {
         let mut parts = Vec::new();
         let mut is_first = depth == 0;
         loop {
-            let (notes, term) = (program.notes(place.term), program.term(place.term));
+            let (notes, mut term) = (program.notes(place.term), program.term(place.term));
             if let Some((source, after)) = notes.origin.as_ref().filter(|_| place.count == 0) {
-                let reads_size = |part: &Expr| {
-                    matches!(part.kind(), Kind::Rule { name, .. }
-                        if program.sizes.iter().any(|size| size.eq_ignore_ascii_case(name)))
-                };
-                let sizes = if source.walk().any(reads_size) { NO_SIZES } else { place.sizes };
+                let named = source.walk().filter_map(Expr::named_rule);
+                let matched_anew = (named.filter_map(|name| program.variables.find(name)))
+                    .fold(Slots::NONE, |all, variable| all | Slots::matched(variable));
+                let bindings = self.bindings.keep(place.bindings, Slots::ALL - matched_anew);
                 parts.push(source.clone());
-                (place, is_first) = (Place { term: *after, sizes, ..place }, false);
+                (place, is_first) = (Place { term: *after, bindings, ..place }, false);
                 continue;
             }
             let branches = matches!(term, Term::Choice(_));
@@ -168,28 +180,29 @@ impl Writer<'_> {
                 }
                 Term::Call { callee, .. } => parts.push(self.callee(callee, place, depth)),
                 Term::Repeat { body, min, max, .. } => {
-                    let (min, max) =
-                        (min.saturating_sub(place.count), max.map(|max| max - place.count));
+                    let min = u64::from(min).saturating_sub(place.count);
+                    let max = max.map(|max| u64::from(max) - place.count);
                     let body = self.callee(body, place, depth);
-                    parts.push(Expr::new(Kind::Repeat {
-                        body,
-                        min: min.into(),
-                        max: max.map(u64::from),
-                    }));
+                    parts.push(Expr::new(Kind::Repeat { body, min, max }));
                 }
-                Term::SizeStart { .. } => place.sizes = NO_SIZES,
-                Term::Counted { size, format, element, .. } => {
-                    let element = match element {
-                        Element::Byte(set) => byte(set),
-                        Element::Rule(callee) => self.callee(callee, place, depth),
-                    };
-                    let declared = self.state.sizes.value(place.sizes, size, format, self.input);
-                    parts.push(
-                        match (place.count > 0).then_some(place.count.into()).or(declared) {
-                            Some(count) => element.times(count),
-                            None => counted(&program.sizes[size as usize], format, element),
-                        },
-                    );
+                Term::Begin { variable, .. } => {
+                    let others = Slots::ALL - Slots::matched(variable);
+                    place.bindings = self.bindings.keep(place.bindings, others);
+                }
+                Term::Size { size, rest } => {
+                    let Field { variable, format } = program.sizes[size as usize].field;
+                    let span = self.bindings.get(place.bindings, variable);
+                    let text = span
+                        .and_then(|span| self.input.get(span.start as usize..span.end as usize));
+                    term = program.term(rest);
+                    let element = self.element(program, Place { term: rest, ..place }, depth);
+                    parts.push(match text.and_then(|text| format.read(text)) {
+                        Some(count) => element.times(count),
+                        None => counted(program.variables.name(variable), format, element),
+                    });
+                }
+                Term::Counted { .. } => {
+                    parts.push(self.element(program, place, depth).times(place.count))
                 }
                 Term::Filter(filter) => {
                     let (body, test) = (
@@ -209,7 +222,8 @@ impl Writer<'_> {
                 | Term::Mark { .. }
                 | Term::Iterate { .. }
                 | Term::Progressed { .. }
-                | Term::SizeEnd { .. } => {}
+                | Term::End { .. }
+                | Term::Spend { .. } => {}
             }
             let Some(rest) = term.rest() else { return join(parts) };
             let count = if matches!(term, Term::Progressed { .. }) { place.count } else { 0 };

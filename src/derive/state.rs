@@ -1,9 +1,9 @@
 //! The parts of a derivative.
 
+use super::bindings::{Bindings, BindingsId, NO_BINDINGS};
 use super::forest::{BEGINNING, Forest, NodeId, Trail};
 use super::programs::Programs;
-use super::sizes::{NO_SIZES, Sizes, SizesId};
-use crate::compile::TermId;
+use crate::compile::{TermId, Variable};
 
 pub(super) type ContextId = u32;
 pub(super) type CallerId = u32;
@@ -17,9 +17,9 @@ pub(super) const NO_CALLER: CallerId = CallerId::MAX;
 pub(super) struct Place {
     pub(super) term: TermId,
     pub(super) context: ContextId,
-    pub(super) sizes: SizesId,
-    /// At a repetition, the iterations done. At a counted element, those to do, or 0 before it.
-    pub(super) count: u32,
+    pub(super) bindings: BindingsId,
+    /// At a repetition, the iterations done. At a counted element, those to do.
+    pub(super) count: u64,
     /// Whether an optional iteration has begun and has yet to take a byte.
     pub(super) idle: bool,
 }
@@ -31,17 +31,27 @@ pub(super) struct Thread {
 }
 
 impl Thread {
-    pub(super) fn entering(term: TermId, context: ContextId, sizes: SizesId) -> Self {
+    pub(super) fn entering(term: TermId, context: ContextId, bindings: BindingsId) -> Self {
         Self {
-            place: Place { term, context, sizes, count: 0, idle: false },
+            place: Place { term, context, bindings, count: 0, idle: false },
             trail: Trail::at(BEGINNING),
         }
     }
 
     /// The same thread further on in its rule.
     #[inline]
-    pub(super) fn at(self, term: TermId, count: u32) -> Self {
-        Self { place: Place { term, count, ..self.place }, ..self }
+    pub(super) fn at(self, term: TermId) -> Self {
+        Self { place: Place { term, count: 0, ..self.place }, ..self }
+    }
+
+    #[inline]
+    pub(super) fn counting(self, count: u64) -> Self {
+        Self { place: Place { count, ..self.place }, ..self }
+    }
+
+    #[inline]
+    pub(super) fn idle(self) -> Self {
+        Self { place: Place { idle: true, ..self.place }, ..self }
     }
 }
 
@@ -51,8 +61,8 @@ pub(super) struct Context {
     pub(super) first_caller: CallerId,
     pub(super) start: u32,
     pub(super) depth: u32,
-    /// The latest pass in which the rule was complete, and its parses then.
-    pub(super) completed: (u64, NodeId),
+    /// The latest pass in which the rule was complete, and the index of its last completion there.
+    pub(super) completed: (u64, u32),
 }
 
 /// What a caller does with a parse of the rule that it waits for.
@@ -82,7 +92,7 @@ pub(super) struct State {
     pub(super) threads: Vec<Thread>,
     pub(super) contexts: Vec<Context>,
     pub(super) callers: Vec<Caller>,
-    pub(super) sizes: Sizes,
+    pub(super) bindings: Bindings,
     pub(super) programs: Programs,
     pub(super) forest: Forest,
 }
@@ -99,15 +109,15 @@ impl State {
     pub(super) fn new(entry: TermId) -> Self {
         Self {
             position: 0,
-            threads: vec![Thread::entering(entry, ROOT, NO_SIZES)],
+            threads: vec![Thread::entering(entry, ROOT, NO_BINDINGS)],
             contexts: vec![Context {
                 first_caller: NO_CALLER,
                 start: 0,
                 depth: 0,
-                completed: (0, BEGINNING),
+                completed: (0, 0),
             }],
             callers: Vec::new(),
-            sizes: Sizes::default(),
+            bindings: Bindings::default(),
             programs: Programs::default(),
             forest: Forest::new(),
         }
@@ -122,6 +132,17 @@ impl State {
         std::iter::successors(get(self.context(id).first_caller), move |caller| get(caller.next))
     }
 
+    /// The bytes of the match of `variable` that counts.
+    pub(super) fn text<'a>(
+        &self,
+        list: BindingsId,
+        variable: Variable,
+        input: &'a [u8],
+    ) -> Option<&'a [u8]> {
+        let span = self.bindings.get(list, variable)?;
+        input.get(span.start as usize..span.end as usize)
+    }
+
     /// The size of the derivative, parse results aside.
     pub(super) fn nodes(&self) -> usize {
         self.threads.len() + self.contexts.len() + self.callers.len()
@@ -130,7 +151,7 @@ impl State {
     pub(super) fn bytes(&self) -> usize {
         self.nodes() * size_of::<Thread>()
             + self.forest.bytes()
-            + self.sizes.bytes()
+            + self.bindings.bytes()
             + self.programs.bytes
     }
 

@@ -163,6 +163,12 @@ impl Expr {
         }
     }
 
+    /// The rules whose earlier matches this part itself depends on.
+    pub(crate) fn earlier_rules(&self) -> impl Iterator<Item = &str> {
+        let size = if let Kind::Counted { size, .. } = self.kind() { Some(&**size) } else { None };
+        size.into_iter()
+    }
+
     /// The parts of a choice, or else the expression itself.
     pub(crate) fn alternatives(&self) -> &[Expr] {
         match self.kind() {

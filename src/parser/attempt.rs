@@ -5,9 +5,9 @@ use std::sync::Arc;
 use super::frame::{Names, SharedNames};
 use super::shared::Shared;
 use super::{Error, ErrorKind};
-use crate::cache::{Cursor, Dash, NO_EPOCH};
+use crate::cache::{Cursor, NO_EPOCH, Verdict};
 use crate::compile::{Mark, balance};
-use crate::derive::{Bounds, Derivative, Exceeded, Expectation, Parses, Pauses, Stop};
+use crate::derive::{Bounds, Derivative, Exceeded, Expectation, FlawKind, Parses, Pauses, Stop};
 
 /// What is asked of the input.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -34,7 +34,7 @@ impl Mode {
     }
 }
 
-pub(super) struct Terms<'a> {
+pub(super) struct Settings<'a> {
     pub(super) language: &'a Shared,
     pub(super) bounds: &'a Bounds,
     pub(super) start: usize,
@@ -62,7 +62,8 @@ pub(super) struct Attempt {
     /// Whether it was begun in a mode that notes where frames could end.
     pub(super) is_framed: bool,
     pub(super) start: usize,
-    /// Whether anything but a dash has touched it.
+    pub(super) language_id: usize,
+    /// Whether anything but the fast path has touched it.
     has_advanced: bool,
     names: Option<SharedNames>,
 }
@@ -70,10 +71,13 @@ pub(super) struct Attempt {
 impl Attempt {
     /// It must be new, or recycled.
     #[inline(always)]
-    pub(super) fn begin(&mut self, terms: &Terms<'_>, is_framed: bool) {
-        let epoch = terms.language.cache.as_ref().map_or(NO_EPOCH, |cache| cache.current_epoch());
-        self.cursor.begin(epoch, terms.start);
-        (self.is_framed, self.start, self.pauses.wanted) = (is_framed, terms.start, terms.pause);
+    pub(super) fn begin(&mut self, settings: &Settings<'_>, is_framed: bool) {
+        let epoch =
+            settings.language.cache.as_ref().map_or(NO_EPOCH, |cache| cache.current_epoch());
+        self.cursor.begin(epoch, settings.start);
+        self.language_id = settings.language.id;
+        (self.is_framed, self.start, self.pauses.wanted) =
+            (is_framed, settings.start, settings.pause);
     }
 
     /// Clears it for another frame, unless it is too large to keep.
@@ -108,41 +112,46 @@ impl Attempt {
 
     /// Settles most calls. If it does not, [`advance`](Self::advance) goes on from where it stopped.
     #[inline(always)]
-    pub(super) fn dash(&mut self, terms: &Terms<'_>, input: &[u8], whole: bool) -> Dash {
-        let Some(cache) = &terms.language.cache else { return Dash::Unfinished };
-        cache.dash(&mut self.cursor, input, whole, terms.bounds)
+    pub(super) fn fast_path(
+        &mut self,
+        settings: &Settings<'_>,
+        input: &[u8],
+        whole: bool,
+    ) -> Verdict {
+        let Some(cache) = &settings.language.cache else { return Verdict::Unfinished };
+        cache.fast_path(&mut self.cursor, input, whole, settings.bounds)
     }
 
     #[inline(never)]
     pub(super) fn advance(
         &mut self,
-        terms: &Terms<'_>,
+        settings: &Settings<'_>,
         input: &[u8],
         mode: Mode,
         spent: &mut u64,
     ) -> Result<Progress, Error> {
         self.has_advanced = true;
         self.pauses.resume();
-        let input = self.visible(terms, input)?;
-        let stop = match self.run_cached(terms, input, mode.is_last()) {
+        let input = self.visible(settings, input)?;
+        let stop = match self.run_cached(settings, input, mode.is_last()) {
             Some(stop) => stop,
-            None => self.run_uncached(terms, input, spent).1,
+            None => self.run_uncached(settings, input, spent).1,
         };
-        let progress = self.verdict(terms, input, mode, stop, spent)?;
+        let progress = self.verdict(settings, input, mode, stop, spent)?;
         let Progress::Complete { len, reread } = progress else { return Ok(progress) };
         if let Some(derivative) = self.derivative.take() {
             let marks =
-                derivative.into_parses().and_then(|parses| parses.preferred(terms.bounds.work));
+                derivative.into_parses().and_then(|parses| parses.preferred(settings.bounds.work));
             self.cursor.set_frame(
                 len,
-                marks.ok_or_else(|| Error::exceeded(Exceeded::Work, len, terms.bounds))?,
+                marks.ok_or_else(|| Error::exceeded(Exceeded::Work, len, settings.bounds))?,
             );
         } else if reread > 0 {
             // The marks went on past the frame, so it is read once more, alone.
             self.cursor.clear();
-            self.cursor.begin(self.cursor.epoch, terms.start);
-            self.advance(terms, &input[..len], Mode::Whole, spent)?;
-        } else if terms.language.program.opens_in_tail {
+            self.cursor.begin(self.cursor.epoch, settings.start);
+            self.advance(settings, &input[..len], Mode::Whole, spent)?;
+        } else if settings.language.program.opens_in_tail {
             self.cursor.set_frame(len, balance(self.cursor.marks()));
         }
         Ok(progress)
@@ -150,10 +159,10 @@ impl Attempt {
 
     /// One byte more than a frame may hold can show that it has ended.
     #[inline(always)]
-    fn visible<'i>(&self, terms: &Terms<'_>, input: &'i [u8]) -> Result<&'i [u8], Error> {
-        let (largest, position) = (terms.bounds.frame as usize, self.position());
+    fn visible<'i>(&self, settings: &Settings<'_>, input: &'i [u8]) -> Result<&'i [u8], Error> {
+        let (largest, position) = (settings.bounds.frame as usize, self.position());
         if position > largest {
-            return Err(Error::exceeded(Exceeded::Frame, largest, terms.bounds));
+            return Err(Error::exceeded(Exceeded::Frame, largest, settings.bounds));
         }
         if position > input.len() {
             let message = "bytes of an unfinished frame were taken out of the buffer";
@@ -163,23 +172,24 @@ impl Attempt {
     }
 
     #[inline(always)]
-    fn run_cached(&mut self, terms: &Terms<'_>, input: &[u8], last: bool) -> Option<Stop> {
+    fn run_cached(&mut self, settings: &Settings<'_>, input: &[u8], last: bool) -> Option<Stop> {
         let Self { cursor, pauses, .. } = self;
-        let cache = terms.language.cache.as_ref()?;
-        let stop = cache
-            .with(cursor.epoch, |machine| cursor.walk(machine, input, last, terms.bounds, pauses));
-        terms.language.note_tails(cursor.peak_tails());
+        let cache = settings.language.cache.as_ref()?;
+        let stop = cache.with(cursor.epoch, |machine| {
+            cursor.slow_path(machine, input, last, settings.bounds, pauses)
+        });
+        settings.language.note_tails(cursor.peak_tails());
         stop
     }
 
     /// Leaves the cache, if the frame has not yet, and derives by the rest of `input`.
     fn run_uncached(
         &mut self,
-        terms: &Terms<'_>,
+        settings: &Settings<'_>,
         input: &[u8],
         spent: &mut u64,
     ) -> (&mut Derivative, Stop) {
-        let Terms { language, bounds, start, .. } = *terms;
+        let Settings { language, bounds, start, .. } = *settings;
         let derivative = self.derivative.get_or_insert_with(|| {
             language.note_uncached_frame();
             self.cursor.begin(NO_EPOCH, start);
@@ -201,24 +211,21 @@ impl Attempt {
     #[inline(always)]
     fn verdict(
         &mut self,
-        terms: &Terms<'_>,
+        settings: &Settings<'_>,
         input: &[u8],
         mode: Mode,
         stop: Stop,
         spent: &mut u64,
     ) -> Result<Progress, Error> {
-        let (position, bounds) = (self.position(), terms.bounds);
+        let (position, bounds) = (self.position(), settings.bounds);
         let (largest, is_at_end) = (bounds.frame as usize, position == input.len());
         let failure = |stop: Stop| match stop {
             Stop::Exceeded(what) => Error::exceeded(what, position, bounds),
+            Stop::Flawed(flaw) => Error::flawed(flaw, position, &settings.language.program, bounds),
             Stop::Fault(fault) => {
                 Error::new(ErrorKind::Invalid, position as u64, fault.message().to_owned())
             }
-            _ => Error::new(
-                ErrorKind::Invalid,
-                position as u64,
-                "the length field is missing or is no number",
-            ),
+            Stop::Starved | Stop::Halted | Stop::Paused => unreachable!("that is no failure"),
         };
         match stop {
             _ if position > largest => {
@@ -226,10 +233,12 @@ impl Attempt {
             }
             Stop::Paused => return Ok(Progress::Paused),
             Stop::Exceeded(_) | Stop::Fault(_) => return Err(failure(stop)),
-            Stop::BadSize if !mode.is_framed() => return Err(failure(stop)),
+            Stop::Flawed(flaw) if flaw.kind == FlawKind::TooLong || !mode.is_framed() => {
+                return Err(failure(stop));
+            }
             Stop::Starved if !mode.is_last() => return Ok(Progress::Incomplete),
             Stop::Halted if mode == Mode::Prefix && is_at_end => return Ok(Progress::Incomplete),
-            Stop::Starved | Stop::Halted | Stop::BadSize => {}
+            Stop::Starved | Stop::Halted | Stop::Flawed(_) => {}
         }
         let ending = match &mut self.derivative {
             _ if !mode.is_framed() && !is_at_end => None,
@@ -243,10 +252,10 @@ impl Attempt {
         };
         match ending.filter(|&len| if mode.is_framed() { len > 0 } else { len == position }) {
             Some(len) => Ok(Progress::Complete { len, reread: position - len }),
-            None if matches!(stop, Stop::BadSize) => Err(failure(stop)),
+            None if matches!(stop, Stop::Flawed(_)) => Err(failure(stop)),
             None if is_at_end && !mode.is_last() => Ok(Progress::Incomplete),
             None => {
-                let mut expectation = self.expectation(terms, &input[..position], spent);
+                let mut expectation = self.expectation(settings, &input[..position], spent);
                 // No frame is empty.
                 expectation.accepts &= !mode.is_framed();
                 Err(Error::mismatch(position, input.get(position).copied(), expectation))
@@ -257,46 +266,48 @@ impl Attempt {
     /// What may follow `input`, which is all that has been derived.
     pub(super) fn expectation(
         &mut self,
-        terms: &Terms<'_>,
+        settings: &Settings<'_>,
         input: &[u8],
         spent: &mut u64,
     ) -> Expectation {
-        let cache = terms.language.cache.as_ref();
+        let cache = settings.language.cache.as_ref();
         let cached = cache.and_then(|cache| {
             cache.with(self.cursor.epoch, |machine| self.cursor.expectation(machine))
         });
         let mut expectation = cached.unwrap_or_else(|| {
             let pauses = self.pauses.clone();
-            self.run_uncached(terms, input, spent).0.expectation(input, &pauses)
+            self.run_uncached(settings, input, spent).0.expectation(input, &pauses)
         });
-        expectation.rule.get_or_insert_with(|| terms.language.names.starts[terms.start].clone());
+        expectation
+            .rule
+            .get_or_insert_with(|| settings.language.names.starts[settings.start].clone());
         expectation
     }
 
     /// The derivative by all of `input`. In [`Mode::Whole`], with its parses settled.
     pub(super) fn into_derivative(
         mut self,
-        terms: &Terms<'_>,
+        settings: &Settings<'_>,
         input: &[u8],
         mode: Mode,
         mut spent: u64,
     ) -> Result<Box<Derivative>, Error> {
-        let input = self.visible(terms, input)?;
-        let (_, stop) = self.run_uncached(terms, input, &mut spent);
-        self.verdict(terms, input, mode, stop, &mut spent)?;
+        let input = self.visible(settings, input)?;
+        let (_, stop) = self.run_uncached(settings, input, &mut spent);
+        self.verdict(settings, input, mode, stop, &mut spent)?;
         Ok(self.derivative.expect("the frame has left the cache"))
     }
 
     /// All parses of all of `input`, and the marks of the preferred one.
     pub(super) fn into_parses(
         self,
-        terms: &Terms<'_>,
+        settings: &Settings<'_>,
         input: &[u8],
         spent: u64,
     ) -> Result<(Parses, Vec<Mark>), Error> {
-        let parses = self.into_derivative(terms, input, Mode::Whole, spent)?.into_parses();
+        let parses = self.into_derivative(settings, input, Mode::Whole, spent)?.into_parses();
         let with_marks = parses
-            .and_then(|parses| parses.preferred(terms.bounds.work).map(|marks| (parses, marks)));
-        with_marks.ok_or_else(|| Error::exceeded(Exceeded::Work, input.len(), terms.bounds))
+            .and_then(|parses| parses.preferred(settings.bounds.work).map(|marks| (parses, marks)));
+        with_marks.ok_or_else(|| Error::exceeded(Exceeded::Work, input.len(), settings.bounds))
     }
 }

@@ -174,8 +174,9 @@ impl Parser {
     /// As [`check_prefix`](Self::check_prefix).
     pub fn expected(&mut self) -> Result<Expected, Error> {
         self.check_prefix()?;
-        let (attempt, terms, spent) = self.scanner.attempt(Mode::Prefix);
-        let Expectation { bytes, accepts, rule } = attempt.expectation(&terms, &self.buffer, spent);
+        let (attempt, settings, spent) = self.scanner.attempt(Mode::Prefix);
+        let Expectation { bytes, accepts, rule } =
+            attempt.expectation(&settings, &self.buffer, spent);
         Ok(Expected { bytes, can_end: accepts, rule })
     }
 
@@ -197,9 +198,9 @@ impl Parser {
     /// As [`check_prefix`](Self::check_prefix).
     pub fn remaining(&mut self) -> Result<Grammar, Error> {
         self.check_prefix()?;
-        let (attempt, terms, spent) = self.scanner.attempt(Mode::Prefix);
+        let (attempt, settings, spent) = self.scanner.attempt(Mode::Prefix);
         let derivative =
-            attempt.clone().into_derivative(&terms, &self.buffer, Mode::Prefix, *spent);
+            attempt.clone().into_derivative(&settings, &self.buffer, Mode::Prefix, *spent);
         Ok(derivative.map_err(|error| self.scanner.locate(error))?.remaining(&self.buffer))
     }
 
@@ -219,9 +220,9 @@ impl Parser {
     pub fn into_forest(mut self) -> Result<Forest, Error> {
         self.check_prefix()?;
         let offset = self.scanner.offset();
-        let (attempt, terms, spent) = self.scanner.attempt(Mode::Whole);
-        let (names, start) = (attempt.names(&terms.language.names), terms.start);
-        let parses = std::mem::take(attempt).into_parses(&terms, &self.buffer, *spent);
+        let (attempt, settings, spent) = self.scanner.attempt(Mode::Whole);
+        let (names, start) = (attempt.names(&settings.language.names), settings.start);
+        let parses = std::mem::take(attempt).into_parses(&settings, &self.buffer, *spent);
         let (parses, marks) = parses.map_err(|error| self.scanner.locate(error))?;
         Ok(Forest::new(parses, Frame::new(self.buffer.freeze(), offset, names, start, &marks)))
     }

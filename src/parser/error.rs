@@ -4,7 +4,8 @@ use std::borrow::Cow;
 use std::sync::Arc;
 use std::{fmt, io};
 
-use crate::derive::{Bounds, Exceeded, Expectation};
+use crate::compile::{Program, Term};
+use crate::derive::{Bounds, Exceeded, Expectation, Flaw, FlawKind};
 use crate::grammar::ByteSet;
 
 /// The kinds of [`Error`].
@@ -98,10 +99,6 @@ impl Error {
         let Bounds { frame, depth, work, work_per_byte, memory } = bounds;
         let (name, message) = match what {
             Exceeded::Frame => ("max_frame", format!("the frame is longer than {frame} bytes")),
-            Exceeded::DeclaredLength => (
-                "max_frame",
-                format!("the declared length makes the frame longer than {frame} bytes"),
-            ),
             Exceeded::Depth => ("max_depth", format!("rules nest more than {depth} deep")),
             Exceeded::Work => (
                 "max_work",
@@ -112,6 +109,27 @@ impl Error {
             }
         };
         Self::limit(name, offset as u64, message)
+    }
+
+    pub(super) fn flawed(flaw: Flaw, offset: usize, program: &Program, bounds: &Bounds) -> Self {
+        let offset = offset as u64;
+        let mut error = match flaw.kind {
+            FlawKind::NoNumber => {
+                Self::new(ErrorKind::Invalid, offset, "the length field is missing or is no number")
+            }
+            FlawKind::TooLong => {
+                let message = format!(
+                    "the declared length makes the frame longer than {} bytes",
+                    bounds.frame
+                );
+                Self::limit("max_frame", offset, message)
+            }
+        };
+        if let Some(&Term::Size { size, .. }) = program.terms.get(flaw.term as usize) {
+            let rule = program.variables.name(program.sizes[size as usize].field.variable);
+            Arc::make_mut(&mut error.0).rule = Some(rule.clone());
+        }
+        error
     }
 
     /// The same error at another offset.
@@ -211,11 +229,18 @@ impl fmt::Debug for Error {
     }
 }
 
-impl std::error::Error for Error {}
+impl std::error::Error for Error {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        self.io().map(|error| error as _)
+    }
+}
 
+/// An error of this crate that went through an [`io::Error`] comes back as it was.
 impl From<io::Error> for Error {
     fn from(error: io::Error) -> Self {
-        Self::with_cause(ErrorKind::Io, 0, Cause::Io(Arc::new(error)))
+        error
+            .downcast()
+            .unwrap_or_else(|error| Self::with_cause(ErrorKind::Io, 0, Cause::Io(Arc::new(error))))
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::fmt;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering};
+use std::sync::atomic::Ordering;
 
 use hashbrown::HashMap;
 
@@ -99,14 +99,8 @@ impl LanguageBuilder<'_> {
         let vocabulary = Arc::new(Vocabulary { grammar: self.grammar.clone(), captures });
         let roots: Vec<Root> = self.starts.iter().map(|name| Root::Rule(rule(name))).collect();
         let program = Arc::new(compile(&vocabulary, &roots, 0)?);
-        Ok(Language(Arc::new(Shared {
-            cache: (self.cache_bytes > 0).then(|| Cache::new(&program, self.cache_bytes)),
-            program,
-            names: Arc::new(names),
-            peak_derivative: AtomicUsize::new(0),
-            peak_tails: AtomicUsize::new(0),
-            uncached_frames: AtomicU64::new(0),
-        })))
+        let cache = (self.cache_bytes > 0).then(|| Cache::new(&program, self.cache_bytes));
+        Ok(Language(Arc::new(Shared::new(program, cache, names))))
     }
 }
 

@@ -55,7 +55,8 @@ impl Limits {
         self
     }
 
-    /// How deep recursive rules may nest; 1024 by default. A level takes 12 bytes on the cached path.
+    /// How deep recursive rules may nest; 1024 by default. A level takes 8 bytes on the cached path,
+    /// and 8 more for each number that it has to remember.
     /// A rule that recurses as its first or last step takes no room, and is not counted.
     #[must_use]
     pub fn max_depth(mut self, levels: usize) -> Self {

@@ -3,9 +3,9 @@
 use std::fmt;
 use std::mem::ManuallyDrop;
 
-use super::attempt::{Attempt, Mode, Terms};
-use super::{Error, Language, Limits, pool};
-use crate::cache::Dash;
+use super::attempt::{Attempt, Mode, Settings};
+use super::{Error, ErrorKind, Language, Limits, pool};
+use crate::cache::Verdict;
 use crate::compile::Mark;
 
 /// The extent and the marks of one frame. Its memory is used again once it is dropped, so copy out
@@ -58,25 +58,31 @@ impl fmt::Debug for Match {
     }
 }
 
+#[cold]
+fn no_such_start(start: usize) -> Error {
+    Error::new(ErrorKind::Invalid, 0, format!("the language has no start rule {start}"))
+}
+
 impl Language {
     /// Matches all of `input` against the start rule with this number, with the default limits. It
     /// copies nothing and, once warm, allocates nothing: use it on the fields of a message.
     ///
     /// # Errors
-    /// If the input does not match, or passes a limit.
-    ///
-    /// # Panics
-    /// If the language has no such start rule.
+    /// If the input does not match or passes a limit, or the language has no such start rule.
     #[inline(always)]
     pub fn scan_exact(&self, start: usize, input: &[u8]) -> Result<Match, Error> {
         self.attempt_exact(start, input).map(|attempt| Match::new(attempt, input.len(), 0))
     }
 
     fn attempt_exact(&self, start: usize, input: &[u8]) -> Result<Box<Attempt>, Error> {
-        let terms = Terms { language: &self.0, bounds: &Limits::DEFAULT.0, start, pause: false };
-        let mut attempt = pool::take(&terms, false);
-        if attempt.dash(&terms, input, true) != Dash::Complete
-            && let Err(error) = attempt.advance(&terms, input, Mode::Whole, &mut 0)
+        if start >= self.0.program.roots.len() {
+            return Err(no_such_start(start));
+        }
+        let settings =
+            Settings { language: &self.0, bounds: &Limits::DEFAULT.0, start, pause: false };
+        let mut attempt = pool::take(&settings, false);
+        if attempt.fast_path(&settings, input, true) != Verdict::Complete
+            && let Err(error) = attempt.advance(&settings, input, Mode::Whole, &mut 0)
         {
             pool::give_back(attempt);
             return Err(error);

@@ -2,7 +2,7 @@
 
 use std::cell::Cell;
 
-use super::attempt::{Attempt, Terms};
+use super::attempt::{Attempt, Settings};
 
 thread_local! {
     /// Two, since a protocol may scan a field while it holds the match of the message.
@@ -10,10 +10,10 @@ thread_local! {
 }
 
 #[inline(always)]
-pub(super) fn take(terms: &Terms<'_>, is_framed: bool) -> Box<Attempt> {
+pub(super) fn take(settings: &Settings<'_>, is_framed: bool) -> Box<Attempt> {
     let spare = SPARE.try_with(|[first, second]| first.take().or_else(|| second.take()));
     let mut attempt = spare.ok().flatten().unwrap_or_else(fresh);
-    attempt.begin(terms, is_framed);
+    attempt.begin(settings, is_framed);
     attempt
 }
 

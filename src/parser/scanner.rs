@@ -5,9 +5,9 @@ use std::mem::ManuallyDrop;
 
 use bytes::Bytes;
 
-use super::attempt::{Attempt, Mode, Progress, Terms};
+use super::attempt::{Attempt, Mode, Progress, Settings};
 use super::{Error, Frame, Language, Limits, Match, pool};
-use crate::cache::Dash;
+use crate::cache::Verdict;
 use crate::compile::Mark;
 use crate::derive::Exceeded;
 
@@ -35,8 +35,9 @@ const REREADS_PER_BYTE: u64 = 16;
 #[derive(Clone)]
 pub struct Scanner {
     language: Language,
+    former: Option<Box<Former>>,
     limits: Limits,
-    start: usize,
+    start: u32,
     pause: bool,
     /// Of the current frame, in the stream.
     offset: u64,
@@ -45,6 +46,14 @@ pub struct Scanner {
     reread: u64,
     attempt: Option<Box<Attempt>>,
     refusal: Option<Error>,
+}
+
+/// The language of the latest match, which may yet be made into a tree.
+#[derive(Clone)]
+struct Former {
+    language: Language,
+    /// Where the scanner left it.
+    offset: u64,
 }
 
 /// How far [`Scanner::scan`] got.
@@ -92,6 +101,7 @@ impl Scanner {
         let limits = Limits::DEFAULT;
         Self {
             language,
+            former: None,
             limits,
             start: 0,
             pause: false,
@@ -110,7 +120,7 @@ impl Scanner {
     /// [`restart`](Self::restart).
     #[inline(always)]
     pub fn scan(&mut self, buffered: &[u8]) -> Result<Scan, Error> {
-        let status = self.dash(buffered);
+        let status = self.fast_path(buffered);
         self.report(status)
     }
 
@@ -124,36 +134,39 @@ impl Scanner {
     }
 
     pub(super) fn advance(&mut self, buffered: &[u8], mode: Mode) -> Result<Scan, Error> {
-        let status =
-            if mode == Mode::Frame { self.dash(buffered) } else { self.walk(buffered, mode) };
+        let status = if mode == Mode::Frame {
+            self.fast_path(buffered)
+        } else {
+            self.slow_path(buffered, mode)
+        };
         self.report(status)
     }
 
-    fn dash(&mut self, buffered: &[u8]) -> Status {
+    fn fast_path(&mut self, buffered: &[u8]) -> Status {
         if buffered.is_empty() && self.refusal.is_none() {
             return Status::Incomplete;
         }
         if self.refusal.is_none() && self.reread == 0 {
-            let (attempt, terms, _) = self.attempt(Mode::Frame);
-            match attempt.dash(&terms, buffered, false) {
-                Dash::Starved => return Status::Incomplete,
-                Dash::Complete => return Status::Complete,
-                Dash::Unfinished => {}
+            let (attempt, settings, _) = self.attempt(Mode::Frame);
+            match attempt.fast_path(&settings, buffered, false) {
+                Verdict::Starved => return Status::Incomplete,
+                Verdict::Complete => return Status::Complete,
+                Verdict::Unfinished => {}
             }
         }
-        self.walk(buffered, Mode::Frame)
+        self.slow_path(buffered, Mode::Frame)
     }
 
     #[inline(never)]
-    fn walk(&mut self, buffered: &[u8], mode: Mode) -> Status {
+    fn slow_path(&mut self, buffered: &[u8], mode: Mode) -> Status {
         if self.refusal.is_some() {
             return Status::Refused;
         }
         if buffered.is_empty() && mode.is_framed() {
             return Status::Incomplete;
         }
-        let (attempt, terms, spent) = self.attempt(mode);
-        match attempt.advance(&terms, buffered, mode, spent) {
+        let (attempt, settings, spent) = self.attempt(mode);
+        match attempt.advance(&settings, buffered, mode, spent) {
             Ok(Progress::Incomplete) => Status::Incomplete,
             Ok(Progress::Paused) => Status::Paused,
             Ok(Progress::Complete { len, reread }) => {
@@ -205,17 +218,17 @@ impl Scanner {
 
     /// The frame in the making, what it is held to, and the work spent.
     #[inline(always)]
-    pub(super) fn attempt(&mut self, mode: Mode) -> (&mut Attempt, Terms<'_>, &mut u64) {
-        let terms = Terms {
+    pub(super) fn attempt(&mut self, mode: Mode) -> (&mut Attempt, Settings<'_>, &mut u64) {
+        let settings = Settings {
             language: &self.language.0,
             bounds: &self.limits.0,
-            start: self.start,
+            start: self.start as usize,
             pause: self.pause,
         };
         self.attempt.take_if(|attempt| mode.is_framed() && !attempt.is_framed);
         (
-            self.attempt.get_or_insert_with(|| pool::take(&terms, mode.is_framed())),
-            terms,
+            self.attempt.get_or_insert_with(|| pool::take(&settings, mode.is_framed())),
+            settings,
             &mut self.spent,
         )
     }
@@ -235,21 +248,19 @@ impl Scanner {
         Status::Refused
     }
 
-    /// Makes a tree of a match from this scanner. `bytes` is the frame, taken off the buffer. Call it
-    /// before any [`set_language`](Self::set_language): the tree's names are those of the language in use.
+    /// Makes a tree of a match from this scanner. `bytes` is the frame, taken off the buffer.
     ///
     /// # Panics
-    /// If `bytes` is not as long as the match.
+    /// If `bytes` is not as long as the match, or the match is of neither the language in use nor
+    /// that of the scanner's latest match.
     pub fn frame(&self, mut matched: Match, bytes: Bytes) -> Frame {
         assert_eq!(bytes.len(), matched.len, "these are not the bytes of the match");
         let attempt = matched.attempt.as_mut().expect("it is there until the match is dropped");
-        Frame::new(
-            bytes,
-            matched.offset,
-            attempt.names(&self.language.0.names),
-            attempt.start,
-            attempt.marks(),
-        )
+        let mut known =
+            [&self.language].into_iter().chain(self.former.as_ref().map(|it| &it.language));
+        let language = known.find(|language| language.0.id == attempt.language_id);
+        let names = attempt.names(&language.expect("the match is of another language").0.names);
+        Frame::new(bytes, matched.offset, names, attempt.start, attempt.marks())
     }
 
     /// The marks of the unfinished or refused frame that are already certain. Off the cached path
@@ -292,7 +303,11 @@ impl Scanner {
     /// from its first byte.
     pub fn set_language(&mut self, language: &Language) {
         self.abandon();
-        (self.language, self.start) = (language.clone(), 0);
+        let language = std::mem::replace(&mut self.language, language.clone());
+        if self.offset != self.former.as_ref().map_or(0, |former| former.offset) {
+            self.former = Some(Box::new(Former { language, offset: self.offset }));
+        }
+        self.start = 0;
     }
 
     /// Goes on with the [start rule](crate::LanguageBuilder::start) of this number. If that is a
@@ -302,13 +317,13 @@ impl Scanner {
     /// If the language has no such start rule.
     #[inline]
     pub fn set_start(&mut self, start: usize) {
-        if start != self.start {
+        if start != self.start as usize {
             assert!(
                 start < self.language.0.names.starts.len(),
                 "the language has no start rule {start}"
             );
             self.abandon();
-            self.start = start;
+            self.start = start as u32;
         }
     }
 
@@ -335,7 +350,7 @@ impl Scanner {
 
 impl fmt::Debug for Scanner {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let start = &self.language.0.names.starts[self.start];
+        let start = &self.language.0.names.starts[self.start as usize];
         f.debug_struct("Scanner")
             .field("start", start)
             .field("offset", &self.offset)

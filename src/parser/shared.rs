@@ -8,6 +8,8 @@ use crate::cache::Cache;
 use crate::compile::Program;
 
 pub(super) struct Shared {
+    /// No other language has it.
+    pub(super) id: usize,
     pub(super) program: Arc<Program>,
     pub(super) cache: Option<Cache>,
     pub(super) names: Arc<Names>,
@@ -17,6 +19,19 @@ pub(super) struct Shared {
 }
 
 impl Shared {
+    pub(super) fn new(program: Arc<Program>, cache: Option<Cache>, names: Names) -> Self {
+        static LANGUAGES: AtomicUsize = AtomicUsize::new(0);
+        Self {
+            id: LANGUAGES.fetch_add(1, Ordering::Relaxed),
+            program,
+            cache,
+            names: Arc::new(names),
+            peak_derivative: AtomicUsize::new(0),
+            peak_tails: AtomicUsize::new(0),
+            uncached_frames: AtomicU64::new(0),
+        }
+    }
+
     fn raise(peak: &AtomicUsize, value: usize) {
         // Looking first keeps the cache line shared between threads.
         if value > peak.load(Ordering::Relaxed) {

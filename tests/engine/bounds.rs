@@ -133,10 +133,12 @@ fn a_long_length_field_is_read_once_however_many_elements_it_counts() {
 
 #[test]
 fn work_at_the_very_end_of_a_step_is_paid_for() {
-    let rows =
-        abnf("s = n \":\" *<n(ALPHA)>\nn = 1*DIGIT").limits(Limits::default().max_work(9000));
-    let refusal = rows.refusal("0".repeat(8000) + "1:" + &"a".repeat(100));
-    assert!(refusal.starts_with("max_work@"), "{refusal}");
+    let rows = abnf("s = n \":\" *<n(ALPHA)>\nn = 1*DIGIT").uncached;
+    let input = "0".repeat(8000) + "1:" + &"a".repeat(100);
+    for chunk in [3, usize::MAX] {
+        let refusal = parse(&rows, Limits::default().max_work(9000), input.as_bytes(), chunk);
+        assert_eq!(refusal.unwrap_err().limit_name(), Some("max_work"));
+    }
 }
 
 #[test]

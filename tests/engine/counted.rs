@@ -36,13 +36,14 @@ size = 1*DIGIT"#,
     assert_eq!(grammar.tree("*2:*2:$1:a*0:$3:abc"), tree);
     assert_eq!(grammar.refusal("*2:$3:a1"), "syntax@7");
     assert_eq!(grammar.frames("*1:$0:*0:*2:$1:a"), ["*1:$0:", "*0:", "truncated@16"]);
+    assert!(grammar.parse("*1:".repeat(1000) + "$1:a").is_ok());
     assert!(grammar.stayed_cached() && grammar.cached.explore().is_closed());
 }
 
 #[test]
 fn an_inner_size_does_not_hide_the_outer_one_afterwards() {
     let grammar = abnf("s = size inner <size(\"o\")>\ninner = size <size(\"i\")>\nsize = DIGIT");
-    assert!(grammar.parse("12iio").is_ok());
+    assert!(grammar.parse("12iio").is_ok() && grammar.stayed_cached());
     assert_eq!(grammar.refusal("12iioo"), "syntax@5");
 }
 
@@ -52,6 +53,54 @@ fn a_size_inside_an_earlier_rule_counts_when_no_enclosing_rule_has_one() {
         abnf("s = head body\nhead = \"L\" size \":\"\nbody = <size(ALPHA)>\nsize = 1*DIGIT");
     assert_eq!(grammar.tree("L2:ab"), r#"s(head(size"2") body"ab")"#);
     assert!(grammar.stayed_cached());
+}
+
+#[test]
+fn a_size_is_found_however_the_rule_that_holds_it_is_made() {
+    let holders = [
+        ("h = n \";\" k\nk = \"(\" *k \")\"", "2;(())"),
+        ("h = \"(\" h \")\" / n \";\"", "((2;))"),
+        ("h = \"-\" h / n \";\"", "--2;"),
+        ("h = n m <m(\"-\")>\nm = DIGIT", "23---"),
+        ("h = n <n(\"-\")> \";\"", "2--;"),
+        ("h = n <n(item)> \";\"\nitem = n <n(\"-\")>", "201-;"),
+        ("h = 2*100(n \",\") \";\"", "1,2,;"),
+        ("h = <any pair except \"0;\">\npair = n \";\"", "2;"),
+        ("h = m <m(n)> \";\"\nm = DIGIT", "212;"),
+    ];
+    for (holder, head) in holders {
+        let grammar = abnf(&format!("s = h <n(ALPHA)>\nn = DIGIT\n{holder}"));
+        let frames = grammar.frames(format!("{head}xy{head}x"));
+        assert_eq!(
+            frames,
+            [format!("{head}xy"), format!("truncated@{}", 2 * head.len() + 3)],
+            "{holder}"
+        );
+        assert!(grammar.stayed_cached() && grammar.cached.explore().is_closed(), "{holder}");
+    }
+}
+
+#[test]
+fn a_direct_size_comes_first_and_one_that_a_sub_rule_has_used_comes_last() {
+    let grammar = abnf(
+        "s = [n] \":\" [lends] \":\" [uses] \":\" <n(\"x\")>\nlends = n\nuses = n <n(\"-\")>\nn = DIGIT",
+    );
+    for input in ["1:2:3---:x", ":2:3---:xx", "::3---:xxx"] {
+        assert_eq!(grammar.frames(input), [input]);
+    }
+    assert!(grammar.stayed_cached());
+}
+
+#[test]
+fn a_counted_element_stays_cached_beside_other_alternatives() {
+    let grammar = abnf(
+        "s = n \":\" (<n(ALPHA)> \".\" / *ALPHA \"!\" / <n(pair)> \"?\")\npair = 2ALPHA\nn = DIGIT",
+    );
+    assert_eq!(
+        grammar.frames("2:ab.2:abc!2:abcd?2:abc."),
+        ["2:ab.", "2:abc!", "2:abcd?", "syntax@23"]
+    );
+    assert!(grammar.stayed_cached() && grammar.cached.explore().is_closed());
 }
 
 #[test]

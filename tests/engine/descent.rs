@@ -101,6 +101,7 @@ impl<'a> Descent<'a> {
                 }
                 _ => 0,
             },
+            Term::Variable(_) | Term::Sized(..) => panic!("that needs a context"),
             _ => self.ends(term, 1 << at),
         }
     }

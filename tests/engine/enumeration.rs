@@ -130,6 +130,7 @@ impl Lister<'_> {
                     vec![(**element).clone(); usize::from(self.input[span.start] - b'0')];
                 self.pairs(between, &Term::Sequence(elements), span.start + 1..span.end, 0)
             }
+            _ => panic!("that needs a context"),
         }
     }
 

@@ -3,6 +3,7 @@
 mod ascent;
 mod bounds;
 mod combinators;
+mod context;
 mod counted;
 mod descent;
 mod enumeration;

@@ -4,6 +4,8 @@ use fastrand::Rng;
 use wiregram::expr::{SizeFormat, byte, choice, counted, rule, sequence};
 use wiregram::{ByteSet, Expr, Grammar};
 
+use crate::{context, descent};
+
 #[derive(Clone, Debug)]
 pub enum Term {
     Bytes(Vec<u8>),
@@ -15,6 +17,31 @@ pub enum Term {
     Except(Box<Term>, Box<Term>),
     /// A digit up to 2, the first term, and that many of the second.
     Counted(Box<Term>, Box<Term>),
+    /// A reference to a rule that later parts depend on. Variable `n` is up to `n + 1` digits.
+    Variable(usize),
+    /// As many of the term as the variable said, wherever that was matched.
+    Sized(usize, Box<Term>),
+}
+
+pub const VARIABLES: usize = 2;
+
+impl Term {
+    fn parts(&self) -> Vec<&Term> {
+        match self {
+            Term::Sequence(parts) | Term::Choice(parts) => parts.iter().collect(),
+            Term::Bytes(_) | Term::Rule(_) | Term::Variable(_) | Term::Repeat(_, _, Some(0)) => {
+                Vec::new()
+            }
+            Term::Repeat(only, ..) | Term::Sized(_, only) => vec![only],
+            Term::Both(one, other) | Term::Except(one, other) | Term::Counted(one, other) => {
+                vec![one, other]
+            }
+        }
+    }
+
+    fn reads(&self, variable: usize) -> bool {
+        matches!(*self, Term::Sized(read, _) if read == variable)
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -22,12 +49,15 @@ pub enum Features {
     ContextFree,
     Boolean,
     Counted,
+    /// Sizes that lie anywhere, mixed with recursion.
+    Variables,
 }
 
 #[derive(Debug)]
 pub struct Model {
     pub rules: Vec<Term>,
     pub captured: Vec<bool>,
+    features: Features,
     alphabet: &'static [u8],
 }
 
@@ -35,18 +65,62 @@ pub fn name(rule: usize) -> String {
     format!("r{rule}")
 }
 
+fn variable(index: usize) -> String {
+    format!("v{index}")
+}
+
 impl Model {
     pub fn random(random: &mut Rng, features: Features) -> Self {
         let count = random.usize(1..=4);
-        let alphabet: &[u8] = if features == Features::Counted { b"ab012" } else { b"abc" };
+        let has_numbers = !matches!(features, Features::ContextFree | Features::Boolean);
+        let alphabet: &[u8] = if has_numbers { b"ab012" } else { b"abc" };
         let mut maker = Maker { random, features, count, alphabet };
-        let rules = (0..count).map(|_| maker.term(3)).collect();
-        Self { rules, captured: (0..count).map(|_| random.u8(..4) > 0).collect(), alphabet }
+        let mut rules: Vec<Term> = (0..count).map(|_| maker.term(3)).collect();
+        if features == Features::Variables && maker.random.bool() {
+            // Leads the start rule to look for a size inside another.
+            let last = Term::Sized(maker.random.usize(..VARIABLES), Box::new(maker.bytes()));
+            rules[0] = Term::Sequence(vec![Term::Rule(count - 1), maker.term(1), last]);
+        }
+        Self {
+            rules,
+            captured: (0..count).map(|_| random.u8(..4) > 0).collect(),
+            features,
+            alphabet,
+        }
+    }
+
+    /// By an independent recogniser. `None` if that cannot tell.
+    pub fn accepts(&self, input: &[u8]) -> Option<bool> {
+        match self.features {
+            Features::Variables => context::accepts(self, input),
+            _ => Some(descent::accepts(self, input)),
+        }
+    }
+
+    /// Whether `rule` reads `variable`, at any depth.
+    pub fn uses(&self, rule: usize, variable: usize) -> bool {
+        let (mut pending, mut seen) = (vec![&self.rules[rule]], vec![rule]);
+        while let Some(term) = pending.pop() {
+            match *term {
+                _ if term.reads(variable) => return true,
+                Term::Rule(other) if !seen.contains(&other) => {
+                    seen.push(other);
+                    pending.push(&self.rules[other]);
+                }
+                _ => pending.extend(term.parts()),
+            }
+        }
+        false
     }
 
     pub fn grammar(&self) -> Grammar {
         let mut grammar = Grammar::new();
         let mut sizes = 0;
+        for index in (0..VARIABLES).filter(|_| self.features == Features::Variables) {
+            grammar
+                .define(&variable(index), byte(b'0'..=b'2').repeat(1..=index as u64 + 1))
+                .unwrap();
+        }
         for (index, term) in self.rules.iter().enumerate() {
             let body = expr(term, &mut grammar, &mut sizes);
             grammar.define(&name(index), body).unwrap();
@@ -94,6 +168,16 @@ impl Model {
                 times(between, 1, random, out);
                 times(element, count.into(), random, out);
             }
+            Term::Variable(index) => {
+                out.extend((random.usize(..=*index) > 0).then_some(b'0'));
+                out.push(random.u8(b'0'..=b'2'));
+            }
+            Term::Sized(_, element) => {
+                // Mostly one of the latest digits is the right one.
+                let digits = out.iter().rev().filter(|byte| byte.is_ascii_digit());
+                let digit = random.choice(digits.take(2).copied().collect::<Vec<_>>());
+                times(element, digit.map_or(0, |digit| usize::from(digit - b'0')), random, out);
+            }
         }
     }
 }
@@ -118,6 +202,8 @@ fn expr(term: &Term, grammar: &mut Grammar, sizes: &mut usize) -> Expr {
             grammar.define(&format!("counted{sizes}"), body).unwrap();
             rule(&format!("counted{sizes}"))
         }
+        Term::Variable(index) => rule(&variable(*index)),
+        Term::Sized(index, element) => counted(&variable(*index), SizeFormat::Decimal, of(element)),
     }
 }
 
@@ -142,7 +228,21 @@ impl Maker<'_> {
         Box::new(self.term(depth - 1))
     }
 
+    /// A term that sets or reads a variable.
+    fn contextual(&mut self, depth: usize) -> Term {
+        let variable = self.random.usize(..VARIABLES);
+        match self.random.u8(..if depth == 0 { 1 } else { 8 }) {
+            0..=1 => Term::Variable(variable),
+            2..=3 => Term::Sequence(vec![Term::Variable(variable), self.term(depth - 1)]),
+            4 => Term::Except(self.boxed(depth), Box::new(self.bytes())),
+            _ => Term::Sized(variable, self.boxed(depth.min(2))),
+        }
+    }
+
     fn term(&mut self, depth: usize) -> Term {
+        if self.features == Features::Variables && self.random.u8(..3) == 0 {
+            return self.contextual(depth);
+        }
         let (count, few) = (self.random.usize(2..=3), self.random.usize(..3));
         match (self.random.u8(..if depth == 0 { 5 } else { 20 }), self.features) {
             (0..=2, _) => self.bytes(),

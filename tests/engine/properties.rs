@@ -5,10 +5,11 @@ use wiregram::analysis::Generator;
 use wiregram::{ErrorKind, Frame, Grammar, Language, Limits};
 
 use crate::enumeration::{self, Uncountable};
-use crate::model::{Features, Model};
+use crate::model::{Features, Model, VARIABLES};
 use crate::{ascent, descent, support};
 
-const ALL_FEATURES: [Features; 3] = [Features::ContextFree, Features::Boolean, Features::Counted];
+const ALL_FEATURES: [Features; 4] =
+    [Features::ContextFree, Features::Boolean, Features::Counted, Features::Variables];
 
 struct Case {
     model: Model,
@@ -33,7 +34,11 @@ fn case(seed: u64, features: Features) -> Option<Case> {
     let builder =
         Language::builder(&grammar).start("r0").captures(captures.iter().map(String::as_str));
     if let Err(error) = builder.clone().build() {
-        assert!(error.message().contains("recurses through a complement"), "{error}");
+        let is_expected = |fault| error.message().contains(fault);
+        assert!(
+            is_expected("recurses through a complement") || is_expected("comes before"),
+            "{error}"
+        );
         return None;
     }
     let languages =
@@ -93,7 +98,7 @@ fn verdicts_agree_with_recursive_descent() {
     let mut accepted = 0;
     for Case { model, languages, mut random, label, .. } in cases(&ALL_FEATURES, 500) {
         for input in (0..8).map(|_| model.input(&mut random, 14)) {
-            let expected = descent::accepts(&model, &input);
+            let Some(expected) = model.accepts(&input) else { continue };
             assert_eq!(
                 languages[1].parse(&input).is_ok(),
                 expected,
@@ -107,6 +112,26 @@ fn verdicts_agree_with_recursive_descent() {
 }
 
 #[test]
+fn sizes_are_found_wherever_they_lie() {
+    let mut accepted = 0;
+    for Case { model, languages, mut random, label, .. } in cases(&[Features::Variables], 3000) {
+        for input in (0..8).map(|_| model.input(&mut random, 10)) {
+            let Some(expected) = model.accepts(&input) else { continue };
+            for language in &languages[..2] {
+                assert_eq!(
+                    language.parse(&input).is_ok(),
+                    expected,
+                    "{}, {label}",
+                    input.escape_ascii()
+                );
+            }
+            accepted += usize::from(expected && (0..VARIABLES).any(|it| model.uses(0, it)));
+        }
+    }
+    assert!(accepted > 1000, "only {accepted} inputs matched");
+}
+
+#[test]
 fn generated_inputs_match_on_both_paths_and_by_recursive_descent() {
     let mut checked = 0;
     for Case { model, grammar, languages, mut random, label } in cases(&ALL_FEATURES, 100) {
@@ -116,7 +141,7 @@ fn generated_inputs_match_on_both_paths_and_by_recursive_descent() {
             (0..4).map_while(|_| generator.generate().ok()).filter(|input| input.len() < 30)
         {
             let label = format!("{}, {label}", input.escape_ascii());
-            assert!(descent::accepts(&model, &input), "{label}");
+            assert_ne!(model.accepts(&input), Some(false), "{label}");
             assert_eq!(
                 languages[0].parse(&input).unwrap(),
                 languages[1].parse(&input).unwrap(),
@@ -171,7 +196,7 @@ fn refusals_come_at_the_first_impossible_byte_and_say_what_could_have_come() {
 
 #[test]
 fn each_frame_is_the_longest_match() {
-    for Case { model, languages, mut random, label, .. } in cases(&ALL_FEATURES, 200) {
+    for Case { model, languages, mut random, label, .. } in cases(&ALL_FEATURES[..3], 200) {
         let input: Vec<u8> = (0..3).flat_map(|_| model.input(&mut random, 5)).collect();
         let (mut rest, mut expected) = (&input[..], Vec::new());
         while let Some(len) = (1..=rest.len()).rfind(|&len| descent::accepts(&model, &rest[..len]))
@@ -191,7 +216,7 @@ fn each_frame_is_the_longest_match() {
 #[test]
 fn forests_hold_exactly_the_parses_that_brute_force_finds() {
     let (mut ambiguous, mut infinite) = (0, 0);
-    for Case { model, languages, mut random, label, .. } in cases(&ALL_FEATURES, 400) {
+    for Case { model, languages, mut random, label, .. } in cases(&ALL_FEATURES[..3], 400) {
         for input in (0..4).map(|_| model.input(&mut random, 6)) {
             let Ok(forest) = languages[1].forest(&input) else { continue };
             let label = format!("{}, {label}", input.escape_ascii());

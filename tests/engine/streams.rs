@@ -7,7 +7,7 @@ use bytes::BytesMut;
 use futures::{FutureExt, StreamExt};
 use tokio_test::io::{Builder, Mock};
 use tokio_util::codec::{Decoder, FramedRead};
-use wiregram::{ErrorKind, FrameCodec, Grammar, Language, Parser, Scanner};
+use wiregram::{Error, ErrorKind, FrameCodec, Grammar, Language, Parser, Scan, Scanner};
 
 use crate::support::brief;
 
@@ -115,4 +115,43 @@ fn asking_about_a_buffer_of_several_frames_does_not_end_the_stream() {
         assert_eq!(brief(&parser.next_frame().unwrap_err()), "syntax@4");
         assert_eq!(brief(&parser.check_prefix().unwrap_err()), "syntax@4");
     }
+}
+
+#[test]
+fn a_match_keeps_its_names_when_the_language_changes() {
+    let grammar = Grammar::from_abnf("pair = key value LF\nkey = ALPHA\nvalue = DIGIT").unwrap();
+    let mut scanner = grammar.compile("pair", ["key", "value"]).unwrap().scanner();
+    let Ok(Scan::Complete(matched)) = scanner.scan(b"a1\n") else { panic!() };
+    for rule in ["key", "value"] {
+        scanner.set_language(&grammar.compile(rule, []).unwrap());
+    }
+    let frame = scanner.frame(matched, "a1\n".into());
+    assert_eq!(format!("{frame:?}"), r#"pair(key"a" value"1")"#);
+}
+
+#[test]
+fn misuse_gives_errors_and_no_panic() {
+    let lines = Grammar::from_abnf("line = *ALPHA LF").unwrap().compile("line", []).unwrap();
+    assert_eq!(
+        lines.scan_exact(1, b"a\n").unwrap_err().message(),
+        "the language has no start rule 1"
+    );
+
+    let (mut codec, mut buffer) = (lines.codec(), BytesMut::from("abcdef"));
+    assert!(codec.decode(&mut buffer).unwrap().is_none());
+    assert_eq!(codec.decode(&mut "a\n".into()).unwrap_err().kind(), ErrorKind::Invalid);
+}
+
+#[test]
+fn errors_survive_a_trip_through_io_errors() {
+    let lines = Grammar::from_abnf("line = *ALPHA LF").unwrap().compile("line", []).unwrap();
+    let refusal = Error::from(io::Error::from(lines.parse("ab1").unwrap_err()));
+    assert_eq!(
+        (refusal.kind(), refusal.offset(), refusal.found()),
+        (ErrorKind::Syntax, 2, Some(b'1'))
+    );
+
+    let failure = Error::from(io::Error::from(io::ErrorKind::BrokenPipe));
+    let source = std::error::Error::source(&failure).and_then(|it| it.downcast_ref::<io::Error>());
+    assert_eq!(source.map(io::Error::kind), Some(io::ErrorKind::BrokenPipe));
 }

@@ -6,9 +6,9 @@ use super::judge::Judge;
 use super::plan::Plan;
 use super::random::Random;
 use super::sizes::{self, Matches};
-use crate::analysis::model::{Node, NodeId};
 use crate::grammar::expr::{SizeFormat, rule};
 use crate::grammar::{Expr, Kind};
+use crate::resolve::{Node, NodeId};
 
 /// For all attempts at one input together.
 pub(super) const MAX_STEPS: u64 = 1 << 24;
@@ -158,7 +158,7 @@ impl<'a> Attempt<'a> {
                 self.push(place.chosen(body), more);
                 self.push(place.at(body), min);
             }
-            Node::Call(only) => self.push(place.at(only), 1),
+            Node::Reference(only) => self.push(place.at(only), 1),
             Node::Rule { body } if plan.is_context_free => self.push(place.at(body), 1),
             Node::Rule { body } | Node::Filter { body, .. } | Node::Bind { first: body } => {
                 self.enter(place, body, 0)

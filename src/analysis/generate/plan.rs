@@ -1,8 +1,9 @@
 //! What the generator knows about an expression before it makes any choice.
 
 use crate::analysis::facts;
-use crate::analysis::model::{Model, Node};
+use crate::analysis::model::Model;
 use crate::grammar::{Expr, Grammar};
+use crate::resolve::Node;
 
 /// One alternative is at most this many times likelier than another.
 const MAX_VARIETY: u64 = 16;
@@ -21,7 +22,7 @@ impl Plan {
     pub(super) fn new(grammar: &Grammar, root: Expr) -> Self {
         let model = Model::new(grammar, &[root]);
         let variety = model.solve(1, |id, variety| {
-            let below = model.nodes[id].children().into_iter().map(|child| variety[child]);
+            let below = model.nodes[id].children().map(|child| variety[child]);
             let own = match model.nodes[id] {
                 Node::Choice(_) => below.sum(),
                 _ => below.max().unwrap_or(1),

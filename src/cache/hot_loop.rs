@@ -1,4 +1,4 @@
-//! The hot loop: runs, strides and plain edges, for as long as they are all that is needed.
+//! The hot loop: runs, strides and plain transitions, for as long as they are all that is needed.
 //!
 //! Its speed is set by what each step has to wait for. The next state comes from a predicted branch,
 //! and a run's mask from that state and the current block, so neither waits for the position. Only a
@@ -14,15 +14,15 @@ use super::lanes::{BLOCK, Lanes, WINDOW};
 use crate::compile::Mark;
 use crate::derive::Bounds;
 
-/// A stride or a plain edge.
-struct Hop<'m> {
+/// A stride or a plain transition.
+struct Step<'m> {
     marks: &'m MarkBlock,
     length: usize,
     target: &'m State<'m>,
 }
 
-/// The parts of a cursor that a sprint changes, where they can stay in registers.
-struct Runner<'a, 'm> {
+/// The parts of a cursor that the loop changes, where the processor can keep them at hand.
+struct Locals<'a, 'm> {
     state: &'m State<'m>,
     /// The position is their sum. Only the offset depends on the input.
     base: usize,
@@ -34,7 +34,7 @@ struct Runner<'a, 'm> {
 impl Cursor {
     /// Goes as far as it can from `state`, and gives the state there.
     #[inline(always)]
-    pub(super) fn sprint<'m, L: Lanes>(
+    pub(super) fn hot_loop<'m, L: Lanes>(
         &mut self,
         lanes: L,
         state: &'m State<'m>,
@@ -42,31 +42,31 @@ impl Cursor {
         bounds: &Bounds,
     ) -> &'m State<'m> {
         let (base, written) = (self.position, self.written);
-        let mut runner = Runner { state, base, offset: 0, marks: &mut self.marks, written };
-        // Errands are run out here, so that the loops inside hold no call and spill nothing.
-        while let Some(stride) = runner.run(lanes, input)
-            && let Some(errand) = stride.errand
-            && stride.marks.write(runner.marks, runner.written, runner.position())
-            && self.ledger.run(errand, runner.position(), 0, bounds.depth)
+        let mut locals = Locals { state, base, offset: 0, marks: &mut self.marks, written };
+        // Operations are applied out here, so that the loops inside hold no call and spill nothing.
+        while let Some(stride) = locals.run(lanes, input)
+            && let Some(operations) = stride.operations
+            && stride.marks.write(locals.marks, locals.written, locals.position())
+            && self.memory.apply(operations, locals.position(), bounds.depth)
         {
-            runner.advance(&stride.hop());
+            locals.advance(&stride.step());
         }
-        (self.position, self.written) = (runner.position(), runner.written);
-        runner.state
+        (self.position, self.written) = (locals.position(), locals.written);
+        locals.state
     }
 }
 
-/// Why there is no hop: the stride that fits has an errand, or `None` if nothing fits.
-type Halt<'m> = Option<&'m Stride<'m>>;
+/// Why there is no step: the stride that fits has operations, or `None` if nothing fits.
+type Exit<'m> = Option<&'m Stride<'m>>;
 
-impl<'m> Runner<'_, 'm> {
+impl<'m> Locals<'_, 'm> {
     #[inline(always)]
     fn position(&self) -> usize {
         self.base + self.offset
     }
 
     #[inline(always)]
-    fn run<L: Lanes>(&mut self, lanes: L, input: &[u8]) -> Halt<'m> {
+    fn run<L: Lanes>(&mut self, lanes: L, input: &[u8]) -> Exit<'m> {
         while L::LOOKS_AHEAD
             && let Some(bytes) =
                 input.get(self.base..).and_then(<[u8]>::first_chunk::<{ BLOCK + WINDOW }>)
@@ -81,8 +81,8 @@ impl<'m> Runner<'_, 'm> {
                     self.offset = end;
                 }
                 let ahead = bytes[self.offset..].first_chunk().expect("a window follows the block");
-                if let Err(halt) = self.hop(lanes, Some(lanes.window(ahead)), ahead) {
-                    return halt;
+                if let Err(exit) = self.step(lanes, Some(lanes.window(ahead)), ahead) {
+                    return exit;
                 }
             }
             (self.base, self.offset) = (self.base + BLOCK, self.offset - BLOCK);
@@ -92,49 +92,53 @@ impl<'m> Runner<'_, 'm> {
                 self.offset = lanes.skip(run, input, self.position()) - self.base;
             }
             let position = self.position();
-            if let Err(halt) = self.hop(lanes, lanes.window_at(input, position), &input[position..])
+            if let Err(exit) =
+                self.step(lanes, lanes.window_at(input, position), &input[position..])
             {
-                return halt;
+                return exit;
             }
         }
         None
     }
 
     #[inline(always)]
-    fn hop<L: Lanes>(
+    fn step<L: Lanes>(
         &mut self,
         lanes: L,
         window: Option<L::Window>,
         ahead: &[u8],
-    ) -> Result<(), Halt<'m>> {
-        let hop = next_hop(lanes, self.state, window, ahead)?;
+    ) -> Result<(), Exit<'m>> {
+        let step = next_step(lanes, self.state, window, ahead)?;
         let position = self.position();
-        hop.marks.write(self.marks, self.written, position).then(|| self.advance(&hop)).ok_or(None)
+        step.marks
+            .write(self.marks, self.written, position)
+            .then(|| self.advance(&step))
+            .ok_or(None)
     }
 
     #[inline(always)]
-    fn advance(&mut self, hop: &Hop<'m>) {
-        self.state = hop.target;
-        self.offset += hop.length;
-        self.written += hop.marks.len;
+    fn advance(&mut self, step: &Step<'m>) {
+        self.state = step.target;
+        self.offset += step.length;
+        self.written += step.marks.len;
     }
 }
 
 #[inline(always)]
-fn next_hop<'m, L: Lanes>(
+fn next_step<'m, L: Lanes>(
     lanes: L,
     state: &'m State<'m>,
     window: Option<L::Window>,
     ahead: &[u8],
-) -> Result<Hop<'m>, Halt<'m>> {
+) -> Result<Step<'m>, Exit<'m>> {
     let take = |stride: &'m Stride<'m>| {
-        if stride.errand.is_none() { Ok(stride.hop()) } else { Err(Some(stride)) }
+        if stride.operations.is_none() { Ok(stride.step()) } else { Err(Some(stride)) }
     };
-    if let Some((window, favourite)) = window.zip(state.favourite.get()) {
-        if favourite.fits(lanes, window, ahead) {
-            return take(favourite);
+    if let Some((window, first_stride)) = window.zip(state.first_stride.get()) {
+        if first_stride.fits(lanes, window, ahead) {
+            return take(first_stride);
         }
-        for slot in &state.runners_up {
+        for slot in &state.more_strides {
             let Some(stride) = slot.get() else { break };
             if stride.fits(lanes, window, ahead) {
                 return take(stride);
@@ -143,21 +147,21 @@ fn next_hop<'m, L: Lanes>(
     }
     // A branch, where the table would keep the end of a frame waiting for its loads.
     let byte = ahead.first().filter(|_| state.goes_on).ok_or(None)?;
-    let slot = state.edges.get(usize::from(state.class_of[usize::from(*byte)]));
-    let edge = slot.and_then(OnceRef::get).ok_or(None)?;
+    let slot = state.transitions.get(usize::from(state.class_of[usize::from(*byte)]));
+    let transition = slot.and_then(OnceRef::get).ok_or(None)?;
     if let Some(window) = window {
-        let mut next = edge.strides.get();
+        let mut next = transition.strides.get();
         while let Some(stride) = next {
             if stride.fits(lanes, window, ahead) {
                 return take(stride);
             }
             next = stride.next.get();
         }
-        if edge.wants_trace(ahead.len()) {
+        if transition.wants_trace(ahead.len()) {
             return Err(None);
         }
     }
-    Ok(Hop { marks: edge.plain.as_ref().ok_or(None)?, length: 1, target: edge.target })
+    Ok(Step { marks: transition.plain.as_ref().ok_or(None)?, length: 1, target: transition.target })
 }
 
 impl<'m> Stride<'m> {
@@ -169,8 +173,8 @@ impl<'m> Stride<'m> {
     }
 
     #[inline(always)]
-    fn hop(&'m self) -> Hop<'m> {
-        Hop { marks: &self.marks, length: self.length as usize, target: self.target }
+    fn step(&'m self) -> Step<'m> {
+        Step { marks: &self.marks, length: self.length as usize, target: self.target }
     }
 }
 

@@ -1,0 +1,89 @@
+//! Makes the parts of the graph, and counts their bytes.
+
+mod links;
+mod queries;
+mod states;
+
+use std::sync::Arc;
+
+use bumpalo_herd::Herd;
+use hashbrown::HashMap;
+
+use super::arena::Arena;
+use super::continuation::Stacks;
+use super::graph::{Branch, Key, State, Stride};
+use super::lanes::Run;
+use super::memory::Operations;
+use crate::compile::Program;
+use crate::grammar::ByteSet;
+
+pub(super) struct Builder<'m> {
+    program: Arc<Program>,
+    arena: Arena<'m>,
+    /// Strides have a share of their own, so they cannot crowd out a grammar whose states close.
+    stride_arena: Arena<'m>,
+    stacks: Stacks,
+    states: HashMap<Key<'m>, &'m State<'m>>,
+    runs: HashMap<ByteSet, &'m Run>,
+    forks: u32,
+    unpublished: (Vec<&'m State<'m>>, Vec<&'m [Branch<'m>]>),
+    budget: usize,
+    pub(super) largest_state: usize,
+}
+
+impl<'m> Builder<'m> {
+    pub(super) fn new(program: &Arc<Program>, herd: &'m Herd, budget: usize) -> Self {
+        Self {
+            program: program.clone(),
+            arena: Arena::new(herd),
+            stride_arena: Arena::new(herd),
+            stacks: Stacks::default(),
+            states: HashMap::new(),
+            runs: HashMap::new(),
+            forks: 0,
+            unpublished: Default::default(),
+            budget,
+            largest_state: 0,
+        }
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        let indexes =
+            48 * (self.states.capacity() + self.runs.capacity()) + 32 * self.forks as usize;
+        self.arena.bytes + self.stride_arena.bytes + self.stacks.bytes() + indexes
+    }
+
+    /// A quarter of the budget is for strides, and an eighth is held back for the last thing made.
+    pub(super) fn has_room(&self) -> bool {
+        self.bytes() - self.stride_arena.bytes < self.budget / 8 * 5
+    }
+
+    pub(super) fn stride(
+        &mut self,
+        stride: Stride<'m>,
+        operations: Operations<'_>,
+    ) -> Option<&'m Stride<'m>> {
+        let arena = &mut self.stride_arena;
+        let bytes = size_of::<(Stride<'m>, Operations<'m>)>() + size_of_val(operations.positions);
+        (arena.bytes + bytes <= self.budget / 4).then(|| {
+            let positions = arena.keep_all(operations.positions.iter().copied());
+            let operations =
+                Operations { positions, push: operations.push, depth: operations.depth };
+            let operations = (!operations.is_empty()).then(|| arena.keep(operations));
+            arena.keep(Stride { operations, ..stride })
+        })
+    }
+
+    pub(super) fn publish(
+        &mut self,
+        states: &boxcar::Vec<&'m State<'m>>,
+        forks: &boxcar::Vec<&'m [Branch<'m>]>,
+    ) {
+        for state in self.unpublished.0.drain(..) {
+            states.push(state);
+        }
+        for fork in self.unpublished.1.drain(..) {
+            forks.push(fork);
+        }
+    }
+}

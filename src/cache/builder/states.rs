@@ -1,0 +1,153 @@
+//! Interns a state, and works out what it needs in order to move on.
+
+use super::Builder;
+use crate::cache::closure::{Closure, Wants};
+use crate::cache::continuation::{Place, Thread};
+use crate::cache::graph::{Branch, Deadline, Key, Kind, Link, MarkBlock, Obstacle, REFUSED, State};
+use crate::cache::lanes::Run;
+use crate::cache::question::{Outcome, Question};
+use crate::cache::successor::Successor;
+use crate::compile::{Element, Term};
+use crate::grammar::ByteSet;
+
+const MAX_THREADS: usize = 1024;
+/// The most registers that a state may need beyond those of its neediest thread. Each order in which
+/// threads take them is another state.
+const MAX_DISPUTED_REGISTERS: usize = 5;
+const POP_BUCKETS: usize = 16;
+
+impl<'m> Builder<'m> {
+    pub(in crate::cache) fn state(&mut self, key: Key<'_>) -> &'m State<'m> {
+        let known: &hashbrown::HashMap<Key<'_>, &'m State<'m>> = &self.states;
+        if let Some(&known) = known.get(&key) {
+            return known;
+        }
+        let threads = self.arena.keep_all(key.threads.iter().copied());
+        let key = Key {
+            threads,
+            answers: self.arena.keep_all(key.answers.iter().copied()),
+            rule: key.rule,
+        };
+        let mut state = State {
+            run: None,
+            first_stride: Default::default(),
+            more_strides: Default::default(),
+            transitions: &[],
+            kind: Kind::Bytes,
+            id: self.states.len() as u32,
+            goes_on: false,
+            undecided: threads.iter().any(|thread| thread.history != 0),
+            skips: false,
+            depth: threads.iter().map(|thread| self.stacks.depth(thread.stack)).max().unwrap_or(0),
+            deadlines: &[],
+            plain_ending: None,
+            ending: None,
+            class_of: [REFUSED; 256],
+            expected: ByteSet::EMPTY,
+            flaw: None,
+            rule: key.rule.or_else(|| self.rules_under_way(key).flatten().max()),
+            key,
+        };
+        state.kind = self.describe(&mut state).unwrap_or_else(Kind::Uncached);
+        let nodes = threads.iter().map(|thread| 1 + self.stacks.height(thread.stack) as usize);
+        self.largest_state = self.largest_state.max(nodes.sum());
+        let state = self.arena.keep(state);
+        self.states.insert(key, state);
+        self.unpublished.0.push(state);
+        state
+    }
+
+    fn describe(&mut self, state: &mut State<'m>) -> Result<Kind<'m>, Obstacle> {
+        let threads = state.key.threads;
+        if threads.len() > MAX_THREADS {
+            return Err(Obstacle::TooManyAlternatives);
+        }
+        let neediest = threads.iter().map(|thread| self.stacks.registers_of(thread).len()).max();
+        if self.stacks.registers_of_all(threads).len()
+            > neediest.unwrap_or(0) + MAX_DISPUTED_REGISTERS
+        {
+            return Err(Obstacle::TooManyValues);
+        }
+        let closure = Closure::of(&self.program, &mut self.stacks, state.key)?;
+        if closure.first_wanting(Wants::Tail).is_some() {
+            return Ok(Kind::Pop(self.arena.links(POP_BUCKETS)));
+        }
+        if let Some(first) = closure.questions().next() {
+            return self.query(state.key, &closure, first).map(Kind::Ask);
+        }
+        self.classify_bytes(state, &closure)?;
+        let deadline = |&register| Deadline { register, target: Link::new() };
+        state.deadlines = self.arena.keep_all(closure.deadlines.iter().map(deadline));
+        state.ending = closure.first_wanting(Wants::End).map(|leaf| Branch {
+            history: leaf.thread.history,
+            marks: self.arena.marks(&closure.marks(leaf)),
+        });
+        let is_plain = !state.undecided && !self.program.opens_in_tail;
+        state.plain_ending =
+            state.ending.filter(|_| is_plain).and_then(|it| MarkBlock::new(it.marks));
+        state.flaw = closure.flaw.filter(|_| !state.goes_on && state.ending.is_none());
+        Ok(Kind::Bytes)
+    }
+
+    /// Puts the bytes that have the same successor into one class.
+    fn classify_bytes(&mut self, state: &mut State<'m>, closure: &Closure) -> Result<(), Obstacle> {
+        let mut classes: Vec<(Successor, ByteSet)> = Vec::new();
+        for part in ByteSet::partition(closure.sets()) {
+            let leaves = closure.taking(part.iter().next().unwrap_or_default());
+            let successor = Successor::of(closure, &mut self.stacks, leaves, state.undecided)?;
+            match classes.iter_mut().find(|class| class.0 == successor) {
+                Some(class) => class.1 |= part,
+                None if successor.threads.is_empty() => {}
+                None => classes.push((successor, part)),
+            }
+        }
+        if classes.len() > usize::from(u8::MAX) {
+            return Err(Obstacle::TooManyAlternatives);
+        }
+        for (class, (successor, set)) in (REFUSED + 1..=u8::MAX).zip(&classes) {
+            set.iter().for_each(|byte| state.class_of[usize::from(byte)] = class);
+            state.expected |= *set;
+            let stays = Key::of(&successor.threads) == state.key;
+            if stays
+                && successor.is_silent()
+                && self.stacks.shared_tail(&self.program, state.key.threads).is_none()
+            {
+                state.run = Some(self.run(*set));
+            }
+        }
+        if let [(only, ByteSet::ALL)] = &classes[..] {
+            state.skips = only.threads.iter().all(|thread| self.takes_anything(thread));
+        }
+        state.transitions = self.arena.links(classes.len() + 1);
+        state.goes_on = !classes.is_empty();
+        Ok(())
+    }
+
+    /// Whether no byte before its deadline changes the thread.
+    fn takes_anything(&self, thread: &Thread) -> bool {
+        let term = self.program.term(thread.place.term);
+        matches!(term, Term::Counted { element: Element::Byte(ByteSet::ALL), .. })
+    }
+
+    fn run(&mut self, set: ByteSet) -> &'m Run {
+        self.runs.entry(set).or_insert_with(|| self.arena.keep(Run::within(set)))
+    }
+
+    /// The innermost unfinished rule of each thread. A state names the furthest from the start rule.
+    pub(super) fn rules_under_way(&self, key: Key<'m>) -> impl Iterator<Item = Option<u32>> {
+        let is_counted_off = move |counter| {
+            let another = Question::Another { counter }.answer(key.answers);
+            another.is_some_and(|answer| answer.outcome == Outcome::No)
+                || Question::Reached { end: counter }.answer(key.answers).is_some()
+        };
+        let of_place = move |place: Place| {
+            let rest = self
+                .program
+                .term(place.term)
+                .rest()
+                .filter(|_| place.counter.is_some_and(is_counted_off));
+            self.program.rule_under_way(rest.unwrap_or(place.term))
+        };
+        key.threads.iter().map(move |thread| self.stacks.places(thread).find_map(of_place))
+    }
+}

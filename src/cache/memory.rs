@@ -1,0 +1,112 @@
+//! What a connection keeps because states must not: its registers, and a stack of tails.
+
+use super::continuation::StackId;
+use super::registers::{REGISTERS, Register, RegisterSet};
+
+/// What a transition or a stride writes to the memory, in this order.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Operations<'m> {
+    /// Each register that gets a position, and the offset of that from the first byte.
+    pub(super) positions: &'m [(Register, u8)],
+    pub(super) push: Option<Push>,
+    /// The most nesting on the way, above what was pushed before. 0 if it does not grow.
+    pub(super) depth: u32,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Push {
+    pub(super) tail: StackId,
+    pub(super) depth: u32,
+    /// The registers that the tail needs. They go with it.
+    pub(super) saved: RegisterSet,
+}
+
+impl Operations<'_> {
+    pub(super) fn is_empty(&self) -> bool {
+        self.positions.is_empty() && self.push.is_none() && self.depth == 0
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Tail {
+    stack: StackId,
+    /// Of this tail and all below it.
+    depth: u32,
+}
+
+#[derive(Clone)]
+pub(super) struct Memory {
+    tails: Vec<Tail>,
+    /// The registers of each tail in turn.
+    saved: Vec<u64>,
+    pub(super) peak_tails: usize,
+    registers: [u64; REGISTERS],
+}
+
+impl Default for Memory {
+    fn default() -> Self {
+        Self { tails: Vec::new(), saved: Vec::new(), peak_tails: 0, registers: [0; REGISTERS] }
+    }
+}
+
+impl Memory {
+    #[inline(always)]
+    pub(super) fn clear(&mut self) {
+        self.tails.clear();
+        self.saved.clear();
+        self.peak_tails = 0;
+    }
+
+    pub(super) fn capacity(&self) -> usize {
+        self.tails.capacity().max(self.saved.capacity())
+    }
+
+    #[inline(always)]
+    pub(super) fn get(&self, register: Register) -> u64 {
+        self.registers[usize::from(register) % REGISTERS]
+    }
+
+    #[inline(always)]
+    pub(super) fn set(&mut self, register: Register, value: u64) {
+        self.registers[usize::from(register) % REGISTERS] = value;
+    }
+
+    /// Does nothing, and says so, if the operations would nest deeper than `max_depth`.
+    #[inline(always)]
+    pub(super) fn apply(
+        &mut self,
+        operations: &Operations<'_>,
+        position: usize,
+        max_depth: u32,
+    ) -> bool {
+        let below = self.tails.last().map_or(0, |tail| tail.depth);
+        if operations.depth > 0 && below.saturating_add(operations.depth) > max_depth {
+            return false;
+        }
+        for &(register, offset) in operations.positions {
+            self.set(register, position as u64 + u64::from(offset));
+        }
+        if let Some(push) = operations.push {
+            self.tails.push(Tail { stack: push.tail, depth: below + push.depth });
+            self.peak_tails = self.peak_tails.max(self.tails.len());
+            for register in push.saved.iter() {
+                self.saved.push(self.get(register));
+            }
+        }
+        true
+    }
+
+    #[inline(always)]
+    pub(super) fn top(&self) -> Option<StackId> {
+        self.tails.last().map(|tail| tail.stack)
+    }
+
+    #[inline(always)]
+    pub(super) fn pop(&mut self, restored: &[Register]) {
+        self.tails.pop();
+        for &register in restored.iter().rev() {
+            let value = self.saved.pop().unwrap_or_default();
+            self.set(register, value);
+        }
+    }
+}

@@ -1,0 +1,195 @@
+//! What a compiled grammar is made of.
+//!
+//! Every term is written as a head and the `rest` of its rule, so `a b / c` becomes
+//! `Choice[Byte(a, Byte(b, Done)), Byte(c, Done)]`. The derivative of a term by a byte is then a term
+//! that already exists, and only calls of rules need anything new.
+
+use super::{Rank, SizeId, Slots, Tag, Variable};
+use crate::grammar::{ByteSet, Continuation, Expr};
+
+pub(crate) type TermId = u32;
+
+#[derive(Clone, Debug)]
+pub(crate) enum Term {
+    /// The empty string: the rule is complete.
+    Done,
+    Byte {
+        set: ByteSet,
+        rest: TermId,
+    },
+    /// In order of preference. With no alternatives, nothing.
+    Choice(Box<[TermId]>),
+    Mark {
+        tag: Tag,
+        rest: TermId,
+    },
+    Call {
+        callee: Callee,
+        rest: TermId,
+    },
+    /// Counts its iterations. Optional ones return through `again`, which leads back here.
+    Repeat {
+        body: Callee,
+        min: u32,
+        max: Option<u32>,
+        again: TermId,
+        rest: TermId,
+    },
+    /// Begins an optional iteration of a body that could match the empty string.
+    Iterate {
+        rest: TermId,
+    },
+    /// Ends one, and fails unless it took a byte. This is why `D(*p) = D(p) *p` terminates.
+    Progressed {
+        rest: TermId,
+    },
+    /// A match of the variable begins here.
+    Begin {
+        variable: Variable,
+        rest: TermId,
+    },
+    /// That match ends here.
+    End {
+        variable: Variable,
+        rank: Rank,
+        rest: TermId,
+    },
+    /// Ends a rule that uses these variables: its callers get them as [`Rank::Spent`].
+    Spend {
+        slots: Slots,
+        rest: TermId,
+    },
+    /// Works out a size for `rest`, which is what it counts.
+    Size {
+        size: SizeId,
+        rest: TermId,
+    },
+    Counted {
+        element: Element,
+        rest: TermId,
+    },
+    /// Always the whole of what is called, so that both sides begin and end together.
+    Filter(Filter),
+    Bind {
+        first: Callee,
+        then: Continuation,
+        rest: TermId,
+    },
+    /// A rule instance that is compiled only when the input reaches it.
+    Late {
+        reference: Expr,
+        rest: TermId,
+    },
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Callee {
+    pub(crate) entry: TermId,
+    /// Where it ends.
+    pub(crate) done: TermId,
+    /// Whether the call counts towards the depth limit: it is recursive, and not left-recursive.
+    pub(crate) nests: bool,
+    /// The caller's variables that it may read.
+    pub(crate) takes: Slots,
+    /// The variables whose matches inside it may count for the caller.
+    pub(crate) hands_back: Slots,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Element {
+    Byte(ByteSet),
+    Rule(Callee),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Filter {
+    pub(crate) body: Callee,
+    pub(crate) test: Callee,
+    pub(crate) negated: bool,
+    /// Greater than that of every filter inside `test`.
+    pub(crate) stratum: u32,
+    pub(crate) rest: TermId,
+}
+
+impl Term {
+    pub(crate) fn nothing() -> Self {
+        Term::Choice(Box::default())
+    }
+
+    /// What follows the head, in the same rule.
+    pub(crate) fn rest(&self) -> Option<TermId> {
+        match *self {
+            Term::Done | Term::Choice(_) => None,
+            Term::Byte { rest, .. }
+            | Term::Mark { rest, .. }
+            | Term::Call { rest, .. }
+            | Term::Repeat { rest, .. }
+            | Term::Iterate { rest }
+            | Term::Progressed { rest }
+            | Term::Begin { rest, .. }
+            | Term::End { rest, .. }
+            | Term::Spend { rest, .. }
+            | Term::Size { rest, .. }
+            | Term::Counted { rest, .. }
+            | Term::Filter(Filter { rest, .. })
+            | Term::Bind { rest, .. }
+            | Term::Late { rest, .. } => Some(rest),
+        }
+    }
+
+    pub(crate) fn callees(&self) -> impl Iterator<Item = Callee> + use<> {
+        let pair = match *self {
+            Term::Call { callee, .. }
+            | Term::Repeat { body: callee, .. }
+            | Term::Counted { element: Element::Rule(callee), .. }
+            | Term::Bind { first: callee, .. } => [Some(callee), None],
+            Term::Filter(filter) => [Some(filter.body), Some(filter.test)],
+            _ => [None, None],
+        };
+        pair.into_iter().flatten()
+    }
+
+    /// Visits every term id in this term.
+    pub(super) fn for_each_link(&mut self, mut visit: impl FnMut(&mut TermId)) {
+        let mut call = |callee: &mut Callee, rest: &mut TermId| {
+            [&mut callee.entry, &mut callee.done, rest].into_iter().for_each(&mut visit);
+        };
+        match self {
+            Term::Done => {}
+            Term::Choice(alternatives) => alternatives.iter_mut().for_each(visit),
+            Term::Repeat { body, again, rest, .. } => {
+                call(body, rest);
+                visit(again);
+            }
+            Term::Filter(Filter { body, test, rest, .. }) => {
+                call(body, rest);
+                visit(&mut test.entry);
+                visit(&mut test.done);
+            }
+            Term::Call { callee, rest }
+            | Term::Counted { element: Element::Rule(callee), rest, .. }
+            | Term::Bind { first: callee, rest, .. } => call(callee, rest),
+            Term::Byte { rest, .. }
+            | Term::Mark { rest, .. }
+            | Term::Iterate { rest }
+            | Term::Progressed { rest }
+            | Term::Begin { rest, .. }
+            | Term::End { rest, .. }
+            | Term::Spend { rest, .. }
+            | Term::Size { rest, .. }
+            | Term::Counted { rest, .. }
+            | Term::Late { rest, .. } => visit(rest),
+        }
+    }
+
+    /// The terms that come directly after or inside this one.
+    pub(super) fn successors(&self) -> impl Iterator<Item = TermId> {
+        let listed: &[TermId] = match self {
+            Term::Choice(alternatives) => alternatives,
+            Term::Repeat { again, .. } => std::slice::from_ref(again),
+            _ => &[],
+        };
+        let entries = self.callees().map(|callee| callee.entry);
+        listed.iter().copied().chain(self.rest()).chain(entries)
+    }
+}
