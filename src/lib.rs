@@ -41,27 +41,17 @@
 
 #![warn(unreachable_pub)]
 
-mod abnf;
-pub mod analysis;
-mod cache;
-mod codec;
-mod compile;
-mod derive;
-mod grammar;
 pub mod http;
 pub mod imap;
 pub mod irc;
-mod parser;
-mod resolve;
+mod profile;
 
-pub use cache::Exploration;
-pub use codec::{Deadlines, FrameCodec, MapCodec, Timed};
-pub use compile::Mark;
-pub use derive::ParseCount;
-pub use grammar::{ByteSet, Expr, Grammar, GrammarError, expr};
-pub use parser::{
-    Error, ErrorKind, Expected, Forest, Frame, Language, LanguageBuilder, Limits, Match, Node,
-    Parser, Profile, Scan, Scanner, Stats,
+pub use profile::Profile;
+#[doc(inline)]
+pub use wiregram_core::{
+    ByteSet, Deadlines, Error, ErrorKind, Expected, Exploration, Expr, Forest, Frame, FrameCodec,
+    Grammar, GrammarError, Language, LanguageBuilder, Limits, MapCodec, Mark, Match, Node,
+    ParseCount, Parser, Scan, Scanner, Stats, Timed, analysis, expr,
 };
 
 /// Compiles and runs the code in the manual.

@@ -188,7 +188,7 @@ impl Framer {
                     Ok(_blank_line) => {}
                     Err(refusal) => return Ok(Some(Event::Refusal(refusal))),
                 },
-                Ok(Scan::Counted { at, length }) => {
+                Ok(Scan::Counted { at, length, .. }) => {
                     if let Some(event) = self.literal(src, at, length) {
                         return Ok(Some(event));
                     }

@@ -15,7 +15,7 @@ use crate::derive::Exceeded;
 const REREADS_PER_BYTE: u64 = 16;
 
 /// The state of one stream, for writing a codec. [`Parser`](crate::Parser) and
-/// [`FrameCodec`](crate::FrameCodec) are built on it, and so are the protocols.
+/// `FrameCodec` are built on it, and so are the protocols.
 ///
 /// Each call of [`scan`](Self::scan) gets the buffered bytes from the start of the current frame.
 /// Between calls you only append to them, and after a [`Scan::Complete`] you remove the frame.

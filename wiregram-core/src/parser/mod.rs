@@ -12,7 +12,6 @@ mod language;
 mod limits;
 mod matched;
 mod pool;
-mod profile;
 mod scanner;
 mod shared;
 
@@ -23,5 +22,4 @@ pub use frame::{Frame, Node};
 pub use language::{Language, LanguageBuilder, Stats};
 pub use limits::Limits;
 pub use matched::Match;
-pub use profile::Profile;
 pub use scanner::{Scan, Scanner};
