@@ -331,8 +331,14 @@ fn what_the_grammar_cannot_hold_is_invalid() {
         assert_eq!(error.kind(), ErrorKind::Invalid);
     }
     let no_parts = Body::new(BodyKind::Multipart(vec![]), "mixed");
+    let no_message = Body::new(BodyKind::Single(Part::new("Message", "7bit", 5).into()), "rfc822");
+    let coded = |code| Response::tagged("a", Status::Ok, "x").with_code(code);
     for sent in [
         Response::tagged("a", Status::Bye, "bye"),
+        coded(Code::AppendUid { uid_validity: 1, uids: (5..).into() }),
+        coded(Code::CopyUid { uid_validity: 1, from: Sequence::Saved.into(), to: 1.into() }),
+        coded(Code::CopyUid { uid_validity: 1, from: 1.into(), to: (5..).into() }),
+        Data::Fetch(1, vec![FetchItem::Body(no_message.into())]).into(),
         Response::untagged(Status::Ok, "[ALERT] not a code"),
         Data::Capability(vec!["IDLE".into()]).into(),
         Data::Expunge(0).into(),

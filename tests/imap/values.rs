@@ -114,7 +114,9 @@ fn mailbox_names_survive_modified_utf7() {
     }
     assert_eq!(*Mailbox::from_unicode("台北"), "&U,BTFw-");
     assert_eq!(Mailbox::new("Grüße & Co").to_unicode().unwrap(), "Grüße & Co");
-    for broken in [&b"R&D"[..], b"&AC8-", b"&2D0-", b"&AA-", b"\xFF"] {
+    for broken in
+        [&b"R&D"[..], b"&AC8-", b"&2D0-", b"&AA-", b"\xFF", b"&U,BTFw-&ZeVnLIqe-", b"&APx-"]
+    {
         assert_eq!(Mailbox::new(broken).to_unicode(), None, "{}", broken.escape_ascii());
     }
 }

@@ -47,11 +47,12 @@ impl<'a> Mailbox<'a> {
         Self(encoded.into())
     }
 
-    /// Decodes modified UTF-7, and passes UTF-8 through. `None` if the name is neither, or encodes
-    /// printable ASCII, which could hide a delimiter.
+    /// Decodes modified UTF-7, and passes UTF-8 through. `None` if the name is neither, or is not
+    /// spelt as [`from_unicode`](Self::from_unicode) would: it could hide a delimiter, or pass for
+    /// another mailbox.
     pub fn to_unicode(&self) -> Option<String> {
         let name = self.to_str()?;
-        if !name.is_ascii() {
+        if !name.is_ascii() || !name.contains('&') {
             return Some(name.to_owned());
         }
         let mut pieces = name.split('&');
@@ -64,11 +65,11 @@ impl<'a> Mailbox<'a> {
                 decoded.push('&');
             }
             for character in char::decode_utf16(units.iter().copied().map(u16::from_be_bytes)) {
-                decoded.push(character.ok().filter(|character| !(' '..='~').contains(character))?);
+                decoded.push(character.ok()?);
             }
             decoded.push_str(direct);
         }
-        Some(decoded)
+        (*Self::from_unicode(&decoded) == name).then_some(decoded)
     }
 
     /// Whether it is `INBOX`, the one name that has no case.

@@ -56,7 +56,8 @@ impl Writer<'_> {
     fn part_fields(&mut self, part: &Part<'_>, body: &Body<'_>) {
         let is = |text: &Text<'_>, name: &str| text.eq_ignore_ascii_case(name.as_bytes());
         let fits_its_type = match (&part.message, part.lines) {
-            (None, None) => true,
+            // IMAP4rev1 has no envelope for `message/global`, so that may go without.
+            (None, None) => !(is(&part.media_type, "MESSAGE") && is(&body.subtype, "RFC822")),
             (None, Some(_)) => is(&part.media_type, "TEXT"),
             (Some(_), None) => false,
             (Some(_), Some(_)) => {
@@ -64,7 +65,7 @@ impl Writer<'_> {
                     && (is(&body.subtype, "RFC822") || is(&body.subtype, "GLOBAL"))
             }
         };
-        self.require(fits_its_type, "lines and a message do not go with this media type");
+        self.require(fits_its_type, "this media type needs lines and a message, or takes none");
         self.require(
             part.encoding.is_some() && part.size.is_some(),
             "a part needs encoding and size",

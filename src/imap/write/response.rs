@@ -56,10 +56,11 @@ impl Writer<'_> {
             Code::HighestModSeq(value) => self.raw("HIGHESTMODSEQ ").nz_number(*value),
             Code::Modified(set) => self.raw("MODIFIED ").set(set),
             Code::AppendUid { uid_validity, uids } => {
-                self.raw("APPENDUID ").nz_number(*uid_validity).sp().set(uids)
+                self.raw("APPENDUID ").nz_number(*uid_validity).sp().known_uids(uids)
             }
             Code::CopyUid { uid_validity, from, to } => {
-                self.raw("COPYUID ").nz_number(*uid_validity).sp().set(from).sp().set(to)
+                self.raw("COPYUID ").nz_number(*uid_validity);
+                self.sp().known_uids(from).sp().known_uids(to)
             }
             Code::Other { name, text } if text.is_empty() => self.generic().atom(name),
             Code::Other { name, text } => {
