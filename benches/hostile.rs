@@ -14,29 +14,40 @@ const SMALL: usize = 100_000;
 type Attack = (&'static str, &'static str, String);
 
 fn report<D: Decoder + Default>(codec: &str, ordinary: &[u8], attacks: &[Attack]) {
-    let cost = |input: &[u8]| {
-        timed(|| assert!(decode_all(&mut D::default(), input, 8192) > 0 || input.len() >= SMALL))
-    };
-    for (name, head, unit) in
-        attacks.iter().filter(|attack| is_wanted(&format!("{codec} {}", attack.0)))
-    {
-        let units = SMALL.div_ceil(unit.len());
-        let [small, large] =
-            [units, 10 * units].map(|count| [*head, &unit.repeat(count)].concat().into_bytes());
-        let (mut decoder, mut buffer) = (D::default(), bytes::BytesMut::from(&large[..]));
-        while decoder.decode(&mut buffer).ok().expect("a fatal refusal costs nothing").is_some() {}
-
-        let times = best_of_turns(
-            Duration::from_millis(1000),
-            &mut [&mut || cost(ordinary), &mut || cost(&small), &mut || cost(&large)],
-        );
-        let (usual, hostile) = (times[0] / ordinary.len() as f64, times[2] / large.len() as f64);
-        println!(
-            "| {codec} | {name} | {hostile:.1} | {usual:.2} | {:.0} | {:.1} |",
-            hostile / usual,
-            times[2] / times[1]
-        );
+    for (name, head, unit) in attacks {
+        let input = |scale| [*head, &unit.repeat(scale * SMALL.div_ceil(unit.len()))].concat();
+        report_row(codec, name, D::default, ordinary, input);
     }
+}
+
+/// `input` gives so many times [`SMALL`] bytes.
+fn report_row<D: Decoder>(
+    codec: &str,
+    name: &str,
+    new: fn() -> D,
+    ordinary: &[u8],
+    input: impl Fn(usize) -> String,
+) {
+    if !is_wanted(&format!("{codec} {name}")) {
+        return;
+    }
+    let cost = |input: &[u8]| {
+        timed(|| assert!(decode_all(&mut new(), input, 8192) > 0 || input.len() >= SMALL))
+    };
+    let [small, large] = [1, 10].map(|scale| input(scale).into_bytes());
+    let (mut decoder, mut buffer) = (new(), bytes::BytesMut::from(&large[..]));
+    while decoder.decode(&mut buffer).ok().expect("a fatal refusal costs nothing").is_some() {}
+
+    let times = best_of_turns(
+        Duration::from_millis(1000),
+        &mut [&mut || cost(ordinary), &mut || cost(&small), &mut || cost(&large)],
+    );
+    let (usual, hostile) = (times[0] / ordinary.len() as f64, times[2] / large.len() as f64);
+    println!(
+        "| {codec} | {name} | {hostile:.1} | {usual:.2} | {:.0} | {:.1} |",
+        hostile / usual,
+        times[2] / times[1]
+    );
 }
 
 fn main() {
@@ -102,6 +113,19 @@ fn main() {
             ("empty literals", "", format!("a X{}\r\n", " {0+}\n".repeat(500))),
             ("a long sequence set", "", format!("a FETCH 1{} UID\r\n", ",1".repeat(2000))),
         ],
+    );
+    report_row(
+        "IMAP commands",
+        "a long tag, then announced literals",
+        || imap::ServerCodec::new().announcing_literals(),
+        &capture("imap/bench-commands.bin"),
+        |scale| {
+            format!(
+                "{} X{}\r\n",
+                "a".repeat(scale * SMALL / 2),
+                " {0}\r\n".repeat(scale * SMALL / 12 + 1)
+            )
+        },
     );
     report::<imap::ClientCodec>(
         "IMAP responses",

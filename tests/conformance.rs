@@ -125,8 +125,12 @@ fn run(case: &Value, input: &Path, chunking: &[&str]) -> Result<Vec<Value>, Fail
 }
 
 fn agrees(want: &Value, got: &Value) -> bool {
+    if want["or_refused"] == true && got.get("error").is_some() {
+        return true;
+    }
     want.get("error").is_some() == got.get("error").is_some()
         && want.as_object().unwrap().iter().all(|(key, value)| match key.as_str() {
+            "or_refused" => true,
             "error" => *value == true || got["error"]["kind"] == *value,
             "contains" => value.as_array().unwrap().iter().all(|leaf| contains(got, leaf)),
             _ => got.get(key) == Some(value),

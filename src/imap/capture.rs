@@ -40,8 +40,9 @@ captures! {
         "internaldate-name" "size-name" "modseq-name" "rfc822-name" "att-name" "odd-content",
     /// With its quotes.
     Quoted: "quoted" "quoted-delimiter" "entry-flag-name" "media-message" "message-subtype"
-        "media-text" "loose-quoted" "joined-quoted" "lone-backslash" "backslash-ended",
-    Escape: "quoted-pair" "escaped-backslash",
+        "media-text" "loose-quoted" "joined-quoted" "field-quoted" "att-quoted"
+        "quoted-name" "lone-backslash" "backslash-ended",
+    Escape: "quoted-pair" "escaped-backslash" "escaped-quote",
     LiteralSize: "literal-size",
     LiteralData: "literal-data" "literal8-data",
     Content: "content",
@@ -51,7 +52,7 @@ captures! {
         "search-sort-mod-seq" "search-correlator" "namespace-list" "namespace-descr" "string-list"
         "modseq-list" "envelope" "address-list" "address" "body" "body-params" "disposition"
         "body-extensions" "value-list" "list-1" "list-2" "list-3" "list-4" "no-delimiter"
-        "lone-namespace" "plain-descr",
+        "nested-list" "lone-namespace" "plain-descr",
     Flags: "flag-list" "mbx-list-flags" "loose-flags" "rough-flags" "unlisted-flag",
     Set: "sequence-set" "set-with-zero",
     Base64: "initial-resp" "sasl-response",

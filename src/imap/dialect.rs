@@ -145,6 +145,12 @@ parts! {
     Extension = "extension-fields",
     AnnouncementEnd = "announcement-end",
     LiteralPiece = "literal-piece",
+    MailDate = "mail-date",
+    MessageId = "message-id",
+    SourceRoute = "source-route",
+    MediaType = "media-type",
+    TransferEncoding = "transfer-encoding",
+    DispositionType = "disposition-type",
     StatusStart = "status-start",
     SkippedLine = "skipped-line",
     SkippedRest = "skipped-rest",
@@ -166,6 +172,10 @@ impl PartRule {
     #[inline]
     pub(super) fn scan(self, input: &[u8]) -> Result<Match, Error> {
         parts().scan_exact(self as usize, input)
+    }
+
+    pub(super) fn matches(self, input: &[u8]) -> bool {
+        self.scan(input).is_ok()
     }
 }
 

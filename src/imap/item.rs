@@ -1,6 +1,7 @@
 //! What the decoders yield.
 
 use std::fmt;
+use std::sync::Arc;
 
 use bytes::Bytes;
 use smallvec::SmallVec;
@@ -149,7 +150,8 @@ impl From<Refusal> for Error {
 /// A literal whose content has not been read yet, in a message of the type `M`.
 #[derive(Clone, Debug)]
 pub struct Literal<M> {
-    pub(super) tag: Option<Text<'static>>,
+    /// Shared, since a long tag can have many literals.
+    pub(super) tag: Option<Arc<Text<'static>>>,
     pub(super) length: u64,
     pub(super) is_synchronizing: bool,
     pub(super) is_streamed: bool,
@@ -159,7 +161,7 @@ pub struct Literal<M> {
 impl<M> Literal<M> {
     /// The tag of the command that it is in.
     pub fn tag(&self) -> Option<&[u8]> {
-        self.tag.as_deref()
+        self.tag.as_deref().map(Text::as_ref)
     }
 
     /// How many bytes it is to have.

@@ -14,22 +14,28 @@
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Limits {
     pub(super) line: u32,
+    /// For a line that lists messages.
+    pub(super) listing: u32,
     pub(super) literals: u32,
     pub(super) depth: u32,
 }
 
 impl Default for Limits {
     fn default() -> Self {
-        Self { line: 1 << 20, literals: 64 << 20, depth: 512 }
+        Self { line: 1 << 20, listing: 16 << 20, literals: 64 << 20, depth: 512 }
     }
 }
 
 impl Limits {
     /// The bytes of a message outside its literals; 1 MiB by default, and at most 1 GiB. At worst
     /// each takes another 64 bytes while it is decoded, and 256 while its typed value exists.
+    ///
+    /// Until this is called, a SEARCH, ESEARCH, SORT, THREAD or VANISHED response may have 16 MiB,
+    /// which holds a million UIDs of any size.
     #[must_use]
     pub fn max_line(mut self, bytes: usize) -> Self {
         self.line = bytes.min(1 << 30) as u32;
+        self.listing = self.line;
         self
     }
 

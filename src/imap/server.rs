@@ -1,5 +1,7 @@
 //! The server's side of a connection.
 
+use std::sync::Arc;
+
 use bytes::BytesMut;
 use tokio_util::codec::{Decoder, Encoder};
 
@@ -60,7 +62,7 @@ pub struct ServerCodec {
 /// A command on which it depends what the client may send next.
 #[derive(Debug)]
 struct OpenCommand {
-    tag: Text<'static>,
+    tag: Arc<Text<'static>>,
     stage: Stage,
     /// Whether the server has sent a `+` that the client has yet to answer.
     is_invited: bool,
@@ -163,8 +165,7 @@ impl ServerCodec {
     }
 
     #[cold]
-    fn begin(&mut self, tag: &[u8], stage: Stage) {
-        let tag = tag.to_vec().into();
+    fn begin(&mut self, tag: Arc<Text<'static>>, stage: Stage) {
         self.set_open(Some(Box::new(OpenCommand { tag, stage, is_invited: false })));
     }
 
@@ -176,7 +177,7 @@ impl ServerCodec {
     #[cold]
     fn refused(&mut self, mut refusal: Refusal) -> Refusal {
         if let Some(open) = self.open.as_ref().filter(|open| open.is_invited) {
-            refusal.tag = Some(open.tag.clone());
+            refusal.tag = Some(Text::clone(&open.tag));
         }
         self.set_invited(false);
         refusal
@@ -202,7 +203,7 @@ impl ServerCodec {
             _ => None,
         };
         match stage {
-            Some(stage) => self.begin(tag, stage),
+            Some(stage) => self.begin(Arc::new(tag.to_vec().into()), stage),
             None if self.open.is_some() => self.set_open(None),
             None => {}
         }
@@ -246,7 +247,7 @@ impl Decoder for ServerCodec {
             }
             Some(Event::Refusal(refusal)) => Ok(Some(FromClient::Refusal(self.refused(refusal)))),
             Some(Event::Literal(literal)) => {
-                self.begin(literal.tag().unwrap_or_default(), Stage::Literal);
+                self.begin(literal.tag.clone().unwrap_or_default(), Stage::Literal);
                 Ok(Some(FromClient::Literal(literal.map(CommandFrame))))
             }
             Some(Event::Data(bytes)) => Ok(Some(FromClient::LiteralData(LiteralData(bytes)))),
@@ -266,7 +267,7 @@ impl Encoder<&Response<'_>> for ServerCodec {
 
     fn encode(&mut self, response: &Response<'_>, dst: &mut BytesMut) -> Result<(), Error> {
         let outcome = match (response, &self.open) {
-            (Response::Status { tag: Some(tag), status, .. }, Some(open)) if *tag == open.tag => {
+            (Response::Status { tag: Some(tag), status, .. }, Some(open)) if *tag == *open.tag => {
                 Some((open.stage, *status))
             }
             _ => None,

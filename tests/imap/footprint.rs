@@ -3,7 +3,7 @@
 use allocation_counter::measure;
 use bytes::BytesMut;
 use tokio_util::codec::Decoder;
-use wiregram::imap::{ClientCodec, FromClient, FromServer, ServerCodec};
+use wiregram::imap::{ClientCodec, Data, FromClient, FromServer, Response, ServerCodec};
 
 /// Allocations for the second of two equal runs of messages, which leave the codec idle.
 fn allocations<D: Decoder + Default + Send + 'static>(message: &str) -> u64 {
@@ -56,4 +56,38 @@ fn the_densest_messages_stay_within_the_documented_memory() {
         }));
     }
     assert!(costs.iter().all(|&(decoding, reading)| decoding <= 64 && reading <= 256), "{costs:?}");
+}
+
+#[test]
+fn a_million_search_results_take_memory_in_proportion() {
+    let numbers: String = (1..=1_000_000).map(|number| format!(" {number}")).collect();
+    let (decoding, reading) = cost::<ClientCodec>(&format!("* SEARCH{numbers}\r\n"), |item| {
+        let FromServer::Response(frame) = item else { panic!("{item:?}") };
+        let Response::Data(Data::Search(found, None)) = frame.response() else { panic!() };
+        assert!(found.into_iter().eq(1..=1_000_000));
+    });
+    println!("{decoding} and {reading} bytes for each byte");
+    assert!(decoding <= 8 && reading <= 1, "{decoding}, {reading}");
+}
+
+/// The bytes that were allocated in all, for each byte of `input`.
+fn turnover(codec: impl Fn() -> ServerCodec, input: &str) -> u64 {
+    let decode = |mut buffer| {
+        let mut codec = codec();
+        while codec.decode(&mut buffer).unwrap().is_some() {}
+        assert!(buffer.is_empty());
+    };
+    decode(BytesMut::from(input));
+    let buffer = BytesMut::from(input);
+    measure(|| decode(buffer)).bytes_total / input.len() as u64
+}
+
+#[test]
+fn nothing_long_is_copied_for_each_literal_or_refusal() {
+    let announcing = || ServerCodec::new().announcing_literals();
+    let long_tag = format!("{} X{}\r\n", "a".repeat(50_000), " {0}\r\n".repeat(8000));
+    assert!(turnover(announcing, &long_tag) < 64);
+    let refused = "a APPEND x {3+}\r\none ?\r\n";
+    let cost = |count| turnover(|| ServerCodec::new().streaming_over(2), &refused.repeat(count));
+    assert!(cost(4000) < 2 * cost(400));
 }

@@ -2,7 +2,9 @@
 
 use wiregram::imap::{ClientCodec, Limits, ServerCodec};
 
-use crate::support::{PROFILES, Side, command, command_bytes, response, response_bytes, summaries};
+use crate::support::{
+    PROFILES, Side, Summary, command, command_bytes, feed, response, response_bytes, summaries,
+};
 
 fn server(limits: Limits) -> impl Fn() -> ServerCodec {
     move || ServerCodec::new().with_limits(limits)
@@ -138,4 +140,25 @@ fn depth_is_refused_without_waiting_for_the_end() {
 fn breadth_is_not_depth() {
     let wide = format!("a SEARCH{}\r\n", " OR NOT (SEEN) NOT TO x".repeat(1000));
     assert_eq!(summaries(server(Limits::default().max_depth(3)), wide), ["a SEARCH"]);
+}
+
+#[test]
+fn only_a_response_that_lists_messages_is_longer_by_default() {
+    let (spaced, set) = (" 4000000000".repeat(100_000), "4000000000,".repeat(100_000));
+    let input = format!(
+        "* SEARCH{spaced}\r\n* ESEARCH ALL {set}1\r\n* VANISHED {set}1\r\n* SORT{spaced}\r\n"
+    );
+    let kinds = |codec, input: &str| -> Vec<String> {
+        let items = feed::<ClientCodec>(codec, input.as_bytes(), 8192).0;
+        items.iter().map(Summary::summary).collect()
+    };
+    let refused = format!("? max_line@{}", input.len() + (1 << 20));
+    assert_eq!(
+        kinds(ClientCodec::new(), &format!("{input}* X{spaced}\r\n")),
+        ["SEARCH", "ESEARCH", "VANISHED", "SORT", &refused]
+    );
+    let limited = ClientCodec::new().with_limits(Limits::default().max_line(100));
+    assert_eq!(kinds(limited, &input)[0], "? max_line@100");
+    let endless = format!("* SEARCH{}\r\n* 1 EXISTS\r\n", spaced.repeat(16));
+    assert_eq!(kinds(ClientCodec::new(), &endless), ["? max_line@16777216", "EXISTS"]);
 }

@@ -1,6 +1,7 @@
 //! The IMAP codecs, as their users see them.
 
 mod conversation;
+mod damage;
 mod differential;
 mod extensions;
 mod footprint;

@@ -97,9 +97,15 @@ fn a_bare_keyword_a_surplus_number_or_an_unreadable_section_keeps_its_value() {
     item_reads_as("FLAGS Work", "FLAGS (Work)");
     reads_as("* FLAGS Work", "* FLAGS (Work)");
     assert!(response(Lenient, "* 1 FETCH (FLAGS UID 4)\r\n").is_err());
-    for (name, value) in
-        [("MODSEQ", "(1 2)"), ("BODY[]<-1>", "\"abc\""), ("BINARY[-1]", "{1}\r\na")]
-    {
+    for (name, value) in [
+        ("MODSEQ", "(1 2)"),
+        ("BODY[]<-1>", "\"abc\""),
+        ("BINARY[-1]", "{1}\r\na"),
+        ("BINARY[HEADER]", "{1}\r\na"),
+        ("BINARY[1.MIME]<0>", "\"a\""),
+        ("BODY[1]<2>", "(\"a\")"),
+        ("RFC822", "(\"a\")"),
+    ] {
         with_item(&format!("{name} {value}"), |item| {
             let FetchItem::Other(kept) = item else { panic!("{item:?}") };
             assert_eq!((&*kept.name, kept.values.len()), (name.as_bytes(), 1));
@@ -131,19 +137,90 @@ fn strings_lack_their_quotes_or_escapes() {
 }
 
 #[test]
-fn an_envelope_with_too_few_or_too_many_fields_keeps_its_places() {
+fn an_envelope_with_too_few_or_too_many_fields_keeps_the_places_that_are_certain() {
     const FROM: &str = r#"((NIL NIL "ann" "example.org"))"#;
+    const DATE: &str = r#""7 Mar 2024 08:05 +0100""#;
+    let envelope = |start: &str| format!(r#"ENVELOPE ({start} NIL NIL NIL NIL NIL NIL "<m>")"#);
+    item_reads_as(&envelope(&format!("{DATE} {FROM}")), &envelope(&format!("{DATE} NIL {FROM}")));
+    item_reads_as(
+        &envelope(r#"NIL NIL (("Ann" "ann" "h"))"#),
+        &envelope(r#"NIL NIL (("Ann" NIL "ann" "h"))"#),
+    );
+    // It may be From that is missing.
     with_envelope(&format!(r#"NIL "s" {FROM} NIL NIL NIL "<r>" "<m>""#), |it| {
-        assert_eq!((it.from.len(), it.message_id.clone().unwrap()), (1, "<m>".into()));
+        assert_eq!(
+            (it.subject.clone().unwrap(), it.message_id.clone().unwrap()),
+            ("s".into(), "<m>".into())
+        );
+        assert_eq!((it.from.len(), it.extra.len()), (0, 1));
     });
-    with_envelope(&format!(r#"NIL "Re: "a" b" {FROM} NIL NIL NIL NIL NIL NIL "<m>""#), |it| {
+    with_envelope(&format!(r#"NIL "s" {FROM} NIL NIL NIL NIL NIL NIL "<m>" "x""#), |it| {
         assert_eq!((it.from.len(), it.message_id.clone().unwrap()), (1, "<m>".into()));
-        assert_eq!(it.extra, [Value::Atom("b\"".into())]);
-    });
-    with_envelope(r#"NIL NIL (NIL NIL "ann" "h") "x" ((NIL "a")) NIL NIL NIL NIL NIL"#, |it| {
-        assert_eq!((it.from.len(), it.reply_to.len()), (1, 1));
         assert_eq!(it.extra, [Value::String("x".into())]);
     });
+    with_envelope(r#"NIL NIL (NIL NIL "ann" "h") "x" ((NIL "a")) NIL NIL NIL NIL NIL"#, |it| {
+        assert_eq!((it.from.len(), it.reply_to.len()), (1, 0));
+        let half = Value::List(vec![Value::Nil, Value::String("a".into())]);
+        assert_eq!(it.extra, [Value::String("x".into()), half]);
+    });
+    let undated = envelope(&format!(r#""Picnic" {FROM}"#));
+    assert!(response(Lenient, format!("* 1 FETCH ({undated})\r\n")).is_err());
+}
+
+#[test]
+fn a_string_is_never_cut_at_a_quote_or_a_fold() {
+    let subject = |text: &str| format!("ENVELOPE (NIL {text}{})", " NIL".repeat(8));
+    for text in [r#"Re: "a" b"#, r#""Ann" Archer"#, r#"say "a b" to "c""#, "a,\r\n b\n\tc"] {
+        let literal = format!("{{{}}}\r\n{text}", text.len());
+        item_reads_as(&subject(&format!("\"{text}\"")), &subject(&literal));
+    }
+    item_reads_as("BODY[1] \"a\r\n \\\"b\"", "BODY[1] {6}\r\na\r\n \"b");
+    reads_as(r#"* LIST () "/" "My "Big" Box""#, r#"* LIST () "/" "My \"Big\" Box""#);
+    reads_as(r#"* STATUS "My "Big" Box" ()"#, r#"* STATUS "My \"Big\" Box" ()"#);
+    reads_as(r#"* LIST () "/" Mail (old)"#, r#"* LIST () "/" "Mail (old)""#);
+}
+
+#[test]
+fn a_delimiter_is_one_character() {
+    reads_as(r#"* LIST () "NIL" a"#, "* LIST () NIL a");
+    reads_as(r#"* NAMESPACE (("" "nil")) NIL NIL"#, r#"* NAMESPACE (("" NIL)) NIL NIL"#);
+    let frame = response(Lenient, "* LIST () \"::\" a\r\n").unwrap();
+    let Response::Data(Data::List(entry)) = frame.response() else { panic!() };
+    let kept = Extension::new("", [Value::String("::".into())]);
+    assert_eq!((entry.delimiter, entry.extensions), (None, vec![kept]));
+}
+
+#[test]
+fn values_that_may_be_shifted_make_a_response_generic() {
+    for (line, count) in [
+        (r#"* ID ("name" "version" "1")"#, 1),
+        (r#"* ID ("a" "b") ("c" "d")"#, 2),
+        (r#"* NAMESPACE NIL (("shared" "/"))"#, 2),
+        (r#"* NAMESPACE ("a" "/")("b" "/") NIL NIL"#, 4),
+    ] {
+        let frame = response(Lenient, format!("{line}\r\n")).unwrap();
+        let Response::Data(Data::Other(None, kept)) = frame.response() else { panic!("{line}") };
+        assert_eq!(kept.values.len(), count, "{line}");
+    }
+}
+
+#[test]
+fn only_a_string_in_its_place_is_content() {
+    for items in [
+        "BODY[] X-SCORE 5",
+        r#"BODY ("a" "b" NIL NIL NIL "e" 1)("a" "b" NIL NIL NIL "e" 1) "mixed""#,
+    ] {
+        let frame = response(Lenient, format!("* 1 FETCH ({items})\r\n")).unwrap();
+        let Response::Data(Data::Fetch(_, items)) = frame.response() else { panic!() };
+        assert!(items.iter().all(|item| matches!(item, FetchItem::Other(_))), "{items:?}");
+    }
+}
+
+#[test]
+fn a_trailing_space_is_no_initial_response() {
+    let read = |line: &str| format!("{:?}", command(Lenient, line).unwrap());
+    assert_eq!(read("a AUTHENTICATE PLAIN  \r\n"), read("a AUTHENTICATE PLAIN\r\n"));
+    assert_ne!(read("a AUTHENTICATE PLAIN = \r\n"), read("a AUTHENTICATE PLAIN\r\n"));
 }
 
 #[test]
@@ -156,7 +233,7 @@ fn a_body_with_missing_or_misplaced_fields_keeps_the_others() {
     for sized in [
         r#"(NIL NIL NIL NIL NIL NIL 5)"#,
         r#"("text" ("a" "b") NIL NIL "7bit" 5 1)"#,
-        r#"("a" "b" NIL NIL "7bit" 5 NIL)"#,
+        r#"("image" "b" NIL NIL "7bit" 5 NIL)"#,
         r#"("message" "rfc822" NIL NIL NIL "7bit" 5 NIL NIL 2)"#,
         r#"("message" "delivery-status" NIL NIL NIL "7bit" 5 (NIL NIL NIL) NIL 2)"#,
         r#"("multipart" "related" NIL NIL NIL "7bit" 5 ("boundary" "b") NIL NIL)"#,
@@ -172,9 +249,16 @@ fn a_body_with_missing_or_misplaced_fields_keeps_the_others() {
             assert_eq!(it.disposition.as_ref().unwrap().kind, "inline");
         });
     }
-    with_body(r#"("a" "b" ("c" NIL "d") NIL NIL "e" 5)"#, |it| {
-        assert_eq!(it.parameters, [("c".into(), "".into()), ("d".into(), "".into())]);
+    with_body(r#"("a" "b" ("c" NIL) NIL NIL "e" 5)"#, |it| {
+        assert_eq!(it.parameters, [("c".into(), "".into())]);
     });
+    with_body(r#"("a" "b" ("c" "d" "e") NIL NIL "e" 5)"#, |it| {
+        assert_eq!((it.parameters.len(), it.extra.len()), (0, 1));
+    });
+    item_reads_as(
+        r#"BODY ("text" "plain" NIL NIL "7bit" 5 1)"#,
+        r#"BODY ("text" "plain" NIL NIL NIL "7bit" 5 1)"#,
+    );
 }
 
 #[test]
@@ -291,6 +375,13 @@ fn what_is_unsound_or_names_no_message_stays_refused() {
         "* 1 FETCH (UID -1)",
         "* 1 FETCH (UID 1))",
         "* 1 FETCH (FLAGS)",
+        "* 1 FETCH (BODY[] UID 5)",
+        "* 1 FETCH (RFC822 FLAGS (a))",
+        "* 1 FETCH (MODSEQ RFC822.SIZE 5)",
+        "* 1 FETCH (X-SCORE BODY[1] NIL)",
+        r#"* 1 FETCH (ENVELOPE (NIL "5" disk"))"#,
+        r#"* 1 FETCH (ENVELOPE (NIL "a\" "b"))"#,
+        r#"* LIST () "/" "5" disk""#,
         "* FLAGS ((a)",
         "* FLAGS (a))",
         "* EXISTS",

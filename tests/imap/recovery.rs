@@ -1,5 +1,7 @@
 //! After a bad message decoding goes on, and no literal's content comes out as a message.
 
+use bytes::BytesMut;
+use tokio_util::codec::Decoder;
 use wiregram::Profile;
 use wiregram::imap::{ClientCodec, Limits, ServerCodec};
 
@@ -82,4 +84,62 @@ fn damaged_streams_give_the_same_items_for_any_chunking() {
         }
     }
     assert!(refusals > 1000, "{refusals}");
+}
+
+#[test]
+fn a_folded_line_is_no_response_and_an_open_quote_costs_no_other() {
+    let folded = "* 1 FETCH (X (\"a\r\n * 2 EXPUNGE\r\n b\")))\r\n* 3 EXISTS\r\n";
+    assert_eq!(summaries(ClientCodec::new, folded), ["? syntax@37", "EXISTS"]);
+    let open = "* 1 FETCH (X (\"a))\r\n* 3 EXISTS\r\n";
+    assert_eq!(summaries(ClientCodec::new, open), ["? syntax@20", "EXISTS"]);
+    assert_eq!(summaries(ServerCodec::new, "a X (\"b\r\n"), ["a syntax@8"]);
+}
+
+/// Gives how many items there were, each read in full.
+fn decode_with_meddling<D>(mut codec: D, input: &[u8], random: &mut fastrand::Rng) -> usize
+where
+    D: Decoder<Item: std::fmt::Debug>,
+{
+    let (mut buffer, mut items) = (BytesMut::new(), Vec::new());
+    for piece in input.chunks(random.usize(1..40)) {
+        match random.usize(..12) {
+            0 => buffer.clear(),
+            1 => buffer.truncate(random.usize(..=buffer.len())),
+            2 => drop(buffer.split_to(random.usize(..=buffer.len()))),
+            3 => buffer = input[random.usize(..input.len())..].into(),
+            _ => {}
+        }
+        buffer.extend_from_slice(piece);
+        while let Ok(Some(item)) = codec.decode(&mut buffer) {
+            items.push(format!("{item:?}"));
+        }
+    }
+    buffer.truncate(random.usize(..=buffer.len()));
+    items.extend(codec.decode_eof(&mut buffer).ok().flatten().map(|item| format!("{item:?}")));
+    items.len()
+}
+
+#[test]
+fn a_read_buffer_that_is_changed_in_mid_message_causes_no_panic() {
+    let (mut random, mut items) = (fastrand::Rng::with_seed(4), 0);
+    let mail = [
+        "a APPEND {1}\r\nx (a) {5}\r\nhello {1+}\r\nx ~{3+}\r\nabc\r\n",
+        "* 1 FETCH (BODY[] {5}\r\nhello X {3}\r\nabc RFC822 {3}\r\nabc UID 4)\r\n",
+    ];
+    for profile in PROFILES {
+        for (rule, mail) in ["command", "server-message"].into_iter().zip(mail) {
+            for group in plausible(profile, rule, 900).chunks(3).cycle().take(3000) {
+                let input = [mail.as_bytes(), &group.concat(), mail.as_bytes()].concat();
+                let over = if random.bool() { 2 } else { u64::MAX };
+                items += if rule == "command" {
+                    let server = ServerCodec::new().with_profile(profile).announcing_literals();
+                    decode_with_meddling(server.streaming_over(over), &input, &mut random)
+                } else {
+                    let client = ClientCodec::new().with_profile(profile);
+                    decode_with_meddling(client.streaming_over(over), &input, &mut random)
+                };
+            }
+        }
+    }
+    assert!(items > 12_000, "{items}");
 }

@@ -131,3 +131,16 @@ fn a_client_that_is_answered_in_mid_literal_finishes_only_that_literal() {
     assert_eq!(client.say(data("h")), "h {1}\r\n");
     assert!(!client.codec.is_sending());
 }
+
+#[test]
+fn a_client_streams_only_mail() {
+    let input = "* 1 FETCH (BODY[] {5}\r\nhello {6}\r\nSTRAY! BINARY[TEXT] {5}\r\nother)\r\n";
+    let (items, _) = feed(ClientCodec::new().streaming_over(4), input.as_bytes(), 100);
+    let [FromServer::Literal(_), FromServer::LiteralData(mail), FromServer::Response(frame)] =
+        &items[..]
+    else {
+        panic!("{items:?}")
+    };
+    assert_eq!(*mail, data("hello"));
+    assert!(["STRAY!", "other"].iter().all(|kept| format!("{frame:?}").contains(kept)));
+}

@@ -12,54 +12,56 @@ const STEP: usize = 256;
 
 /// The message without its streamed literals, once it has any.
 #[derive(Default)]
-pub(super) struct Head(Option<Box<BytesMut>>);
+pub(super) struct Head(Option<Box<Aside>>);
+
+struct Aside {
+    bytes: BytesMut,
+    /// How many of them have left the read buffer. The others are still at its start, so that a
+    /// refused message can be skipped there without putting anything back.
+    moved: usize,
+}
 
 impl Head {
     pub(super) fn len(&self) -> usize {
-        self.0.as_ref().map_or(0, |head| head.len())
+        self.0.as_ref().map_or(0, |aside| aside.bytes.len())
     }
 
     /// The buffer that the scanner's offsets refer to.
     pub(super) fn frame<'a>(&'a self, src: &'a BytesMut) -> &'a [u8] {
-        self.0.as_deref().unwrap_or(src)
+        self.0.as_ref().map_or(src, |aside| &aside.bytes)
     }
 
+    /// No refusal goes back past `settled`, an offset in the frame.
     #[inline]
     pub(super) fn scan(
         &mut self,
         scanner: &mut Scanner,
         src: &mut BytesMut,
+        settled: u32,
     ) -> Result<Scan, Error> {
         match &mut self.0 {
             None => scanner.scan(src),
-            Some(head) => scan_moving(scanner, head, src),
+            Some(aside) => aside.scan(scanner, src, settled as usize),
         }
     }
 
     #[inline]
     pub(super) fn take_frame(&mut self, src: &mut BytesMut, length: usize) -> Bytes {
-        self.0.take().map_or_else(|| src.split_to(length), |head| *head).freeze()
+        self.0.take().map_or_else(|| src.split_to(length), |aside| aside.bytes).freeze()
     }
 
     /// Leaves `src` beginning at the literal that the scanner has paused `at`.
     pub(super) fn set_aside(&mut self, src: &mut BytesMut, at: usize) {
         self.0.get_or_insert_with(|| {
-            let head = Box::new(BytesMut::from(&src[..at]));
+            let bytes = BytesMut::from(&src[..at]);
             src.advance(at);
-            head
+            Box::new(Aside { bytes, moved: at })
         });
     }
 
-    /// Drops up to `length` bytes and says how many. Any others go back to `src`.
-    pub(super) fn dissolve(&mut self, src: &mut BytesMut, length: u64) -> u64 {
-        let Some(mut head) = self.0.take() else { return 0 };
-        let dropped = length.min(head.len() as u64);
-        head.advance(dropped as usize);
-        if !head.is_empty() {
-            head.extend_from_slice(src);
-            *src = *head;
-        }
-        dropped
+    /// Drops the message, and says how many of its bytes had left the read buffer.
+    pub(super) fn dissolve(&mut self) -> u64 {
+        self.0.take().map_or(0, |aside| aside.moved as u64)
     }
 }
 
@@ -70,24 +72,31 @@ impl std::fmt::Debug for Head {
     }
 }
 
-#[inline(never)]
-fn scan_moving(
-    scanner: &mut Scanner,
-    head: &mut BytesMut,
-    src: &mut BytesMut,
-) -> Result<Scan, Error> {
-    loop {
-        let before = head.len();
-        head.extend_from_slice(&src[..src.len().min(STEP)]);
-        let scan = scanner.scan(head);
-        match &scan {
-            Ok(Scan::Complete(matched)) => head.truncate(matched.len()),
-            Ok(Scan::Counted { at, .. }) => head.truncate(*at),
-            _ => {}
-        }
-        src.advance(head.len().saturating_sub(before));
-        if src.is_empty() || !matches!(scan, Ok(Scan::Incomplete)) {
-            return scan;
+impl Aside {
+    #[inline(never)]
+    fn scan(
+        &mut self,
+        scanner: &mut Scanner,
+        src: &mut BytesMut,
+        settled: usize,
+    ) -> Result<Scan, Error> {
+        loop {
+            let unseen = src.get(self.bytes.len() - self.moved..).unwrap_or_default();
+            let has_more = unseen.len() > STEP;
+            self.bytes.extend_from_slice(&unseen[..unseen.len().min(STEP)]);
+            let scan = scanner.scan(&self.bytes);
+            let pause = match &scan {
+                Ok(Scan::Complete(matched)) => Some(matched.len()),
+                Ok(Scan::Counted { at, .. }) => Some(*at),
+                _ => None,
+            };
+            self.bytes.truncate(pause.unwrap_or(usize::MAX));
+            let moved = pause.unwrap_or(settled.max(self.moved)).min(self.bytes.len());
+            src.advance(moved.saturating_sub(self.moved).min(src.len()));
+            self.moved = moved;
+            if !has_more || !matches!(scan, Ok(Scan::Incomplete)) {
+                return scan;
+            }
         }
     }
 }

@@ -1,5 +1,7 @@
 //! What happens when the scanner pauses before a literal: buffer it, stream it or refuse it.
 
+use std::sync::Arc;
+
 use bytes::{Bytes, BytesMut};
 
 use super::skip::Rest;
@@ -29,7 +31,8 @@ impl Framer {
             (self.peer == Peer::Client || is_strict) && has_plus(&self.head.frame(src)[..at]);
         let is_synchronizing = self.peer == Peer::Client && !has_plus;
         // The start of the content, then the start and the end of its size.
-        let around = self.scanner.marks().iter().nth_back(2).map(|&mark| Kind::of(mark));
+        let around = self.scanner.marks().iter().nth_back(2);
+        let around = around.filter(|mark| mark.is_start()).map(|&mark| Kind::of(mark));
         let holds_mail = matches!(around, Some(Kind::Content | Kind::Content8));
         let is_streamed = holds_mail && length > self.streams_over;
 
@@ -54,7 +57,16 @@ impl Framer {
             let has_so_far = holds_mail && at as u64 <= length.max(SHORT_HEAD);
             let so_far =
                 has_so_far.then(|| Parsed::new(Bytes::copy_from_slice(head), marks).into());
-            Literal { tag: tag(head, marks), length, is_synchronizing, is_streamed, so_far }
+            if self.literals.tag.is_none() {
+                self.literals.tag = tag(head, marks).map(Arc::new);
+            }
+            Literal {
+                tag: self.literals.tag.clone(),
+                length,
+                is_synchronizing,
+                is_streamed,
+                so_far,
+            }
         });
         let refuses_nul = is_strict && around == Some(Kind::Content);
         let stream = is_streamed.then(|| Box::new(Stream { left: length, refuses_nul }));
@@ -88,9 +100,9 @@ impl Framer {
             let marks = self.scanner.marks();
             check_ranges(
                 self.head.frame(src),
-                marks.get(self.literals.checked..).unwrap_or(marks),
+                marks.get(self.literals.checked as usize..).unwrap_or(marks),
             )?;
-            self.literals.checked = marks.len().saturating_sub(1);
+            self.literals.checked = marks.len().saturating_sub(1) as u32;
         }
         let limit = self.limits.literals;
         if !streams && length > limit.saturating_sub(self.literals.buffered).into() {

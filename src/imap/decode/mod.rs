@@ -13,6 +13,7 @@ mod literal;
 mod skip;
 
 use std::ops::ControlFlow::{self, Break, Continue};
+use std::sync::Arc;
 
 use bytes::{Bytes, BytesMut};
 
@@ -67,7 +68,9 @@ struct Literals {
     buffered: u32,
     streamed: u64,
     /// How many marks have had their ranges checked.
-    checked: usize,
+    checked: u32,
+    /// The command's, copied once for all announcements.
+    tag: Option<Arc<Text<'static>>>,
 }
 
 /// `Continue` if the buffer may hold more to do.
@@ -80,6 +83,8 @@ pub(super) struct Framer {
     peer: Peer,
     profile: Profile,
     start: Start,
+    /// Whether the message has passed the limit for a line, and may go on as a listing.
+    is_long_listing: bool,
     pub(super) announces: bool,
     pub(super) streams_over: u64,
     phase: Phase,
@@ -99,6 +104,7 @@ impl Framer {
             peer,
             profile,
             start: Start::Message,
+            is_long_listing: false,
             announces: false,
             streams_over: u64::MAX,
             phase: Phase::Scanning,
@@ -134,10 +140,15 @@ impl Framer {
 
     #[inline]
     fn apply_limits(&mut self) {
-        let frame = self.limits.line as usize + self.literals.buffered as usize;
+        let frame = self.line_limit() as usize + self.literals.buffered as usize;
         // The engine counts rules and not brackets, so its limit is only a backstop for the gauge.
         let depth = (self.limits.depth as usize).saturating_add(2).saturating_mul(RULES_PER_LEVEL);
         self.scanner.set_limits(crate::Limits::default().max_frame(frame).max_depth(depth));
+    }
+
+    #[inline]
+    fn line_limit(&self) -> u32 {
+        if self.is_long_listing { self.limits.listing } else { self.limits.line }
     }
 
     /// A message that has reached a literal keeps the rule that it began with.
@@ -180,7 +191,7 @@ impl Framer {
                     Continue(()) => continue,
                 }
             }
-            match self.head.scan(&mut self.scanner, src) {
+            match self.head.scan(&mut self.scanner, src, self.literals.end) {
                 Ok(Scan::Complete(matched)) => match self.complete(src, &matched) {
                     Ok(bytes) if !matched.marks().is_empty() => {
                         return Ok(Some(Event::Message(bytes, matched)));
@@ -196,6 +207,7 @@ impl Framer {
                 Ok(_) => {
                     return Ok(self.check_depth().err().map(|error| self.refuse_rest(src, error)));
                 }
+                Err(error) if self.make_room_for_listing(src, &error) => {}
                 Err(error) => return Ok(Some(self.refuse_rest(src, error))),
             }
         }
@@ -224,7 +236,7 @@ impl Framer {
             Phase::Scanning => Continue(()),
             &mut Phase::Awaiting { at, is_withdrawn: true, ref stream } => {
                 self.literals.streamed -= stream.as_ref().map_or(0, |stream| stream.left);
-                self.abandon(src, at.into(), Rest::Nothing);
+                self.abandon(at.into(), Rest::Nothing);
                 Continue(())
             }
             Phase::Awaiting { at, .. } if src.len() + self.head.len() <= *at as usize => {
@@ -253,7 +265,8 @@ impl Framer {
     fn complete(&mut self, src: &mut BytesMut, matched: &Match) -> Result<Bytes, Refusal> {
         let (bytes, marks) = (self.head.take_frame(src, matched.len()), matched.marks());
         self.gauge = None;
-        let streamed = if self.literals.end == 0 { 0 } else { self.forget_literals() };
+        let is_plain = self.literals.end == 0 && !self.is_long_listing;
+        let streamed = if is_plain { 0 } else { self.forget_message() };
         match check_depth(marks, self.limits.depth).and_then(|()| check_ranges(&bytes, marks)) {
             Ok(()) => Ok(bytes),
             Err(error) => {
@@ -264,7 +277,8 @@ impl Framer {
     }
 
     /// Gives how many bytes were streamed.
-    fn forget_literals(&mut self) -> u64 {
+    fn forget_message(&mut self) -> u64 {
+        self.is_long_listing = false;
         let streamed = std::mem::take(&mut self.literals).streamed;
         self.apply_limits();
         self.scanner.set_start(self.start as usize);
@@ -291,35 +305,66 @@ impl Framer {
         self.gauge.get_or_insert_default().check(marks, limit).map_err(|error| self.located(error))
     }
 
-    /// Refuses the message for an error of the scanner, and skips it from its last literal on.
+    /// Whether the line that is too long lists messages, and is to be read again with more room.
     #[cold]
-    fn refuse_rest(&mut self, src: &mut BytesMut, error: Error) -> Event {
+    fn make_room_for_listing(&mut self, src: &[u8], error: &Error) -> bool {
+        let has_room = error.limit_name() == Some("max_frame")
+            && self.peer == Peer::Server
+            && self.literals.end == 0
+            && self.line_limit() < self.limits.listing
+            && Reader::new(src, self.scanner.marks()).at_listing();
+        if has_room {
+            (self.is_long_listing, self.gauge) = (true, None);
+            self.scanner.restart(0);
+            self.apply_limits();
+        }
+        has_room
+    }
+
+    /// Where the line that holds a fault begins: after the last literal, or after the last line
+    /// end that was accepted, which can only be a fold in a string.
+    fn line_start(&self, src: &BytesMut, error: &Error) -> u64 {
+        let (start, fault) =
+            (self.literals.end as usize, error.offset().saturating_sub(self.locate(1)));
+        let accepted = self.head.frame(src).get(start..fault as usize).unwrap_or_default();
+        let fold = accepted.iter().rposition(|&byte| byte == b'\n');
+        fold.map_or(start, |fold| start + fold + 1) as u64
+    }
+
+    /// Refuses the message for an error of the scanner, and skips it from the line of that on.
+    #[cold]
+    fn refuse_rest(&mut self, src: &BytesMut, error: Error) -> Event {
         let error = self.check_depth().err().unwrap_or_else(|| match error.limit_name() {
             Some("max_frame") => {
-                let message = format!("the line is longer than {} bytes", self.limits.line);
+                let message = format!("the line is longer than {} bytes", self.line_limit());
                 Error::limit("max_line", error.offset(), message)
             }
             _ => error,
         });
-        let may_be_status = self.peer == Peer::Server && self.literals.end == 0;
+        let start = self.line_start(src, &error);
+        let may_be_status = self.peer == Peer::Server && start == 0;
         let rest = if may_be_status { Rest::Response } else { Rest::Line };
-        self.refuse(src, error, self.literals.end.into(), rest)
+        self.refuse(src, error, start, rest)
     }
 
     /// Drops `length` bytes of the frame, and then `rest`.
     #[cold]
-    fn refuse(&mut self, src: &mut BytesMut, error: Error, length: u64, rest: Rest) -> Event {
+    fn refuse(&mut self, src: &BytesMut, error: Error, length: u64, rest: Rest) -> Event {
         let refusal = refusal(self.head.frame(src), self.scanner.marks(), error);
-        self.abandon(src, length, rest);
+        self.abandon(length, rest);
         Event::Refusal(refusal)
     }
 
-    fn abandon(&mut self, src: &mut BytesMut, length: u64, rest: Rest) {
-        let dropped = self.head.dissolve(src, length);
-        let streamed = self.forget_literals();
+    fn abandon(&mut self, length: u64, rest: Rest) {
+        let dropped = self.head.dissolve();
+        let streamed = self.forget_message();
         self.gauge = None;
         self.scanner.restart(dropped + streamed);
-        self.phase = Phase::Skipping(Box::new(Skipper::new(length - dropped, rest, self.peer)));
+        self.phase = Phase::Skipping(Box::new(Skipper::new(
+            length.saturating_sub(dropped),
+            rest,
+            self.peer,
+        )));
     }
 }
 

@@ -1,248 +1,195 @@
-//! Envelopes and body structures, read by position and shape.
+//! Body structures, read by position and shape.
 //!
-//! Each field takes the next value if that has a shape which the field can hold. A value that no
-//! field can hold goes to `extra`, so nothing is lost.
+//! A value that no field is sure to hold goes to `extra`. `None` means that not even the type of
+//! some part is sure, and the whole structure is then kept as a generic value.
 
 use super::Reader;
+use super::align::Shape;
 use super::values::is;
 use crate::imap::capture::Kind;
-use crate::imap::types::{Address, Body, BodyKind, Disposition, Envelope, Part, Text, Value};
+use crate::imap::dialect::PartRule;
+use crate::imap::types::{Body, BodyKind, Disposition, Envelope, Part, Text, Value};
 
 type Extra<'a> = Vec<Value<'a>>;
+type Parameters<'a> = Vec<(Text<'a>, Text<'a>)>;
 
-/// The fields that every single part has, from its type to its size.
-const PART_FIELDS: usize = 7;
+/// The fields of a single part before its size.
+const HEAD: [Shape; 6] = [
+    Shape::TextLike(PartRule::MediaType),
+    Shape::TextUnlike(PartRule::MediaType),
+    Shape::Parameters,
+    Shape::TextLike(PartRule::MessageId),
+    Shape::TextUnlike(PartRule::TransferEncoding),
+    Shape::TextLike(PartRule::TransferEncoding),
+];
 
 impl<'a> Reader<'a, '_> {
-    /// A string. `()` is taken for `NIL`.
-    #[inline(always)]
-    fn field(&mut self, extra: &mut Extra<'a>) -> Option<Text<'a>> {
-        if self.at(Kind::List) {
-            self.misfit(extra);
-            return None;
-        }
-        self.nstring()
-    }
-
-    /// Keeps the next value, unless it says nothing.
-    #[cold]
-    fn misfit(&mut self, extra: &mut Extra<'a>) {
-        match self.peek().map(|_| self.value()) {
-            None | Some(Value::Nil) => {}
-            Some(Value::List(values)) if values.is_empty() => {}
-            Some(Value::String(text)) if text.is_empty() => {}
-            Some(value) => extra.push(value),
-        }
-    }
-
-    #[inline]
-    fn rest(&mut self, extra: &mut Extra<'a>) {
-        while self.peek().is_some() {
-            extra.push(self.value());
-        }
-    }
-
-    fn skip(&mut self) {
-        self.take_if(Kind::LiteralSize);
-        self.take();
-    }
-
-    /// How many values are left, counting no further than `most`.
-    fn left(mut self, most: usize) -> usize {
-        (0..most).take_while(|_| self.peek().inspect(|_| self.skip()).is_some()).count()
-    }
-
-    pub(super) fn envelope(&mut self) -> Option<Box<Envelope<'a>>> {
-        self.inside(Kind::List, |fields| {
-            let mut envelope = Box::default();
-            fields.envelope_fields(&mut envelope);
-            envelope
-        })
-    }
-
-    fn envelope_fields(&mut self, envelope: &mut Envelope<'a>) {
-        let Envelope { from, sender, reply_to, to, cc, bcc, extra, .. } = envelope;
-        envelope.date = self.field(extra);
-        envelope.subject = self.field(extra);
-        for (addresses, due) in [from, sender, reply_to, to, cc, bcc].into_iter().zip((3..9).rev())
-        {
-            self.addresses(addresses, due, extra);
-        }
-        envelope.in_reply_to = self.field(extra);
-        envelope.message_id = self.field(extra);
-        self.rest(extra);
-    }
-
-    /// `due` counts this field of the envelope and those after it.
-    fn addresses(&mut self, addresses: &mut Vec<Address<'a>>, due: usize, extra: &mut Extra<'a>) {
-        while !self.nil() && self.peek().is_some() {
-            if self.inside(Kind::List, |list| list.address_list(addresses, extra)).is_some() {
-                break;
-            }
-            // A string here is one of the last two fields come early, a piece of a subject with
-            // stray quotes, or all that there is of this field.
-            let left = self.left(due + 1);
-            if left <= 2 {
-                break;
-            }
-            self.misfit(extra);
-            if left <= due {
-                break;
-            }
-        }
-    }
-
-    fn address_list(&mut self, addresses: &mut Vec<Address<'a>>, extra: &mut Extra<'a>) {
-        *addresses = Vec::with_capacity(1);
-        while let Some(kind) = self.peek() {
-            if kind == Kind::List {
-                self.enter();
-                if self.peek().is_some() {
-                    addresses.push(self.address(extra));
-                }
-                self.rest(extra);
-                self.leave();
-            } else if addresses.is_empty() && self.is_lone_address() {
-                addresses.push(self.address(extra));
-            } else {
-                self.misfit(extra);
-            }
-        }
-    }
-
-    /// Whether just four strings are left: an address without parentheses of its own.
-    fn is_lone_address(mut self) -> bool {
-        (0..4).all(|_| self.at_scalar().then(|| self.skip()).is_some()) && self.peek().is_none()
-    }
-
-    #[inline]
-    fn address(&mut self, extra: &mut Extra<'a>) -> Address<'a> {
-        Address {
-            name: self.field(extra),
-            route: self.field(extra),
-            mailbox: self.field(extra),
-            host: self.field(extra),
-        }
-    }
-
-    /// `None` for anything but a list with something in it.
-    pub(super) fn whole_body(&mut self) -> Option<Body<'a>> {
-        (self.at(Kind::List) && self.leaf().is_none()).then(|| self.body())
+    /// `None` too for anything but a list with something in it.
+    pub(super) fn whole_body(&mut self) -> Option<Box<Body<'a>>> {
+        self.list()?.peek()?;
+        let body = self.body()?;
+        // More parts here mean that a multipart lacks its parentheses, and this was only its first.
+        (!self.at_nameless_list()).then(|| Box::new(body))
     }
 
     /// Recurses, so the fields are read out of line.
-    fn body(&mut self) -> Body<'a> {
+    fn body(&mut self) -> Option<Body<'a>> {
         self.enter();
         let mut body = Body::new(BodyKind::Multipart(Vec::new()), Text::default());
         if self.at(Kind::List) || self.is_empty_multipart() {
-            body.kind = BodyKind::Multipart(self.parts());
+            body.kind = BodyKind::Multipart(self.parts()?);
             self.multipart_fields(&mut body);
         } else {
-            let mut part = self.part_fields(&mut body);
+            let mut part = self.part_fields(&mut body)?;
             if is(&part.media_type, "MESSAGE") {
-                self.enclosed_message(&mut part);
+                self.enclosed_message(&mut part)?;
             }
             self.part_tail(part, &mut body);
         }
         self.extension_fields(&mut body);
         self.leave();
-        body
+        Some(body)
     }
 
-    fn parts(&mut self) -> Vec<Body<'a>> {
+    fn parts(&mut self) -> Option<Vec<Body<'a>>> {
         // A body is large, so little room is spared and none is made for `()`.
         let mut parts = Vec::with_capacity(if self.at(Kind::List) { 2 } else { 0 });
         while self.at(Kind::List) {
             match self.leaf() {
                 Some((.., after)) => *self = after,
-                None => parts.push(self.body()),
+                None => parts.push(self.body()?),
             }
         }
-        parts
+        Some(parts)
     }
 
     /// A multipart with no parts begins with its subtype, perhaps after `NIL`, and has no size.
     #[inline(never)]
     fn is_empty_multipart(mut self) -> bool {
-        let has_type = self.nstring().is_some();
-        if has_type && self.nstring().is_some() {
+        let first = self.nstring();
+        if first.is_some() && self.nstring().is_some() {
             return false;
         }
-        (1..PART_FIELDS).all(|_| {
-            let is_size = self.try_number::<u64>().is_some();
-            self.skip();
-            !is_size
-        })
+        !first.is_some_and(|first| PartRule::MediaType.matches(&first))
+            && !self.places().take(2 * HEAD.len()).any(Self::at_number)
     }
 
     #[inline(never)]
     fn multipart_fields(&mut self, body: &mut Body<'a>) {
-        body.subtype = self.nstring().or_else(|| self.nstring()).unwrap_or_default();
-        body.parameters = self.parameters(&mut body.extra);
+        if matches!(&body.kind, BodyKind::Multipart(parts) if parts.is_empty()) {
+            self.nil();
+        }
+        match self.whole_field().flatten() {
+            Some(subtype) => body.subtype = subtype,
+            None => return self.leave_all_over(&mut body.extra),
+        }
+        if self.at_known_disposition() {
+            return;
+        }
+        match self.parameters(&mut body.extra) {
+            Some(parameters) => body.parameters = parameters,
+            None => self.leave_all_over(&mut body.extra),
+        }
     }
 
     #[inline(never)]
-    fn part_fields(&mut self, body: &mut Body<'a>) -> Box<Part<'a>> {
-        let extra = &mut body.extra;
+    fn part_fields(&mut self, body: &mut Body<'a>) -> Option<Box<Part<'a>>> {
         let mut part = Box::<Part<'a>>::default();
-        part.media_type = self.nstring().unwrap_or_default();
-        body.subtype = self.nstring().unwrap_or_default();
-        body.parameters = self.parameters(extra);
-        // Where fields are left out, the size is the one to go by.
-        let mut field = || (!self.at_size()).then(|| self.field(extra)).flatten();
-        (part.id, part.description, part.encoding) = (field(), field(), field());
-        part.size = self.count(extra);
-        part
+        if self.attempt(|ahead| ahead.sound_head(&mut part, body)).is_none() {
+            self.damaged_head(&mut part, body)?;
+        }
+        // A number after NIL is the size or the count of lines.
+        if self.attempt(|ahead| (ahead.nil() && ahead.at_number()).then_some(())).is_some() {
+            self.leave_all_over(&mut body.extra);
+        }
+        part.size = self.count(&mut body.extra);
+        Some(part)
     }
 
-    /// Whether a number comes next, and is not an unquoted field with more strings after it.
     #[inline]
-    fn at_size(mut self) -> bool {
-        self.peek().is_some_and(Kind::is_bare)
-            && self.try_number::<u64>().is_some()
-            && !self.at(Kind::Quoted)
+    fn sound_head(&mut self, part: &mut Part<'a>, body: &mut Body<'a>) -> Option<()> {
+        part.media_type = self.whole_field()?.unwrap_or_default();
+        body.subtype = self.whole_field()?.unwrap_or_default();
+        body.parameters = self.parameters(&mut body.extra)?;
+        (part.id, part.description) = (self.whole_field()?, self.whole_field()?);
+        // A number here is the size, come early.
+        let is_early = self.peek()?.is_bare() && self.at_number();
+        part.encoding = self.whole_field()?;
+        let is_late = self
+            .peek()
+            .is_some_and(|kind| !kind.is_bare() && !self.at_number() && !self.at_disposition());
+        // Parameters that are not in pairs may be the rest of a subtype with quotes in it.
+        let is_cut = !body.extra.is_empty() && body.subtype.contains(&b'"');
+        (!is_early && !is_late && !is_cut).then_some(())
+    }
+
+    /// Where fields are left out or added, the size is the one to go by.
+    #[cold]
+    fn damaged_head(&mut self, part: &mut Part<'a>, body: &mut Body<'a>) -> Option<()> {
+        // A number after an enclosed message counts its lines.
+        let mut values = self.places().take(2 * HEAD.len()).enumerate();
+        let (size, is_number) = values
+            .find(|&(index, it)| it.at_number() || index >= HEAD.len() && !it.at_scalar())
+            .map_or((usize::MAX, false), |(index, it)| (index, it.at_number()));
+        body.extra.clear();
+        let [media_type, subtype, parameters, id, description, encoding] =
+            self.align(size, HEAD, &mut body.extra)?;
+        part.media_type = media_type?.nstring()?;
+        [part.id, part.description, part.encoding] =
+            [id, description, encoding].map(|place| place?.nstring());
+        body.subtype = subtype.and_then(|mut it| it.nstring()).unwrap_or_default();
+        body.parameters =
+            parameters.and_then(|mut it| it.parameters(&mut body.extra)).unwrap_or_default();
+        (0..self.places().take(size).count()).for_each(|_| self.skip());
+        if !is_number {
+            self.leave_all_over(&mut body.extra);
+        }
+        Some(())
     }
 
     #[inline]
     fn count(&mut self, extra: &mut Extra<'a>) -> Option<u64> {
         let count = self.try_number();
         if count.is_none() && self.at_scalar() {
-            self.misfit(extra);
+            self.leave_over(extra);
         }
         count
     }
 
-    fn enclosed_message(&mut self, part: &mut Part<'a>) {
+    fn enclosed_message(&mut self, part: &mut Part<'a>) -> Option<()> {
         if self.at(Kind::List) && !self.at_disposition() {
-            let mut message = self.enclosed_envelope();
+            let mut message = self.enclosed_envelope()?;
             if self.at(Kind::List) {
-                message.1 = self.body();
+                message.1 = self.body()?;
             } else {
                 self.nil();
             }
             part.message = Some(message);
         } else {
             // NIL for both the envelope and the body, as the line count after them shows.
-            self.attempt(|ahead| (ahead.nil() && ahead.nil() && ahead.at_size()).then_some(()));
+            let at_lines = |ahead: &Self| ahead.at(Kind::Atom) && ahead.at_number();
+            self.attempt(|ahead| (ahead.nil() && ahead.nil() && at_lines(ahead)).then_some(()));
         }
+        Some(())
     }
 
     #[inline(never)]
-    fn enclosed_envelope(&mut self) -> Box<(Envelope<'a>, Body<'a>)> {
+    fn enclosed_envelope(&mut self) -> Option<Box<(Envelope<'a>, Body<'a>)>> {
         let no_body = Body::new(BodyKind::Multipart(Vec::new()), Text::default());
-        let mut message = Box::new((Envelope::default(), no_body));
-        self.inside(Kind::List, |fields| fields.envelope_fields(&mut message.0));
-        message
+        Some(Box::new((*self.envelope()?, no_body)))
     }
 
     #[inline(never)]
     fn part_tail(&mut self, mut part: Box<Part<'a>>, body: &mut Body<'a>) {
-        let mut ahead = *self;
-        if self.peek().is_some_and(Kind::is_bare) && !ahead.nil() {
+        let has_lines = part.message.is_some() || is(&part.media_type, "TEXT");
+        let is_word = self.peek().is_some_and(Kind::is_bare) && !self.at_nothing();
+        if is_word || has_lines && self.at_number() {
             part.lines = self.count(&mut body.extra);
         }
-        if !self.at_disposition() {
-            part.md5 = self.field(&mut body.extra);
+        if self.at(Kind::Atom) && self.at_number() {
+            self.leave_all_over(&mut body.extra);
+        } else if !self.at_disposition() {
+            part.md5 = self.field_or_leave_all(&mut body.extra);
         }
         body.kind = BodyKind::Single(part);
     }
@@ -255,51 +202,108 @@ impl<'a> Reader<'a, '_> {
         if body.disposition.is_none() && self.at_disposition() {
             body.disposition = self.disposition(extra);
         }
-        body.languages = match self.peek() {
-            Some(Kind::List) => self.strings(extra),
-            _ => self.nstring().into_iter().collect(),
-        };
-        body.location = self.field(extra);
-        self.rest(extra);
+        match self.attempt(Self::languages) {
+            Some(languages) => body.languages = languages,
+            None => self.leave_all_over(extra),
+        }
+        body.location = self.field_or_leave_all(extra);
+        while self.peek().is_some() {
+            extra.push(self.value());
+        }
     }
 
-    fn strings(&mut self, extra: &mut Extra<'a>) -> Vec<Text<'a>> {
-        self.items(Kind::List, |list| list.field(extra)).into_iter().flatten().collect()
+    /// After a value that is out of shape, nothing says which fields the others are.
+    fn leave_all_over(&mut self, extra: &mut Extra<'a>) {
+        while self.peek().is_some() {
+            self.leave_over(extra);
+        }
+    }
+
+    /// As [`field`](Self::field), where no count of fields would show that a string was cut.
+    #[inline]
+    fn whole_field(&mut self) -> Option<Option<Text<'a>>> {
+        if self.at_cut_string() { None } else { self.field() }
+    }
+
+    fn field_or_leave_all(&mut self, extra: &mut Extra<'a>) -> Option<Text<'a>> {
+        self.whole_field().unwrap_or_else(|| {
+            self.leave_all_over(extra);
+            None
+        })
+    }
+
+    fn languages(&mut self) -> Option<Vec<Text<'a>>> {
+        let listed = self.inside(Kind::List, |list| list.many(Self::whole_field));
+        let languages = match listed {
+            None if self.peek().is_none() || self.nil() => return Some(Vec::new()),
+            None => vec![self.whole_field()],
+            Some(languages) => languages,
+        };
+        languages.into_iter().filter(|it| it != &Some(None)).map(Option::flatten).collect()
     }
 
     /// Whether a string and its parameters come next, in parentheses.
     #[inline]
-    fn at_disposition(mut self) -> bool {
-        self.at(Kind::List) && {
-            self.enter();
-            self.nstring().is_some()
-                && (self.nil() || self.take_if(Kind::List).is_some())
-                && self.peek().is_none()
-        }
+    fn at_disposition(self) -> bool {
+        self.list().is_some_and(|mut fields| {
+            fields.nstring().is_some()
+                && (fields.nil() || fields.take_if(Kind::List).is_some())
+                && fields.peek().is_none()
+        })
+    }
+
+    /// Whether the next value begins with a type of disposition, and is no list of parameters.
+    fn at_known_disposition(self) -> bool {
+        let mut fields = self.list().unwrap_or(self);
+        let kind = fields.nstring();
+        (!self.at(Kind::List) || !fields.at_scalar() || fields.nil())
+            && kind.is_some_and(|kind| PartRule::DispositionType.matches(&kind))
     }
 
     fn disposition(&mut self, extra: &mut Extra<'a>) -> Option<Disposition<'a>> {
-        let Some((kind, parameters)) = self.inside(Kind::List, |fields| {
-            let read = (fields.field(extra), fields.parameters(extra));
-            fields.rest(extra);
-            read
-        }) else {
-            return self.nstring().map(|kind| Disposition { kind, parameters: Vec::new() });
-        };
-        (kind.is_some() || !parameters.is_empty())
-            .then(|| Disposition { kind: kind.unwrap_or_default(), parameters })
+        if self.peek().is_none() || self.nil() {
+            return None;
+        }
+        if !self.at_disposition() && !self.at_known_disposition() {
+            if self.list().map_or(self.at_nothing(), |it| it.places().all(Self::at_nothing)) {
+                self.skip();
+            } else {
+                self.leave_all_over(extra);
+            }
+            return None;
+        }
+        let listed = self.inside(Kind::List, |fields| {
+            let (kind, parameters) = (fields.text(), fields.parameters(extra).unwrap_or_default());
+            fields.leave_all_over(extra);
+            Disposition { kind, parameters }
+        });
+        listed.or_else(|| Some(Disposition { kind: self.text(), parameters: Vec::new() }))
     }
 
-    /// A missing name or value is empty.
-    fn parameters(&mut self, extra: &mut Extra<'a>) -> Vec<(Text<'a>, Text<'a>)> {
+    /// `None` if the next value is a string. A list that is not in pairs is left over.
+    fn parameters(&mut self, extra: &mut Extra<'a>) -> Option<Parameters<'a>> {
         if !self.at(Kind::List) {
-            if !self.nil() {
-                self.misfit(extra);
-            }
-            return Vec::new();
+            return (self.at_scalar() && self.at_nothing())
+                .then(|| self.skip())
+                .map(|()| Vec::new());
         }
-        self.items(Kind::List, |pairs| {
-            (pairs.field(extra).unwrap_or_default(), pairs.field(extra).unwrap_or_default())
-        })
+        let pairs = self.attempt(|ahead| ahead.inside(Kind::List, Self::pairs)?);
+        if pairs.is_none() {
+            self.leave_over(extra);
+        }
+        Some(pairs.unwrap_or_default())
+    }
+
+    /// A value of `NIL` is empty.
+    fn pairs(&mut self) -> Option<Parameters<'a>> {
+        let (mut pairs, are_bare) = (Vec::new(), self.at(Kind::Atom));
+        while self.peek().is_some() {
+            // One name without quotes is a piece of the value before it.
+            if self.at(Kind::Atom) && !are_bare {
+                return None;
+            }
+            pairs.push((self.whole_field()??, self.whole_field()?.unwrap_or_default()));
+        }
+        Some(pairs)
     }
 }

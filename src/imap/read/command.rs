@@ -41,7 +41,9 @@ impl<'a> Reader<'a, '_> {
             Some(Kind::Append) => CommandBody::Append(self.mailbox(), self.many(Self::appended)),
             Some(Kind::Authenticate) => CommandBody::Authenticate {
                 mechanism: self.text(),
-                initial_response: self.at(Kind::Base64).then(|| self.base64()),
+                // An empty response is written "=", so no bytes here are only a trailing space.
+                initial_response: (self.leaf().filter(|(_, text, _)| !text.is_empty()))
+                    .map(|_| self.base64()),
             },
             Some(Kind::Login) => {
                 CommandBody::Login { user: self.text(), password: Secret::new(self.text()) }

@@ -35,6 +35,13 @@ impl<'a, 'm> Reader<'a, 'm> {
         self.peek().is_some_and(Kind::is_scalar)
     }
 
+    /// The bytes from the next mark up to the last one that `later` has passed.
+    pub(super) fn bytes_before(&self, later: &Self) -> &'a [u8] {
+        let passed = self.marks.len().saturating_sub(later.marks.len());
+        let end = self.marks[..passed].last().map_or(0, |mark| mark.offset());
+        self.bytes.get(self.offset()..end).unwrap_or_default()
+    }
+
     /// Where the next mark lies.
     #[inline]
     pub(in crate::imap) fn offset(&self) -> usize {
@@ -83,7 +90,7 @@ impl<'a, 'm> Reader<'a, 'm> {
         match self.marks {
             [start, rest @ ..] if start.is_start() => {
                 self.marks = rest;
-                &self.bytes[start.offset()..self.leave()]
+                self.bytes.get(start.offset()..self.leave()).unwrap_or_default()
             }
             _ => &[],
         }
@@ -137,6 +144,33 @@ impl<'a, 'm> Reader<'a, 'm> {
     #[inline]
     pub(super) fn items<T>(&mut self, kind: Kind, read: impl FnMut(&mut Self) -> T) -> Vec<T> {
         self.inside(kind, |inner| inner.many(read)).unwrap_or_default()
+    }
+
+    /// The place of each value up to the end of the capture that it is in.
+    pub(super) fn places(mut self) -> impl Iterator<Item = Self> {
+        // A value is passed only once the next is asked for, since it may be long.
+        let mut is_first = true;
+        std::iter::from_fn(move || {
+            if !std::mem::take(&mut is_first) {
+                self.skip();
+            }
+            self.peek().map(|_| self)
+        })
+    }
+
+    /// Passes the next value.
+    pub(super) fn skip(&mut self) {
+        self.take_if(Kind::LiteralSize);
+        self.take();
+    }
+
+    /// The place inside the next value, if that is a list.
+    #[inline]
+    pub(super) fn list(mut self) -> Option<Self> {
+        self.at(Kind::List).then(|| {
+            self.enter();
+            self
+        })
     }
 
     /// Keeps its place only if `read` succeeds.

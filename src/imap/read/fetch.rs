@@ -5,7 +5,7 @@ use super::cursor::FEW;
 use super::values::{date_time, is};
 use crate::imap::capture::Kind;
 use crate::imap::types::{
-    Extension, FetchAttribute, FetchItem, Partial, Section, SectionText, Value,
+    Content, Extension, FetchAttribute, FetchItem, Partial, Section, SectionText, Value,
 };
 
 impl<'a> Reader<'a, '_> {
@@ -58,8 +58,10 @@ impl<'a> Reader<'a, '_> {
         let mut items = Vec::with_capacity(FEW);
         while let Some(kind) = self.peek() {
             match kind {
-                Kind::List => items.extend(self.items(Kind::List, Self::fetch_item)),
-                Kind::Atom | Kind::Quoted | Kind::LiteralSize => {
+                Kind::List if !self.at_nameless_list() => {
+                    items.extend(self.items(Kind::List, Self::fetch_item));
+                }
+                Kind::List | Kind::Atom | Kind::Quoted | Kind::LiteralSize => {
                     items.push(FetchItem::Other(Extension::new("", [self.value()])));
                 }
                 _ => items.push(self.fetch_item()),
@@ -73,25 +75,58 @@ impl<'a> Reader<'a, '_> {
         match self.peek() {
             Some(Kind::Number32) => FetchItem::Uid(self.number()),
             Some(Kind::Flags) => FetchItem::Flags(self.items(Kind::Flags, Self::flag)),
-            Some(Kind::BodySection) => FetchItem::Section {
-                section: self.section(),
-                origin: self.inside(Kind::Origin, Self::number),
-                content: self.content(),
-            },
-            Some(Kind::BinarySection) => FetchItem::Binary {
-                part: self.section().part,
-                origin: self.inside(Kind::Origin, Self::number),
-                content: self.content(),
-            },
             Some(Kind::UserPart) => FetchItem::Other(self.extension()),
-            _ => self.attempt(Self::named_item).unwrap_or_else(|| FetchItem::Other(self.pair())),
+            _ => self.attempt(Self::typed_item).unwrap_or_else(|| self.generic_item()),
         }
     }
 
-    fn named_item(&mut self) -> Option<FetchItem<'a>> {
-        if self.at(Kind::BinarySize) {
-            return Some(FetchItem::BinarySize(self.section().part, self.try_number()?));
+    /// Whether a list comes next that holds values, and not attributes in parentheses of their own.
+    pub(super) fn at_nameless_list(self) -> bool {
+        self.list().is_some_and(|mut list| {
+            list.peek().is_some_and(|kind| kind != Kind::Atom) || list.nil()
+        })
+    }
+
+    #[cold]
+    fn generic_item(&mut self) -> FetchItem<'a> {
+        if !self.at(Kind::BodySection) && !self.at(Kind::BinarySection) {
+            return FetchItem::Other(self.pair());
         }
+        let start = *self;
+        self.take();
+        self.take_if(Kind::Origin);
+        FetchItem::Other(Extension::new(start.bytes_before(self), [self.value()]))
+    }
+
+    /// `None` if the value is no mail: a list, or a word that is the name of the value after it.
+    fn fetched(&mut self) -> Option<Option<Content<'a>>> {
+        let is_word = self.at(Kind::Atom);
+        if self.at(Kind::List) {
+            return self.field().map(|_| None);
+        }
+        let content = self.content();
+        let is_name = is_word && content.is_some() && (self.at_scalar() || self.at(Kind::List));
+        (!is_name).then_some(content)
+    }
+
+    fn typed_item(&mut self) -> Option<FetchItem<'a>> {
+        Some(match self.peek()? {
+            Kind::BodySection => FetchItem::Section {
+                section: self.section(),
+                origin: self.inside(Kind::Origin, Self::number),
+                content: self.fetched()?,
+            },
+            Kind::BinarySection => FetchItem::Binary {
+                part: self.section().part,
+                origin: self.inside(Kind::Origin, Self::number),
+                content: self.fetched()?,
+            },
+            Kind::BinarySize => FetchItem::BinarySize(self.section().part, self.try_number()?),
+            _ => return self.named_item(),
+        })
+    }
+
+    fn named_item(&mut self) -> Option<FetchItem<'a>> {
         Some(match FetchAttribute::from_keyword(self.take())? {
             FetchAttribute::Uid => FetchItem::Uid(self.try_number()?),
             FetchAttribute::Flags => {
@@ -100,15 +135,15 @@ impl<'a> Reader<'a, '_> {
             FetchAttribute::InternalDate => FetchItem::InternalDate(date_time(self.take())?),
             FetchAttribute::Rfc822Size => FetchItem::Rfc822Size(self.try_number()?),
             FetchAttribute::Envelope => FetchItem::Envelope(self.envelope()?),
-            FetchAttribute::Body => FetchItem::Body(Box::new(self.whole_body()?)),
-            FetchAttribute::BodyStructure => FetchItem::BodyStructure(Box::new(self.whole_body()?)),
+            FetchAttribute::Body => FetchItem::Body(self.whole_body()?),
+            FetchAttribute::BodyStructure => FetchItem::BodyStructure(self.whole_body()?),
             FetchAttribute::ModSeq => FetchItem::ModSeq(
                 self.inside(Kind::List, |list| list.try_number().filter(|_| list.peek().is_none()))
                     .unwrap_or_else(|| self.try_number())?,
             ),
-            FetchAttribute::Rfc822 => FetchItem::Rfc822(self.content()),
-            FetchAttribute::Rfc822Header => FetchItem::Rfc822Header(self.content()),
-            FetchAttribute::Rfc822Text => FetchItem::Rfc822Text(self.content()),
+            FetchAttribute::Rfc822 => FetchItem::Rfc822(self.fetched()?),
+            FetchAttribute::Rfc822Header => FetchItem::Rfc822Header(self.fetched()?),
+            FetchAttribute::Rfc822Text => FetchItem::Rfc822Text(self.fetched()?),
             FetchAttribute::GmailMessageId => FetchItem::GmailMessageId(self.try_number()?),
             FetchAttribute::GmailThreadId => FetchItem::GmailThreadId(self.try_number()?),
             FetchAttribute::GmailLabels => {

@@ -4,11 +4,13 @@
 //! and a value of the wrong shape is kept as a generic one. Marks may also just stop, as they do in a
 //! message whose literal is yet to come.
 
+mod align;
 mod body;
 mod code;
 mod command;
 mod cursor;
 mod depth;
+mod envelope;
 mod fetch;
 mod ranges;
 mod response;

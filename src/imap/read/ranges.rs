@@ -1,21 +1,24 @@
-//! What a grammar cannot say: the ranges of numbers and dates.
+//! What the grammars do not say: the ranges of numbers and dates, and that an envelope has a date.
 //!
 //! Offsets in these errors count from the start of the frame.
 
 use super::Reader;
-use super::values::{date, date_time, decimal};
+use super::values::{date, date_time, decimal, is};
 use crate::imap::capture::Kind;
 use crate::{Error, ErrorKind, Mark};
 
 /// Any number with fewer digits fits in 32 bits.
 const MANY_DIGITS: usize = 10;
+const ENVELOPE: &str = "ENVELOPE";
 
 #[inline]
 pub(in crate::imap) fn check_ranges(bytes: &[u8], marks: &[Mark]) -> Result<(), Error> {
     // Nothing is captured inside these, and even the shortest date is long enough.
     for (index, pair) in marks.windows(2).enumerate() {
-        let is_long = pair[1].offset().wrapping_sub(pair[0].offset()) >= MANY_DIGITS;
-        if is_long & pair[0].is_start() & Kind::of(pair[0]).has_range() {
+        let (kind, length) = (Kind::of(pair[0]), pair[1].offset().wrapping_sub(pair[0].offset()));
+        let is_long = (length >= MANY_DIGITS) & kind.has_range();
+        let may_be_envelope = (length == ENVELOPE.len()) & (kind == Kind::Name);
+        if pair[0].is_start() & (is_long | may_be_envelope) {
             check_range(Reader::new(bytes, &marks[index..]))?;
         }
     }
@@ -25,6 +28,10 @@ pub(in crate::imap) fn check_ranges(bytes: &[u8], marks: &[Mark]) -> Result<(), 
 fn check_range(mut reader: Reader<'_, '_>) -> Result<(), Error> {
     let (kind, offset, text) = (reader.peek(), reader.offset(), reader.take());
     let (holds, fault) = match kind {
+        Some(Kind::Name) => (
+            !(is(text, ENVELOPE) && reader.at_undated_envelope()),
+            "the envelope lacks its date or its subject",
+        ),
         Some(Kind::Date) => (date(text).is_some(), "there is no such date"),
         Some(Kind::DateTime) => (date_time(text).is_some(), "there is no such date and time"),
         Some(Kind::Number64) => (decimal::<u64>(text).is_some(), "the number has over 64 bits"),

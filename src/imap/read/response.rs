@@ -5,7 +5,7 @@ use super::values::is;
 use crate::imap::capture::Kind;
 use crate::imap::types::{
     Data, Esearch, Extension, ListEntry, Mailbox, Namespace, Response, Status, StatusAttribute,
-    StatusItem,
+    StatusItem, Value,
 };
 
 impl<'a> Reader<'a, '_> {
@@ -24,6 +24,18 @@ impl<'a> Reader<'a, '_> {
                 text: self.text(),
             },
             _ => Response::Data(self.data()),
+        }
+    }
+
+    /// Whether the response, which may be unfinished, can name every message of a mailbox.
+    pub(in crate::imap) fn at_listing(mut self) -> bool {
+        match self.peek() {
+            Some(Kind::Search | Kind::Esearch | Kind::Vanished) => true,
+            Some(Kind::Named) => {
+                self.enter();
+                self.leaf().is_some_and(|(_, name, _)| is(name, "SORT") || is(name, "THREAD"))
+            }
+            _ => false,
         }
     }
 
@@ -46,7 +58,8 @@ impl<'a> Reader<'a, '_> {
         match kind {
             Some(Kind::Capability) => Data::Capability(self.many(Self::text)),
             Some(Kind::Enabled) => Data::Enabled(self.many(Self::text)),
-            Some(Kind::Id) => Data::Id(self.id_fields()),
+            Some(Kind::Id) if self.at_id_fields() => Data::Id(self.id_fields()),
+            Some(Kind::Id) => Data::Other(None, Extension::new("ID", self.values())),
             Some(Kind::MailboxFlags) => Data::Flags(self.items(Kind::Flags, Self::flag)),
             Some(Kind::ListMailboxes) => Data::List(self.list_entry()),
             Some(Kind::Lsub) => Data::Lsub(self.list_entry()),
@@ -56,6 +69,9 @@ impl<'a> Reader<'a, '_> {
                 self.inside(Kind::List, Self::try_number).flatten(),
             ),
             Some(Kind::Esearch) => Data::Esearch(Box::new(self.esearch())),
+            Some(Kind::Namespace) if !self.at_namespaces() => {
+                Data::Other(None, Extension::new("NAMESPACE", self.values()))
+            }
             Some(Kind::Namespace) => Data::Namespace {
                 personal: self.namespaces(),
                 others: self.namespaces(),
@@ -69,36 +85,56 @@ impl<'a> Reader<'a, '_> {
     }
 
     fn list_entry(&mut self) -> ListEntry<'a> {
-        ListEntry {
-            attributes: self.items(Kind::Flags, Self::text),
-            delimiter: self.delimiter(),
-            mailbox: self.mailbox(),
-            extensions: self.list_extensions(),
-        }
-    }
-
-    fn list_extensions(&mut self) -> Vec<Extension<'a>> {
+        let mut extensions = Vec::new();
+        let attributes = self.items(Kind::Flags, Self::text);
+        let (delimiter, mailbox) = (self.delimiter(&mut extensions), self.listed_name());
         self.nil();
-        let mut extensions = self.items(Kind::List, Self::pair);
+        extensions.extend(self.items(Kind::List, Self::pair));
         extensions.extend(self.many(Self::pair));
-        extensions
+        ListEntry { attributes, delimiter, mailbox, extensions }
     }
 
-    fn delimiter(&mut self) -> Option<char> {
-        if self.take_if(Kind::List).is_some() {
-            return None;
+    /// Words in parentheses after a name without quotes are part of it, unless they are extended data.
+    fn listed_name(&mut self) -> Mailbox<'a> {
+        let (start, name) = (*self, self.mailbox());
+        let is_remark = |words: Self| {
+            let is_extension_value = |mut word: Self| word.try_set().is_some() || word.at_number();
+            !words.at_nothing()
+                && words.places().all(|word| word.at(Kind::Atom))
+                && !words.places().nth(1).is_some_and(is_extension_value)
+        };
+        if !(start.at(Kind::Atom) && self.list().is_some_and(is_remark)) {
+            return name;
         }
-        String::from_utf8_lossy(&self.nstring()?).chars().next()
+        self.skip();
+        Mailbox::new(start.bytes_before(self))
+    }
+
+    /// What is neither one character nor `NIL` goes to `extensions`, with no name.
+    fn delimiter(&mut self, extensions: &mut Vec<Extension<'a>>) -> Option<char> {
+        let text = self.field()?.filter(|text| !text.is_empty() && !is(text, "NIL"))?;
+        let delimiter = text.to_str().and_then(|text| text.parse().ok());
+        if delimiter.is_none() {
+            extensions.push(Extension::new("", [Value::String(text)]));
+        }
+        delimiter
+    }
+
+    /// Whether there are three classes, or none but the first has a namespace that could be shifted.
+    fn at_namespaces(self) -> bool {
+        self.places().count() == 3 || self.places().skip(1).all(Self::at_nothing)
     }
 
     fn namespaces(&mut self) -> Vec<Namespace<'a>> {
         if self.nil() {
             return Vec::new();
         }
-        let namespace = |fields: &mut Self| Namespace {
-            prefix: Mailbox::new(fields.nstring().unwrap_or_default()),
-            delimiter: fields.delimiter(),
-            extensions: fields.many(Self::pair),
+        let namespace = |fields: &mut Self| {
+            let mut extensions = Vec::new();
+            let prefix = Mailbox::new(fields.nstring().unwrap_or_default());
+            let delimiter = fields.delimiter(&mut extensions);
+            extensions.extend(fields.many(Self::pair));
+            Namespace { prefix, delimiter, extensions }
         };
         self.items(Kind::List, |list| list.inside(Kind::List, namespace).unwrap_or_default())
     }
@@ -146,11 +182,15 @@ impl<'a> Reader<'a, '_> {
         match self.take() {
             name if is(name, "UID") && !found.uid => found.uid = true,
             name if is(name, "TAG") && self.at_scalar() => found.tag = Some(self.text()),
-            name if is(name, "MIN") => found.min = Some(self.try_number()?),
-            name if is(name, "MAX") => found.max = Some(self.try_number()?),
-            name if is(name, "COUNT") => found.count = Some(self.try_number()?),
-            name if is(name, "MODSEQ") => found.mod_seq = Some(self.try_number()?),
-            name if is(name, "ALL") => found.all = Some(self.try_set()?),
+            name if is(name, "MIN") && found.min.is_none() => found.min = Some(self.try_number()?),
+            name if is(name, "MAX") && found.max.is_none() => found.max = Some(self.try_number()?),
+            name if is(name, "COUNT") && found.count.is_none() => {
+                found.count = Some(self.try_number()?)
+            }
+            name if is(name, "MODSEQ") && found.mod_seq.is_none() => {
+                found.mod_seq = Some(self.try_number()?)
+            }
+            name if is(name, "ALL") && found.all.is_none() => found.all = Some(self.try_set()?),
             _ => return None,
         }
         Some(())

@@ -169,10 +169,7 @@ impl<'a> Reader<'a, '_> {
     /// Mail, as a literal or in any other form. Anything but a string is `None`.
     pub(super) fn content(&mut self) -> Option<Content<'a>> {
         let Some(kind @ (Kind::Content | Kind::Content8)) = self.peek() else {
-            return self
-                .take_if(Kind::List)
-                .map_or_else(|| self.nstring(), |_| None)
-                .map(Content::Plain);
+            return self.nstring().map(Content::Plain);
         };
         self.inside(kind, |literal| {
             let (length, bytes) = (literal.number::<u64>(), literal.take());
@@ -234,6 +231,16 @@ impl<'a> Reader<'a, '_> {
             return self.items(Kind::List, field);
         }
         self.many(field)
+    }
+
+    /// Whether the arguments of ID are one run of pairs, with no string cut at a quote.
+    pub(super) fn at_id_fields(self) -> bool {
+        let is_whole = |mut value: Self| !(value.at(Kind::Atom) && value.take().contains(&b'"'));
+        let values = self.list().unwrap_or(self);
+        let count = values.places().count();
+        (count <= 1 || count.is_multiple_of(2))
+            && values.places().all(is_whole)
+            && !(self.at(Kind::List) && self.places().count() > 1)
     }
 
     /// A list is kept as it was sent, so that the later fields stay in pairs.

@@ -44,7 +44,7 @@ pub(super) struct Safe {
 }
 
 pub(super) static SAFE: LazyLock<Safe> = LazyLock::new(|| {
-    let bytes = |rule: PartRule| (0..=u8::MAX).filter(|&byte| rule.scan(&[byte]).is_ok()).collect();
+    let bytes = |rule: PartRule| (0..=u8::MAX).filter(|&byte| rule.matches(&[byte])).collect();
     Safe {
         atom: bytes(PartRule::SafeAtom),
         tag: bytes(PartRule::SafeTag),
