@@ -6,6 +6,7 @@
 
 use std::env;
 use std::process::ExitCode;
+use std::time::Duration;
 
 use futures::{SinkExt, TryStreamExt};
 use tokio::net::TcpStream;
@@ -34,7 +35,9 @@ async fn list_envelopes() -> Result<(), Failure> {
     let password = Secret::new(env::var("IMAP_PASSWORD").map_err(|_| USAGE)?);
 
     let framed = Framed::new(TcpStream::connect(address).await?, ClientCodec::new());
-    let mut server = Timed::new(framed, Deadlines::default()).idle_when(ClientCodec::is_idle);
+    // Commands are short, so a server that takes long over one has stopped reading.
+    let deadlines = Deadlines::default().max_write_time(Duration::from_secs(10));
+    let mut server = Timed::new(framed, deadlines).idle_when(ClientCodec::is_idle);
     server.try_next().await?.ok_or("the server sent no greeting")?;
 
     run(&mut server, "a1", CommandBody::Login { user: user.into(), password }, |_| {}).await?;

@@ -6,24 +6,42 @@
 //! curl --user ann:secret 'imap://127.0.0.1:1143/INBOX;UID=1'
 //! ```
 
+mod support {
+    pub mod listener;
+    pub mod metered;
+}
+
 use std::time::{Duration, UNIX_EPOCH};
 
 use bytes::{Bytes, BytesMut};
 use futures::{SinkExt, TryStreamExt};
-use tokio::net::{TcpListener, TcpStream};
-use tokio::sync::watch;
-use tokio::time::{sleep, timeout};
-use tokio_util::codec::{Encoder, Framed};
+use tokio::net::TcpStream;
+use tokio::sync::{Semaphore, watch};
+use tokio_util::codec::Encoder;
+use wiregram::Deadlines;
 use wiregram::imap::{
-    Address, AppendMessage, Code, Command, CommandBody, CommandFrame, Content, Continuation, Data,
-    DateTime, Envelope, FetchAttribute, FetchItem, Flag, FromClient, Limits, ListEntry, Mailbox,
+    Address, AppendMessage, Code, Command, CommandBody, Content, Continuation, Data, DateTime,
+    Envelope, FetchAttribute, FetchItem, Flag, FromClient, Limits, ListEntry, LiteralData, Mailbox,
     Partial, Response, Section, SectionText, SequenceSet, ServerCodec, Status,
 };
-use wiregram::{Deadlines, Timed};
+
+use support::{listener, metered};
 
 const CAPABILITIES: [&str; 5] = ["IMAP4rev1", "LITERAL+", "IDLE", "SASL-IR", "AUTH=PLAIN"];
-const QUOTA: usize = 256 << 20;
-const SEND_TIME: Duration = Duration::from_secs(60);
+const MAX_CONNECTIONS: usize = 500;
+const MAX_LINE: usize = 8 << 10;
+const MAX_MAIL: usize = 16 << 20;
+const QUOTA: usize = 64 << 20;
+/// What each mail counts for besides its bytes. It covers the flags, and bounds the number of mails.
+const MAIL_OVERHEAD: usize = 4096;
+const MAX_FLAGS: usize = 16;
+const MAX_FLAG_BYTES: usize = 128;
+const MAX_FETCH_ATTRIBUTES: usize = 16;
+/// How much of a mail is searched for its envelope, and how much is written at a time.
+const PIECE: usize = 8 << 10;
+
+/// The bytes of all large commands that are under way.
+static BUDGET: Semaphore = Semaphore::const_new(32 << 20);
 
 type Failure = Box<dyn std::error::Error + Send + Sync>;
 /// How a command ends.
@@ -38,31 +56,26 @@ struct Mail {
 }
 
 /// Nothing is ever expunged, so a mail's UID is its sequence number.
-type Inbox = watch::Sender<Vec<Mail>>;
+#[derive(Default)]
+struct Store {
+    mails: Vec<Mail>,
+    used: usize,
+}
+
+type Inbox = watch::Sender<Store>;
 
 #[tokio::main]
 async fn main() -> Result<(), Failure> {
-    let address = std::env::args().nth(1).unwrap_or_else(|| "127.0.0.1:1143".to_owned());
-    let listener = TcpListener::bind(address).await?;
-    println!("listening on {}", listener.local_addr()?);
     let inbox = Inbox::default();
-    loop {
-        let Ok((socket, peer)) = listener.accept().await else {
-            // Most likely out of file descriptors, which takes time to mend.
-            sleep(Duration::from_millis(100)).await;
-            continue;
-        };
+    let serve = |socket| {
         let mut session = Session::new(socket, inbox.clone());
-        tokio::spawn(async move {
-            if let Err(error) = session.run().await {
-                eprintln!("{peer}: {error}");
-            }
-        });
-    }
+        async move { session.run().await.inspect_err(|error| eprintln!("{error}")) }
+    };
+    Ok(listener::listen("127.0.0.1:1143", MAX_CONNECTIONS, serve).await?)
 }
 
 struct Session {
-    client: Timed<Framed<TcpStream, ServerCodec>>,
+    client: metered::Connection<ServerCodec>,
     inbox: Inbox,
     is_logged_in: bool,
     /// How many mails the client has been told of, once it has selected the INBOX.
@@ -72,16 +85,20 @@ struct Session {
 
 impl Session {
     fn new(socket: TcpStream, inbox: Inbox) -> Self {
-        socket.set_nodelay(true).ok();
-        let before_login = Limits::default().max_line(16 << 10).max_literals(16 << 10);
+        let before_login = Limits::default().max_line(MAX_LINE).max_literals(MAX_LINE);
         let codec = ServerCodec::new().announcing_literals().with_limits(before_login);
-        let client = Timed::new(Framed::new(socket, codec), Deadlines::default())
-            .idle_when(ServerCodec::is_idle);
+        let client = metered::connection(socket, codec, &BUDGET).idle_when(ServerCodec::is_idle);
         Self { client, inbox, is_logged_in: false, known: None, is_read_only: false }
     }
 
     async fn send(&mut self, response: impl Into<Response<'_>>) -> Result<(), Failure> {
-        Ok(timeout(SEND_TIME, self.client.send(response.into())).await??)
+        Ok(self.client.send(response.into()).await?)
+    }
+
+    /// Ends a command, and gives back what it took of the budget.
+    async fn answer(&mut self, response: Response<'_>) -> Result<(), Failure> {
+        metered::feed_answer(&mut self.client, response).await?;
+        Ok(SinkExt::<Response>::flush(&mut self.client).await?)
     }
 
     async fn run(&mut self) -> Result<(), Failure> {
@@ -96,14 +113,19 @@ impl Session {
                         Some(tag) => Response::tagged(tag, Status::Bad, text),
                         None => Response::untagged(Status::Bad, text),
                     };
-                    self.send(bad).await?;
+                    self.answer(bad).await?;
                 }
                 FromClient::Command(frame) => {
                     let Command { tag, body } = frame.command();
-                    let (status, code, text) = self.execute(&body, &frame).await?;
+                    let (status, code, text) = self.execute(&body).await?;
                     self.report_new_mail().await?;
-                    self.send(Response::Status { tag: Some(tag), status, code, text: text.into() })
-                        .await?;
+                    self.answer(Response::Status {
+                        tag: Some(tag),
+                        status,
+                        code,
+                        text: text.into(),
+                    })
+                    .await?;
                     if body == CommandBody::Logout {
                         break;
                     }
@@ -114,11 +136,7 @@ impl Session {
         Ok(())
     }
 
-    async fn execute(
-        &mut self,
-        command: &CommandBody<'_>,
-        frame: &CommandFrame,
-    ) -> Result<Outcome, Failure> {
+    async fn execute(&mut self, command: &CommandBody<'_>) -> Result<Outcome, Failure> {
         match command {
             CommandBody::Noop => {}
             CommandBody::Capability => {
@@ -151,7 +169,7 @@ impl Session {
             CommandBody::Append(mailbox, _) if !mailbox.is_inbox() => {
                 return Ok((Status::No, Some(Code::Nonexistent), "there is only the INBOX"));
             }
-            CommandBody::Append(_, messages) => return Ok(self.append(messages, frame)),
+            CommandBody::Append(_, messages) => return Ok(self.append(messages)),
             CommandBody::Idle => return self.idle().await,
             CommandBody::Close | CommandBody::Fetch { .. } if self.known.is_none() => {
                 return Ok((Status::Bad, None, "select a mailbox first"));
@@ -167,11 +185,14 @@ impl Session {
 
     fn log_in(&mut self) {
         self.is_logged_in = true;
-        self.client.codec_mut().set_limits(Limits::default());
+        self.client
+            .codec_mut()
+            .set_limits(Limits::default().max_line(MAX_LINE).max_literals(MAX_MAIL));
         // IDLE may last for half an hour, and a large mail takes a while to arrive.
         let patient = Deadlines::default()
             .max_idle_time(Duration::from_secs(31 * 60))
-            .max_frame_time(Duration::from_secs(10 * 60));
+            .max_frame_time(Duration::from_secs(10 * 60))
+            .max_write_time(Duration::from_secs(60));
         self.client.set_deadlines(patient);
     }
 
@@ -180,7 +201,7 @@ impl Session {
         if !mailbox.is_inbox() {
             return Ok((Status::No, Some(Code::Nonexistent), "there is only the INBOX"));
         }
-        let count = self.inbox.borrow().len();
+        let count = self.inbox.borrow().mails.len();
         (self.known, self.is_read_only) = (Some(count), read_only);
         let flags = vec![Flag::Seen, Flag::Answered, Flag::Flagged, Flag::Deleted, Flag::Draft];
         for data in [Data::Flags(flags), Data::Exists(count as u32), Data::Recent(0)] {
@@ -192,7 +213,7 @@ impl Session {
         Ok((Status::Ok, Some(if read_only { Code::ReadOnly } else { Code::ReadWrite }), "selected"))
     }
 
-    fn append(&self, messages: &[AppendMessage<'_>], frame: &CommandFrame) -> Outcome {
+    fn append(&self, messages: &[AppendMessage<'_>]) -> Outcome {
         let [AppendMessage { flags, date, content: Some(Content::Plain(text)), .. }] = messages
         else {
             return (Status::No, Some(Code::Cannot), "send one plain mail at a time");
@@ -200,16 +221,24 @@ impl Session {
         if text.is_empty() || text.contains(&0) {
             return (Status::No, Some(Code::Cannot), "a mail is not empty, and holds no NUL");
         }
+        if flags.len() > MAX_FLAGS || flags.iter().any(|flag| flag.name().len() > MAX_FLAG_BYTES) {
+            return (Status::No, Some(Code::Limit), "the flags are too many or too long");
+        }
         if !can_be_sent(Data::Flags(flags.clone())) {
             return (Status::No, Some(Code::Cannot), "a flag has odd characters");
         }
         let flags = flags.iter().cloned().map(Flag::into_owned).collect();
         let now = || DateTime::from_unix_timestamp(UNIX_EPOCH.elapsed().ok()?.as_secs() as i64);
-        let mail = Mail { bytes: frame.bytes().slice_ref(text), flags, arrival: date.or_else(now) };
-        let fits = self.inbox.send_if_modified(|mails| {
-            // Counting a little for each bounds their number too.
-            let used: usize = mails.iter().chain([&mail]).map(|mail| mail.bytes.len() + 4096).sum();
-            (used <= QUOTA).then(|| mails.push(mail)).is_some()
+        // A slice of the frame would keep all of the read buffer alive, which the quota cannot see.
+        let bytes = Bytes::copy_from_slice(text);
+        let mail = Mail { bytes, flags, arrival: date.or_else(now) };
+        let fits = self.inbox.send_if_modified(|store| {
+            let used = store.used + mail.bytes.len() + MAIL_OVERHEAD;
+            if used <= QUOTA {
+                store.used = used;
+                store.mails.push(mail);
+            }
+            used <= QUOTA
         });
         if fits { DONE } else { (Status::No, Some(Code::OverQuota), "the INBOX is full") }
     }
@@ -220,6 +249,9 @@ impl Session {
         set: &SequenceSet,
         attributes: &[FetchAttribute<'_>],
     ) -> Result<Outcome, Failure> {
+        if attributes.len() > MAX_FETCH_ATTRIBUTES {
+            return Ok((Status::No, Some(Code::Limit), "ask for less at a time"));
+        }
         if attributes.iter().any(starts_too_far) {
             return Ok((Status::No, Some(Code::Limit), "no mail is that long"));
         }
@@ -227,17 +259,22 @@ impl Session {
         let adds_uid = by_uid && !attributes.contains(&FetchAttribute::Uid);
         let marks_seen = !self.is_read_only && attributes.iter().any(sets_seen);
         for number in (1..=last).filter(|&number| set.contains(number, last)) {
-            let mut mail = self.inbox.borrow()[number as usize - 1].clone();
+            let mut mail = self.inbox.borrow().mails[number as usize - 1].clone();
             let becomes_seen = marks_seen && !mail.flags.contains(&Flag::Seen);
             mail.flags.extend(becomes_seen.then_some(Flag::Seen));
             let wanted = attributes.iter().chain(adds_uid.then_some(&FetchAttribute::Uid));
-            let Some(items) = wanted.map(|attribute| item(&mail, number, attribute)).collect()
-            else {
+            let mut contents = Vec::new();
+            let items = wanted.map(|attribute| item(&mail, number, attribute, &mut contents));
+            let Some(items) = items.collect() else {
                 return Ok((Status::No, Some(Code::Cannot), "this example does not parse MIME"));
             };
-            self.send(Data::Fetch(number, items)).await?;
+            // A short FETCH can have a long answer, so mail goes out in pieces.
+            self.client.feed(Response::from(Data::Fetch(number, items))).await?;
+            for piece in contents.iter().flat_map(|content| content.chunks(PIECE)) {
+                self.client.feed(LiteralData(mail.bytes.slice_ref(piece))).await?;
+            }
             if becomes_seen {
-                self.inbox.send_modify(|mails| mails[number as usize - 1].flags = mail.flags);
+                self.inbox.send_modify(|store| store.mails[number as usize - 1].flags = mail.flags);
             }
         }
         Ok(DONE)
@@ -259,7 +296,7 @@ impl Session {
     }
 
     async fn report_new_mail(&mut self) -> Result<(), Failure> {
-        let count = self.inbox.borrow().len();
+        let count = self.inbox.borrow().mails.len();
         if self.known.is_some_and(|known| known < count) {
             self.known = Some(count);
             self.send(Data::Exists(count as u32)).await?;
@@ -283,9 +320,17 @@ fn sets_seen(attribute: &FetchAttribute<'_>) -> bool {
     matches!(attribute, FetchAttribute::Rfc822 | FetchAttribute::Section { peek: false, .. })
 }
 
-/// `None` for what would take a MIME parser.
-fn item<'a>(mail: &'a Mail, uid: u32, attribute: &FetchAttribute<'a>) -> Option<FetchItem<'a>> {
-    let content = |bytes: &'a [u8]| Some(Content::Plain(bytes.into()));
+/// `None` for what would take a MIME parser. The bytes to stream for it are added to `contents`.
+fn item<'a>(
+    mail: &'a Mail,
+    uid: u32,
+    attribute: &FetchAttribute<'a>,
+    contents: &mut Vec<&'a [u8]>,
+) -> Option<FetchItem<'a>> {
+    let mut content = |bytes: &'a [u8]| {
+        contents.push(bytes);
+        Some(Content::Streamed { length: bytes.len() as u64, binary: false })
+    };
     Some(match attribute {
         FetchAttribute::Uid => FetchItem::Uid(uid),
         FetchAttribute::Flags => FetchItem::Flags(mail.flags.clone()),
@@ -304,7 +349,8 @@ fn item<'a>(mail: &'a Mail, uid: u32, attribute: &FetchAttribute<'a>) -> Option<
 
 /// Good enough for fields that are not folded, and for one address in each.
 fn envelope(mail: &[u8]) -> Envelope<'_> {
-    let lines = mail.split(|&byte| byte == b'\n').filter_map(|line| str::from_utf8(line).ok());
+    let start = &mail[..mail.len().min(PIECE)];
+    let lines = start.split(|&byte| byte == b'\n').filter_map(|line| str::from_utf8(line).ok());
     let header = lines.take_while(|line| !line.trim().is_empty());
     let field = |wanted: &str| {
         let mut fields = header.clone().filter_map(|line| line.split_once(':'));
