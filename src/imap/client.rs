@@ -3,16 +3,15 @@
 use bytes::BytesMut;
 use tokio_util::codec::{Decoder, Encoder};
 
+use super::builder::builder_methods;
 use super::capture::Kind;
 use super::decode::{Event, Framer, Peer};
-use super::dialect::Dialect;
 use super::item::{FromServer, LiteralData, Parsed, ResponseFrame};
-use super::limits::Limits;
 use super::read::Reader;
 use super::tls::PLAIN_TEXT_BEHIND;
 use super::types::{Command, CommandBody, Continuation, Status, Text};
 use super::write::{LiteralMode, Outbox, command_survives, invalid};
-use crate::{Error, ErrorKind, Language, Profile};
+use crate::{Error, ErrorKind, Language};
 
 /// Encodes commands and decodes responses.
 ///
@@ -63,12 +62,7 @@ enum OpenCommand {
 #[derive(Clone, Copy, Debug)]
 pub struct Resume;
 
-impl Default for ClientCodec {
-    #[inline]
-    fn default() -> Self {
-        Self::new()
-    }
-}
+builder_methods!(ClientCodec, writes: commands);
 
 impl ClientCodec {
     /// A lenient codec with the default limits.
@@ -83,52 +77,9 @@ impl ClientCodec {
         }
     }
 
-    /// Reads with this profile, and no extensions of your own.
-    #[must_use]
-    pub fn with_profile(mut self, profile: Profile) -> Self {
-        self.framer.set_profile(profile);
-        self.extended = None;
-        self
-    }
-
-    /// Reads with this profile and its extensions, and lets them be written.
-    #[must_use]
-    pub fn with_dialect(mut self, dialect: &Dialect) -> Self {
-        self.framer.set_dialect(dialect);
-        self.extended = Some(dialect.commands().clone());
-        self
-    }
-
-    /// Holds responses to these limits.
-    #[must_use]
-    pub fn with_limits(mut self, limits: Limits) -> Self {
-        self.set_limits(limits);
-        self
-    }
-
-    /// Streams each fetched mail or part that is longer than `bytes`, in constant memory: a
-    /// [`FromServer::Literal`], then its data, and in the end the response. If a refusal comes in
-    /// place of the response, discard the data.
-    #[must_use]
-    pub fn streaming_over(mut self, bytes: u64) -> Self {
-        self.framer.streams_over = bytes;
-        self
-    }
-
-    /// Changes the limits.
-    pub fn set_limits(&mut self, limits: Limits) {
-        self.framer.set_limits(limits);
-    }
-
     /// Changes how literals are sent, once the server's capabilities are known.
     pub fn set_literal_mode(&mut self, mode: LiteralMode) {
         self.literal_mode = mode;
-    }
-
-    /// Whether no response is under way, apart from any bytes in the read buffer. It is for
-    /// [`Timed::idle_when`](crate::Timed::idle_when).
-    pub fn is_idle(&self) -> bool {
-        self.framer.is_idle()
     }
 
     /// Whether a command is partly written. No other can be encoded until it is whole or refused.

@@ -34,6 +34,7 @@
 //! server's brackets, strings and literals are sound, one odd field does not cost the response: it
 //! is kept as a generic [`Value`]. A known command with broken arguments stays refused.
 
+mod builder;
 mod capture;
 mod client;
 mod decode;

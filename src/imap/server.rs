@@ -5,16 +5,16 @@ use std::sync::Arc;
 use bytes::BytesMut;
 use tokio_util::codec::{Decoder, Encoder};
 
+use super::builder::builder_methods;
 use super::capture::Kind;
 use super::decode::{Event, Framer, Peer};
-use super::dialect::{Dialect, Start};
+use super::dialect::Start;
 use super::item::{CommandFrame, FromClient, LiteralData, Parsed, Refusal};
-use super::limits::Limits;
 use super::read::Reader;
 use super::tls::PLAIN_TEXT_BEHIND;
 use super::types::{CommandBody, Continuation, Response, Status, Text};
 use super::write::{Outbox, invalid, response_survives};
-use crate::{Error, ErrorKind, Language, Profile};
+use crate::{Error, ErrorKind, Language};
 
 /// Decodes commands and encodes responses.
 ///
@@ -76,12 +76,7 @@ enum Stage {
     Tls { has_bytes_behind: bool },
 }
 
-impl Default for ServerCodec {
-    #[inline]
-    fn default() -> Self {
-        Self::new()
-    }
-}
+builder_methods!(ServerCodec, writes: responses);
 
 impl ServerCodec {
     /// A lenient codec with the default limits.
@@ -95,55 +90,12 @@ impl ServerCodec {
         }
     }
 
-    /// Reads with this profile, and no extensions of your own.
-    #[must_use]
-    pub fn with_profile(mut self, profile: Profile) -> Self {
-        self.framer.set_profile(profile);
-        self.extended = None;
-        self
-    }
-
-    /// Reads with this profile and its extensions, and lets them be written.
-    #[must_use]
-    pub fn with_dialect(mut self, dialect: &Dialect) -> Self {
-        self.framer.set_dialect(dialect);
-        self.extended = Some(dialect.responses().clone());
-        self
-    }
-
-    /// Holds commands to these limits.
-    #[must_use]
-    pub fn with_limits(mut self, limits: Limits) -> Self {
-        self.set_limits(limits);
-        self
-    }
-
     /// Yields a [`FromClient::Literal`] where the client waits to send a literal. Answer with a `+`,
     /// or with a tagged response, which drops the command.
     #[must_use]
     pub fn announcing_literals(mut self) -> Self {
         self.framer.announces = true;
         self
-    }
-
-    /// Streams each mail of APPEND that is longer than `bytes`, in constant memory: a
-    /// [`FromClient::Literal`], then its data, and in the end the command. If a refusal comes in
-    /// place of the command, discard the data.
-    #[must_use]
-    pub fn streaming_over(mut self, bytes: u64) -> Self {
-        self.framer.streams_over = bytes;
-        self
-    }
-
-    /// Changes the limits, as after a login.
-    pub fn set_limits(&mut self, limits: Limits) {
-        self.framer.set_limits(limits);
-    }
-
-    /// Whether no command is under way, apart from any bytes in the read buffer. It is for
-    /// [`Timed::idle_when`](crate::Timed::idle_when).
-    pub fn is_idle(&self) -> bool {
-        self.framer.is_idle()
     }
 
     /// Ends an IDLE, AUTHENTICATE or STARTTLS, or drops a command whose literal was just announced.
