@@ -295,3 +295,11 @@ async fn empty_lines_after_a_request_leave_the_connection_idle() {
         assert_eq!(last_deadline(requests).await, ("max_idle_time", IDLE));
     }
 }
+
+#[tokio::test]
+async fn generic_code_can_send_whatever_its_encoders_error_is() {
+    async fn send<C: tokio_util::codec::Encoder<Response>>(codec: C) -> Result<(), C::Error> {
+        Timed::new(Framed::new(tokio::io::sink(), codec), deadlines()).send(response(0)).await
+    }
+    assert!(send(ServerCodec::new()).await.is_ok());
+}

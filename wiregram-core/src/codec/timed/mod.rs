@@ -176,7 +176,7 @@ impl<T, C> Timed<Framed<T, C>> {
 impl<F, I, E> Timed<F>
 where
     F: Framing<Watching: Stream<Item = Result<I, E>> + Unpin>,
-    E: From<io::Error> + 'static,
+    E: From<io::Error>,
 {
     /// The transport had nothing to give.
     fn poll_wait(&mut self, cx: &mut Context<'_>) -> Poll<Option<Result<I, E>>> {
@@ -196,7 +196,7 @@ where
         let allowed = if is_idle { self.deadlines.idle } else { self.deadlines.frame };
         self.stopwatch.poll_wait(cx, awaited, allowed).map(|timeout| {
             self.has_expired = true;
-            Some(Err(timeout))
+            Some(Err(timeout.into()))
         })
     }
 }
@@ -204,7 +204,7 @@ where
 impl<F, I, E> Stream for Timed<F>
 where
     F: Framing<Watching: Stream<Item = Result<I, E>> + Unpin>,
-    E: From<io::Error> + 'static,
+    E: From<io::Error>,
 {
     type Item = Result<I, E>;
 

@@ -15,7 +15,7 @@ use super::watched::Watched;
 impl<T: Unpin, C> Timed<Framed<T, C>> {
     /// Polls `write`, which empties the write buffer, under the deadline.
     #[inline]
-    fn poll_write<E: From<io::Error> + 'static>(
+    fn poll_write<E: From<io::Error>>(
         &mut self,
         cx: &mut Context<'_>,
         write: impl Fn(Pin<&mut Framed<T, Watched<C>>>, &mut Context<'_>) -> Poll<Result<(), E>>,
@@ -32,7 +32,7 @@ impl<T: Unpin, C> Timed<Framed<T, C>> {
                 stopwatch.pass(unwritten - self.framed.write_buffer().len());
                 let timeout =
                     ready!(stopwatch.poll_wait(cx, Awaited::RoomToWrite, self.deadlines.write));
-                return Poll::Ready(Err(timeout));
+                return Poll::Ready(Err(timeout.into()));
             }
         }
         if let Some(stopwatch) = &mut self.write_stopwatch {
@@ -42,7 +42,7 @@ impl<T: Unpin, C> Timed<Framed<T, C>> {
     }
 }
 
-impl<T: AsyncWrite + Unpin, C: Encoder<I, Error: 'static>, I> Sink<I> for Timed<Framed<T, C>> {
+impl<T: AsyncWrite + Unpin, C: Encoder<I>, I> Sink<I> for Timed<Framed<T, C>> {
     type Error = C::Error;
 
     fn poll_ready(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Result<(), C::Error>> {

@@ -3,7 +3,6 @@
 //! A wait begins when the transport is not ready, and ends when it wakes the task. What passes
 //! between that and the next poll is the application's time.
 
-use std::any::Any;
 use std::io;
 use std::pin::Pin;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -29,9 +28,9 @@ pub(super) enum Awaited {
 }
 
 impl Awaited {
-    /// All that a codec promises of its error type is that it can hold an `io::Error`.
+    /// All that a codec promises of its error type is that it can hold an `io::Error`. Ours unwraps it.
     #[cold]
-    fn timeout<E: From<io::Error> + 'static>(self, allowed: Duration) -> E {
+    fn timeout(self, allowed: Duration) -> io::Error {
         let (name, what) = match self {
             Self::FirstByte => ("max_idle_time", "no frame began within"),
             Self::RestOfFrame => ("max_frame_time", "the frame took more than"),
@@ -39,10 +38,7 @@ impl Awaited {
         };
         tracing::debug!(limit = name, "deadline");
         let error = Error::limit(name, 0, format!("{what} {allowed:?}"));
-        match (Box::new(error.clone()) as Box<dyn Any>).downcast() {
-            Ok(ours) => *ours,
-            Err(_) => io::Error::new(io::ErrorKind::TimedOut, error).into(),
-        }
+        io::Error::new(io::ErrorKind::TimedOut, error)
     }
 }
 
@@ -92,12 +88,12 @@ impl Stopwatch {
     }
 
     /// Begins a wait, after a [`stop`](Self::stop). Ready once those for `awaited` add up to `allowed`.
-    pub(super) fn poll_wait<E: From<io::Error> + 'static>(
+    pub(super) fn poll_wait(
         &mut self,
         cx: &mut Context<'_>,
         awaited: Awaited,
         allowed: Duration,
-    ) -> Poll<E> {
+    ) -> Poll<io::Error> {
         let left = allowed.saturating_sub(self.waited[awaited as usize]);
         if left.is_zero() {
             return Poll::Ready(awaited.timeout(allowed));
