@@ -174,6 +174,7 @@ fn a_string_is_never_cut_at_a_quote_or_a_fold() {
         let literal = format!("{{{}}}\r\n{text}", text.len());
         item_reads_as(&subject(&format!("\"{text}\"")), &subject(&literal));
     }
+    item_reads_as("BODY[1] hello", r#"BODY[1] "hello""#);
     item_reads_as("BODY[1] \"a\r\n \\\"b\"", "BODY[1] {6}\r\na\r\n \"b");
     reads_as(r#"* LIST () "/" "My "Big" Box""#, r#"* LIST () "/" "My \"Big\" Box""#);
     reads_as(r#"* STATUS "My "Big" Box" ()"#, r#"* STATUS "My \"Big\" Box" ()"#);
@@ -194,6 +195,7 @@ fn a_delimiter_is_one_character() {
 fn values_that_may_be_shifted_make_a_response_generic() {
     for (line, count) in [
         (r#"* ID ("name" "version" "1")"#, 1),
+        (r#"* ID ("name" "a " b " c")"#, 1),
         (r#"* ID ("a" "b") ("c" "d")"#, 2),
         (r#"* NAMESPACE NIL (("shared" "/"))"#, 2),
         (r#"* NAMESPACE ("a" "/")("b" "/") NIL NIL"#, 4),
@@ -205,9 +207,11 @@ fn values_that_may_be_shifted_make_a_response_generic() {
 }
 
 #[test]
-fn only_a_string_in_its_place_is_content() {
+fn an_item_that_may_run_on_into_the_next_is_generic() {
     for items in [
         "BODY[] X-SCORE 5",
+        "FLAGS X-SCORE 5",
+        r#"BODY[] "a " b " c""#,
         r#"BODY ("a" "b" NIL NIL NIL "e" 1)("a" "b" NIL NIL NIL "e" 1) "mixed""#,
     ] {
         let frame = response(Lenient, format!("* 1 FETCH ({items})\r\n")).unwrap();

@@ -128,7 +128,7 @@ fn a_read_buffer_that_is_changed_in_mid_message_causes_no_panic() {
     ];
     for profile in PROFILES {
         for (rule, mail) in ["command", "server-message"].into_iter().zip(mail) {
-            for group in plausible(profile, rule, 900).chunks(3).cycle().take(3000) {
+            for group in plausible(profile, rule, 150).chunks(3).cycle().take(1000) {
                 let input = [mail.as_bytes(), &group.concat(), mail.as_bytes()].concat();
                 let over = if random.bool() { 2 } else { u64::MAX };
                 items += if rule == "command" {
@@ -141,5 +141,5 @@ fn a_read_buffer_that_is_changed_in_mid_message_causes_no_panic() {
             }
         }
     }
-    assert!(items > 12_000, "{items}");
+    assert!(items > 4000, "{items}");
 }

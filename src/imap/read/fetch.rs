@@ -61,7 +61,7 @@ impl<'a> Reader<'a, '_> {
                 Kind::List if !self.at_nameless_list() => {
                     items.extend(self.items(Kind::List, Self::fetch_item));
                 }
-                Kind::List | Kind::Atom | Kind::Quoted | Kind::LiteralSize => {
+                _ if self.at_nameless() => {
                     items.push(FetchItem::Other(Extension::new("", [self.value()])));
                 }
                 _ => items.push(self.fetch_item()),
@@ -74,10 +74,25 @@ impl<'a> Reader<'a, '_> {
     fn fetch_item(&mut self) -> FetchItem<'a> {
         match self.peek() {
             Some(Kind::Number32) => FetchItem::Uid(self.number()),
-            Some(Kind::Flags) => FetchItem::Flags(self.items(Kind::Flags, Self::flag)),
+            Some(Kind::Flags) => {
+                let (mut start, flags) = (*self, self.items(Kind::Flags, Self::flag));
+                // Without parentheses, a word may be the name of the value after it.
+                match self.at_nameless().then(|| start.take()) {
+                    Some(word @ [first, ..]) if *first != b'(' => {
+                        FetchItem::Other(Extension::new("FLAGS", [Value::Atom(word.into())]))
+                    }
+                    _ => FetchItem::Flags(flags),
+                }
+            }
             Some(Kind::UserPart) => FetchItem::Other(self.extension()),
             _ => self.attempt(Self::typed_item).unwrap_or_else(|| self.generic_item()),
         }
+    }
+
+    /// Whether a value comes next where an attribute is due.
+    #[inline]
+    fn at_nameless(&self) -> bool {
+        matches!(self.peek(), Some(Kind::List | Kind::Atom | Kind::Quoted | Kind::LiteralSize))
     }
 
     /// Whether a list comes next that holds values, and not attributes in parentheses of their own.
@@ -98,14 +113,22 @@ impl<'a> Reader<'a, '_> {
         FetchItem::Other(Extension::new(start.bytes_before(self), [self.value()]))
     }
 
-    /// `None` if the value is no mail: a list, or a word that is the name of the value after it.
+    /// `None` if the value is no mail: a list, a cut string, or the name of the value after it.
     fn fetched(&mut self) -> Option<Option<Content<'a>>> {
         let is_word = self.at(Kind::Atom);
         if self.at(Kind::List) {
             return self.field().map(|_| None);
         }
+        let is_cut = self.at(Kind::Quoted) && { *self }.take().ends_with(b" \"");
         let content = self.content();
-        let is_name = is_word && content.is_some() && (self.at_scalar() || self.at(Kind::List));
+        // In `"a " b " c"`, the rest of the string passes for an attribute.
+        if is_cut
+            && self.at(Kind::Name)
+            && self.places().nth(1).is_some_and(|mut it| it.take().starts_with(b"\" "))
+        {
+            return None;
+        }
+        let is_name = is_word && content.is_some() && self.at_nameless();
         (!is_name).then_some(content)
     }
 

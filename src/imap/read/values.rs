@@ -235,7 +235,9 @@ impl<'a> Reader<'a, '_> {
 
     /// Whether the arguments of ID are one run of pairs, with no string cut at a quote.
     pub(super) fn at_id_fields(self) -> bool {
-        let is_whole = |mut value: Self| !(value.at(Kind::Atom) && value.take().contains(&b'"'));
+        let is_whole = |mut value: Self| {
+            !(value.at_cut_string() || value.at(Kind::Atom) && value.take().contains(&b'"'))
+        };
         let values = self.list().unwrap_or(self);
         let count = values.places().count();
         (count <= 1 || count.is_multiple_of(2))
