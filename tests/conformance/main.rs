@@ -3,12 +3,12 @@
 //! The command's own modules are compiled into this test, so that each grammar is compiled once and
 //! not once a case. Only [`Output`] is replaced.
 
-#[path = "../src/bin/wiregram/decode/mod.rs"]
+#[path = "../../src/bin/wiregram/decode/mod.rs"]
 mod decode;
 #[expect(dead_code, reason = "other commands use the rest")]
-#[path = "../src/bin/wiregram/input.rs"]
+#[path = "../../src/bin/wiregram/input.rs"]
 mod input;
-#[path = "../src/bin/wiregram/json.rs"]
+#[path = "../../src/bin/wiregram/json.rs"]
 mod json;
 
 use std::path::{Path, PathBuf};

@@ -3,8 +3,8 @@
 use wiregram::analysis::Generator;
 use wiregram::{ErrorKind, Frame, Grammar, Language};
 
-const RESP: &str = include_str!("../protocols/resp.abnf");
-const SMTP: &str = include_str!("../protocols/smtp.abnf");
+const RESP: &str = include_str!("../../protocols/resp.abnf");
+const SMTP: &str = include_str!("../../protocols/smtp.abnf");
 
 /// With every rule captured.
 fn language(abnf: &str, start: &str) -> Language {

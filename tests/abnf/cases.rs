@@ -1,4 +1,4 @@
-//! The cases in `cases/abnf.jsonl`: a grammar, inputs to accept and to reject, and numbers of parses.
+//! The cases in `tests/cases/abnf.jsonl`: a grammar, inputs to accept and to reject, and numbers of parses.
 //! Their expected values are model-labelled from RFC 5234 and RFC 7405.
 
 use base64::prelude::{BASE64_STANDARD, Engine};
@@ -7,7 +7,7 @@ use wiregram::Grammar;
 use wiregram::analysis::Generator;
 
 fn cases() -> impl Iterator<Item = (Value, Grammar)> {
-    include_str!("cases/abnf.jsonl").lines().map(|line| {
+    include_str!("../cases/abnf.jsonl").lines().map(|line| {
         let case: Value = serde_json::from_str(line).unwrap();
         let is_unicode = case["flags"][0] == "--unicode";
         let load = if is_unicode { Grammar::load_unicode } else { Grammar::load };

@@ -1,0 +1,6 @@
+//! Loading ABNF, alone or inside a document.
+
+mod cases;
+mod markup;
+mod rfc_text;
+mod syntax;

@@ -1,0 +1,4 @@
+//! What can be learnt from a grammar without input.
+
+mod findings;
+mod generator;

@@ -1,0 +1,3 @@
+//! What wraps any tokio codec.
+
+mod deadlines;

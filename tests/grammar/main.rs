@@ -1,0 +1,3 @@
+//! Grammars as values.
+
+mod composition;
