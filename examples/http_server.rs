@@ -20,7 +20,8 @@ use futures::{SinkExt, StreamExt};
 use tokio::net::TcpStream;
 use tokio::sync::Semaphore;
 use tokio::time::timeout;
-use tracing_subscriber::EnvFilter;
+use tracing_subscriber::filter::Targets;
+use tracing_subscriber::prelude::*;
 use wiregram::Error;
 use wiregram::http::{Arrival, Continuing, Request, Response, ServerCodec, Version};
 
@@ -36,8 +37,9 @@ static BUDGET: Semaphore = Semaphore::const_new(48 << 20);
 
 #[tokio::main]
 async fn main() -> io::Result<()> {
-    let log = tracing_subscriber::fmt().with_env_filter(EnvFilter::from_default_env());
-    log.with_writer(io::stderr).init();
+    let wanted = std::env::var("RUST_LOG").ok().and_then(|list| list.parse::<Targets>().ok());
+    let log = tracing_subscriber::fmt::layer().with_writer(io::stderr);
+    tracing_subscriber::registry().with(wanted.unwrap_or_default()).with(log).init();
     listener::listen("127.0.0.1:8080", MAX_CONNECTIONS, |socket| async {
         if let Err(error) = serve(socket).await {
             tracing::debug!(kind = %error.kind(), "connection failed");

@@ -1,51 +1,17 @@
 //! How time grows with the input: `cargo bench --bench growth`.
 
 mod inputs;
+mod rows;
 #[path = "../support/mod.rs"]
 mod support;
 
 use std::hint::black_box;
-use std::time::Duration;
 
-use pest::Parser as _;
+use rows::{TURNS, compile, growth, parse, print_heading};
 use support::{best_of_turns, is_wanted, timed};
-use wiregram::{Grammar, Language, Limits};
+use wiregram::Grammar;
 
 const JSON: &str = include_str!("json.abnf");
-const TURNS: Duration = Duration::from_millis(1500);
-
-mod peg {
-    #[derive(pest_derive::Parser)]
-    #[grammar = "../benches/growth/json.pest"]
-    pub struct Json;
-}
-
-/// Captures every rule, as `wiregram parse` and pest do.
-fn compile(grammar: &Grammar, cached: bool) -> Language {
-    let start = grammar.rule_names().next().unwrap();
-    let builder = Language::builder(grammar).start(start).captures(grammar.rule_names());
-    if cached { builder } else { builder.cache_bytes(0) }.build().unwrap()
-}
-
-fn parse(language: &Language, input: &str) {
-    let mut parser = language.parser().with_limits(Limits::none());
-    parser.feed(input.as_bytes());
-    black_box(parser.into_frame().unwrap());
-}
-
-fn growth(name: &str, small: &str, large: &str, run: impl Fn(&str)) {
-    if is_wanted(name) {
-        let times =
-            best_of_turns(TURNS, &mut [&mut || timed(|| run(small)), &mut || timed(|| run(large))]);
-        let (longer, slower) = (large.len() as f64 / small.len() as f64, times[1] / times[0]);
-        let (exponent, per_byte) = (slower.ln() / longer.ln(), times[1] / large.len() as f64);
-        println!(
-            "| {name} | {} | {} | {slower:.1} | {exponent:.2} | {per_byte:.0} |",
-            small.len(),
-            large.len()
-        );
-    }
-}
 
 fn on_both_paths(name: &str, abnf: &str, small: &str, large: &str) {
     for (cached, path) in [(true, ""), (false, ", no cache")] {
@@ -73,10 +39,7 @@ fn cold_start(name: &str, overlay: Option<&str>) {
 }
 
 fn main() {
-    println!(
-        "| grammar | bytes | more bytes | times as long | exponent | ns a byte |\n|{}",
-        " --- |".repeat(6)
-    );
+    print_heading();
     let (few, many) = ("x".repeat(20_000), "x".repeat(200_000));
     for abnf in [r#"s = s "x" / "x""#, r#"s = "x" s / "x""#] {
         on_both_paths(&format!("`{abnf}`"), abnf, &few, &many);
@@ -100,13 +63,6 @@ fn main() {
         Grammar::from_abnf(JSON).unwrap().compile("JSON-text", ["value", "member"]).unwrap();
     growth("JSON, only values and members captured", &small, &large, |input| parse(&values, input));
     on_both_paths("JSON", JSON, &small, &large);
-    let translated = abnf_to_pest::render_rules_to_pest(abnf_to_pest::parse_abnf(JSON).unwrap());
-    let translated = format!("{}\n", translated.pretty(100));
-    assert!(translated == include_str!("json.pest"), "json.pest should now be:\n{translated}");
-    growth("JSON, pest", &small, &large, |input| {
-        let mut pairs = peg::Json::parse(peg::Rule::JSON_text, input).unwrap();
-        assert_eq!(pairs.next().unwrap().as_str().len(), input.len());
-    });
 
     println!(
         "\n| load, compile and parse | rules | tokens | path | states | ms |\n|{}",

@@ -2,8 +2,10 @@
 
 #![allow(dead_code, reason = "each benchmark uses a part")]
 
+pub mod server;
+
 use std::hint::black_box;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use bytes::BytesMut;
@@ -34,10 +36,16 @@ pub fn is_wanted(name: &str) -> bool {
     filters.peek().is_none() || filters.any(|filter| name.contains(&filter))
 }
 
+/// The top of the checkout, whichever member the benchmark is in.
+fn workspace() -> &'static Path {
+    let mut folders = Path::new(env!("CARGO_MANIFEST_DIR")).ancestors();
+    folders.find(|folder| folder.join("Cargo.lock").exists()).unwrap()
+}
+
 /// A file of `tests/captures`, or of the folder that `WIREGRAM_CAPTURES` names.
 pub fn capture(name: &str) -> Vec<u8> {
-    let own = || concat!(env!("CARGO_MANIFEST_DIR"), "/tests/captures").into();
-    let path = PathBuf::from(std::env::var_os("WIREGRAM_CAPTURES").unwrap_or_else(own)).join(name);
+    let own = || workspace().join("tests/captures");
+    let path = std::env::var_os("WIREGRAM_CAPTURES").map_or_else(own, PathBuf::from).join(name);
     std::fs::read(&path).unwrap_or_else(|error| panic!("{}: {error}", path.display()))
 }
 

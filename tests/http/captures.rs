@@ -2,10 +2,11 @@
 
 use std::fmt::Debug;
 
+use fastrand::Rng;
 use tokio_util::codec::Decoder;
 use wiregram::Error;
 
-use crate::support::{PROFILES, Whole, captures, client, feed, join, server};
+use crate::support::{PROFILES, Whole, captures, client, decode, feed, join, mutate, server};
 
 fn check_splits<D, S>(name: &str, bytes: &[u8], codec: D, streaming: S)
 where
@@ -42,4 +43,18 @@ fn every_response_decodes_the_same_split_at_any_byte() {
         });
         check_splits(&name, &bytes, codec.clone(), codec.streaming());
     }
+}
+
+#[test]
+fn mutated_requests_decode_the_same_for_any_chunking_and_lenient_only_adds() {
+    let (mut rng, mut accepted) = (Rng::with_seed(5), 0);
+    for (_, bytes) in captures("req").into_iter().filter(|(_, bytes)| bytes.len() < 1500) {
+        for _ in 0..100 {
+            let input = mutate(&mut rng, &bytes);
+            let [strict, lenient] = PROFILES.map(|profile| decode(server(profile), &input));
+            assert!(lenient.items.starts_with(&strict.items), "{}", input.escape_ascii());
+            accepted += strict.items.len();
+        }
+    }
+    assert!(accepted > 100);
 }

@@ -4,7 +4,6 @@ mod captures;
 mod connection;
 #[cfg(feature = "http")]
 mod conversions;
-mod differential;
 mod encoding;
 mod footprint;
 mod lenient_responses;

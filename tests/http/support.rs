@@ -1,8 +1,10 @@
 //! Feeds decoders in pieces, and compares what comes out.
 
 use std::fmt::Debug;
+use std::path::Path;
 
 use bytes::BytesMut;
+use fastrand::Rng;
 use tokio_util::codec::{Decoder, Encoder};
 use wiregram::http::{ClientCodec, Part, Request, Response, ServerCodec};
 use wiregram::{Error, ErrorKind, Profile};
@@ -173,8 +175,10 @@ pub fn join<M: Whole>(parts: Outcome<Part<M>>) -> Outcome<M> {
 
 /// The name and the bytes of each capture with this extension.
 pub fn captures(extension: &str) -> Vec<(String, Vec<u8>)> {
-    let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/captures/http");
-    let mut found: Vec<_> = std::fs::read_dir(folder)
+    // `peers` uses this file too, from one folder down.
+    let packages = Path::new(env!("CARGO_MANIFEST_DIR")).ancestors();
+    let folder = packages.map(|root| root.join("tests/captures/http")).find(|it| it.is_dir());
+    let mut found: Vec<_> = std::fs::read_dir(folder.unwrap())
         .unwrap()
         .map(|entry| entry.unwrap().path())
         .filter(|path| path.extension().is_some_and(|known| known == extension))
@@ -183,4 +187,20 @@ pub fn captures(extension: &str) -> Vec<(String, Vec<u8>)> {
     found.sort();
     assert!(!found.is_empty());
     found
+}
+
+/// Replaces, inserts or removes a few bytes, often near the start.
+pub fn mutate(rng: &mut Rng, input: &[u8]) -> Vec<u8> {
+    let mut mutant = input.to_vec();
+    for _ in 0..rng.usize(1..4) {
+        let reach = if rng.bool() { mutant.len() } else { mutant.len().min(40) };
+        let at = rng.usize(..reach);
+        let byte = if rng.bool() { rng.u8(..) } else { *rng.choice(b"\r\n\n \t:,/012").unwrap() };
+        match rng.u8(..3) {
+            0 => mutant[at] = byte,
+            1 => mutant.insert(at, byte),
+            _ => _ = mutant.remove(at),
+        }
+    }
+    mutant
 }

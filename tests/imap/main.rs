@@ -2,7 +2,6 @@
 
 mod conversation;
 mod damage;
-mod differential;
 mod extensions;
 mod footprint;
 mod grammar;

@@ -1,7 +1,6 @@
 //! The IRC module, through its public API.
 
 mod allocations;
-mod differential;
 mod encoding;
 mod limits;
 mod streams;

@@ -1,4 +1,4 @@
-//! Our codecs beside hand-written parsers: `cargo bench --bench peers`.
+//! Our codecs beside hand-written parsers: `cargo bench -p wiregram-peers --bench codecs`.
 //!
 //! Criterion times each side, and then they take turns for the closing table of ratios.
 //! `-- --table` skips the first part, and `-- IRC` keeps the rows with that in their name.
@@ -8,7 +8,7 @@ mod imap;
 mod irc;
 mod resp;
 mod row;
-#[path = "../support/mod.rs"]
+#[path = "../../../benches/support/mod.rs"]
 mod support;
 
 use std::time::Duration;

@@ -6,7 +6,7 @@ use imap_codec::{CommandCodec, ResponseCodec};
 use wiregram::Profile::{self, Lenient, Strict};
 use wiregram::imap::{Code, Response};
 
-use crate::support::{
+use crate::imap_support::{
     command, command_bytes, generated, mutated, plausible_grammar, response, response_bytes,
 };
 

@@ -7,7 +7,7 @@ use irc_proto::message::Tag;
 use wiregram::Profile::Lenient;
 use wiregram::irc::Message;
 
-use crate::support::{PROFILES, codec, decode, generated, mutate, recorded};
+use crate::irc_support::{PROFILES, codec, decode, generated, mutate, recorded};
 
 /// Each way in which we mean to differ.
 #[derive(Debug, PartialEq, Eq, PartialOrd, Ord)]

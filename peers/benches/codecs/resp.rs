@@ -25,7 +25,7 @@ fn commands() -> Vec<u8> {
 }
 
 pub fn rows() -> Vec<Row> {
-    let grammar = Grammar::from_abnf(include_str!("../../protocols/resp.abnf")).unwrap();
+    let grammar = Grammar::from_abnf(include_str!("../../../protocols/resp.abnf")).unwrap();
     let requests = grammar.compile("request", ["value", "content", "verb", "word"]).unwrap();
     let row = Row::new("RESP commands", commands())
         .ours(move || requests.codec(), |frame| _ = black_box(&frame));

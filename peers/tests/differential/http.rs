@@ -12,7 +12,7 @@ use wiregram::analysis::Generator;
 use wiregram::http::{ClientCodec, Fields, Part};
 use wiregram::{Error, ErrorKind, Grammar, Profile};
 
-use crate::support::{PROFILES, captures, decode, server};
+use crate::http_support::{PROFILES, captures, mutate, server};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 enum Intended {
@@ -165,29 +165,15 @@ fn compare(input: &[u8], is_request: bool, profile: Profile) -> Option<Intended>
     Some(intended.unwrap_or_else(|| panic!("{profile:?} differs on {shown}")))
 }
 
-fn mutate(rng: &mut Rng, input: &[u8]) -> Vec<u8> {
-    let mut mutant = input.to_vec();
-    for _ in 0..rng.usize(1..4) {
-        let reach = if rng.bool() { mutant.len() } else { mutant.len().min(40) };
-        let at = rng.usize(..reach);
-        let byte = if rng.bool() { rng.u8(..) } else { *rng.choice(b"\r\n\n \t:,/012").unwrap() };
-        match rng.u8(..3) {
-            0 => mutant[at] = byte,
-            1 => mutant.insert(at, byte),
-            _ => _ = mutant.remove(at),
-        }
-    }
-    mutant
-}
-
 /// Captured heads, and heads of the grammar with a version that we go on to read.
 fn seeds(extension: &str, start: &str) -> Vec<Vec<u8>> {
     let mut seeds: Vec<_> = captures(extension).into_iter().map(|(_, bytes)| bytes).collect();
     seeds.iter_mut().for_each(|bytes| bytes.truncate(1500));
-    let mut grammar = Grammar::from_abnf(include_str!("../../protocols/http.abnf")).unwrap();
-    for overlay in
-        [r#"HTTP-version = %s"HTTP/1." %x30-32"#, include_str!("../../protocols/http-lenient.abnf")]
-    {
+    let mut grammar = Grammar::from_abnf(include_str!("../../../protocols/http.abnf")).unwrap();
+    for overlay in [
+        r#"HTTP-version = %s"HTTP/1." %x30-32"#,
+        include_str!("../../../protocols/http-lenient.abnf"),
+    ] {
         grammar.overlay(overlay).unwrap();
         let mut generator = Generator::new(&grammar, start, 7).unwrap();
         seeds.extend((0..150).map(|_| generator.generate().unwrap()));
@@ -209,18 +195,4 @@ fn every_difference_is_intended() {
     }
     // Agreement, and each of the differences.
     assert_eq!(seen.len(), 1 + 8, "{seen:?}");
-}
-
-#[test]
-fn mutated_requests_decode_the_same_for_any_chunking_and_lenient_only_adds() {
-    let (mut rng, mut accepted) = (Rng::with_seed(5), 0);
-    for (_, bytes) in captures("req").into_iter().filter(|(_, bytes)| bytes.len() < 1500) {
-        for _ in 0..100 {
-            let input = mutate(&mut rng, &bytes);
-            let [strict, lenient] = PROFILES.map(|profile| decode(server(profile), &input));
-            assert!(lenient.items.starts_with(&strict.items), "{}", input.escape_ascii());
-            accepted += strict.items.len();
-        }
-    }
-    assert!(accepted > 100);
 }
