@@ -66,6 +66,7 @@ mod manual {
 
     pages! {
         readme = "../README.md",
+        architecture = "../docs/architecture.md",
         grammars = "../docs/grammars.md",
         guide = "../docs/guide.md",
         http = "../docs/http.md",
