@@ -5,6 +5,11 @@
 //! serves AVX2, SSE4.2 and NEON; [`Portable`] is the plain table. Near the end of a slice, loads
 //! overlap backwards.
 
+#![cfg_attr(
+    not(any(target_arch = "x86_64", target_arch = "aarch64")),
+    expect(dead_code, reason = "only the portable version is used there")
+)]
+
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, i8x16, u8x16, u8x32};
 

@@ -76,3 +76,10 @@ fn patterns_hold_their_ranges_for_every_byte_and_alignment() {
         assert!(width.run(&mut FitsLikeTheRange) >= 25 * WINDOW * 256);
     }
 }
+
+/// Or else the tests above would pass there without it.
+#[cfg(target_arch = "aarch64")]
+#[test]
+fn neon_is_in_use() {
+    assert!(matches!(Width::best(), Width::Neon(_)));
+}
