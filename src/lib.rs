@@ -49,9 +49,9 @@ mod profile;
 pub use profile::Profile;
 #[doc(inline)]
 pub use wiregram_core::{
-    ByteSet, Deadlines, Error, ErrorKind, Expected, Exploration, Expr, Forest, Frame, FrameCodec,
-    Grammar, GrammarError, Language, LanguageBuilder, Limits, MapCodec, Mark, Match, Node,
-    ParseCount, Parser, Scan, Scanner, Stats, Timed, analysis, expr,
+    ByteSet, Deadlines, Error, ErrorKind, Event, EventCodec, Expected, Exploration, Expr, Forest,
+    Frame, FrameCodec, Grammar, GrammarError, Language, LanguageBuilder, Limits, MapCodec, Mark,
+    Match, Node, ParseCount, Parser, Scan, Scanner, Stats, Timed, analysis, expr,
 };
 
 /// Compiles and runs the code in the manual.

@@ -5,7 +5,8 @@
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 
-use crate::model::{Model, Term, VARIABLES};
+use crate::descent::Descent;
+use crate::model::{Model, Sum, Term, VARIABLES};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 enum Standing {
@@ -49,8 +50,9 @@ struct Scope {
 
 /// `None` if the answer rests on whether a recursive rule counts as a loop.
 pub fn accepts(model: &Model, input: &[u8]) -> Option<bool> {
-    let uses =
-        (0..model.rules.len()).map(|rule| std::array::from_fn(|it| model.uses(rule, it))).collect();
+    let uses = (0..model.rules.len())
+        .map(|rule| std::array::from_fn(|it| model.holds(rule, |term| term.reads(it))))
+        .collect();
     let (known, entered) = Default::default();
     let mut search =
         Search { model, input, uses, known, entered, grew: false, is_open_question: false };
@@ -133,16 +135,61 @@ impl Search<'_> {
                     ahead.iter().take(variable + 1).take_while(|byte| b"012".contains(byte));
                 (1..=digits.count()).map(further).map(note).collect()
             }
-            Term::Sized(variable, element) => match self.number(*variable, from) {
+            Term::Sized(sum, element) => match self.total(sum, from) {
                 Some(count) => self.times(count, element, scope, from),
                 None => Points::new(),
             },
+            Term::Region(sum, body) => {
+                let Some(length) = self.total(sum, from).filter(|&length| length <= ahead.len())
+                else {
+                    return Points::new();
+                };
+                let mut ends = self.ends(body, Scope { end: from.0 + length, ..scope }, from);
+                ends.retain(|end| end.0 == from.0 + length);
+                ends
+            }
+            Term::Condition { body, variable, pattern, negated } => {
+                let fits = |text: &[u8]| {
+                    pattern.as_ref().is_none_or(|it| {
+                        Descent::new(self.model, text, false).exactly(it, 0) >> text.len() & 1 == 1
+                    })
+                };
+                let holds = from.1[*variable].as_ref().is_some_and(|earlier| fits(&earlier.text));
+                self.text(*variable, from);
+                if holds != *negated { self.ends(body, scope, from) } else { [from.clone()].into() }
+            }
+            Term::Same(variable) => self
+                .text(*variable, from)
+                .filter(|text| ahead.starts_with(text))
+                .map(|text| further(text.len()))
+                .into_iter()
+                .collect(),
+            Term::Until(delimiter) => {
+                let delimiter = Term::Sequence(delimiter.clone());
+                (0..=ahead.len())
+                    .map(further)
+                    .find(|at| !self.ends(&delimiter, scope, at).is_empty())
+                    .into_iter()
+                    .collect()
+            }
             Term::Counted(..) => panic!("that needs no context"),
         }
     }
 
     fn call(&mut self, callee: Scope, from: &Point) -> Points {
-        let inherited = from.1.clone().map(|it| it.map(|it| Earlier { is_new: false, ..it }));
+        let inherit = |variable: usize| {
+            let names_it = || {
+                self.model.holds(
+                    callee.rule,
+                    |term| matches!(*term, Term::Variable(it) if it == variable),
+                )
+            };
+            let earlier = from.1[variable]
+                .clone()
+                .filter(|it| it.standing != Standing::Used || !names_it())?;
+            Some(Earlier { is_new: false, ..earlier })
+        };
+        let inherited = std::array::from_fn(inherit);
         let key = (callee, (from.0, inherited));
         if self.entered.insert(key.clone()) {
             let ends = self.ends(&self.model.rules[callee.rule], callee, &key.1);
@@ -172,8 +219,15 @@ impl Search<'_> {
         Some(&earlier.text)
     }
 
-    fn number(&mut self, variable: usize, at: &Point) -> Option<usize> {
-        str::from_utf8(self.text(variable, at)?).ok()?.parse().ok()
+    fn total(&mut self, sum: &Sum, at: &Point) -> Option<usize> {
+        let add = |total: i64, &(variable, factor): &(usize, i64)| {
+            Some(
+                total
+                    + factor
+                        * str::from_utf8(self.text(variable, at)?).ok()?.parse::<i64>().ok()?,
+            )
+        };
+        sum.0.iter().try_fold(sum.1, add)?.try_into().ok()
     }
 }
 

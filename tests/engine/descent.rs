@@ -101,8 +101,8 @@ impl<'a> Descent<'a> {
                 }
                 _ => 0,
             },
-            Term::Variable(_) | Term::Sized(..) => panic!("that needs a context"),
-            _ => self.ends(term, 1 << at),
+            Term::Sequence(_) | Term::Choice(_) | Term::Repeat(..) => self.ends(term, 1 << at),
+            _ => panic!("that needs a context"),
         }
     }
 }

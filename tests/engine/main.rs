@@ -2,12 +2,17 @@
 
 mod ascent;
 mod bounds;
+mod cases;
 mod combinators;
 mod context;
 mod counted;
 mod descent;
 mod enumeration;
+mod events;
+mod framing;
 mod model;
 mod properties;
+mod recovery;
+mod streaming;
 mod streams;
 mod support;

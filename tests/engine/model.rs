@@ -1,7 +1,7 @@
 //! Random grammars, in a form of the tests' own.
 
 use fastrand::Rng;
-use wiregram::expr::{SizeFormat, byte, choice, counted, rule, sequence};
+use wiregram::expr::{Size, SizeFormat, byte, choice, counted, rule, same, sequence, until};
 use wiregram::{ByteSet, Expr, Grammar};
 
 use crate::{context, descent};
@@ -19,8 +19,31 @@ pub enum Term {
     Counted(Box<Term>, Box<Term>),
     /// A reference to a rule that later parts depend on. Variable `n` is up to `n + 1` digits.
     Variable(usize),
-    /// As many of the term as the variable said, wherever that was matched.
-    Sized(usize, Box<Term>),
+    /// As many of the term as the sum says, wherever its variables were matched.
+    Sized(Sum, Box<Term>),
+    Region(Sum, Box<Term>),
+    Condition {
+        body: Box<Term>,
+        variable: usize,
+        pattern: Option<Box<Term>>,
+        negated: bool,
+    },
+    Same(usize),
+    /// The delimiter is made of single bytes, letters in both cases, and `Same`.
+    Until(Vec<Term>),
+}
+
+/// Variables with their factors, and a constant.
+#[derive(Clone, Debug)]
+pub struct Sum(pub Vec<(usize, i64)>, pub i64);
+
+impl Sum {
+    fn size(&self) -> Size {
+        let field = |&(index, factor): &(usize, i64)| {
+            Size::of(&variable(index), SizeFormat::Decimal) * factor
+        };
+        self.0.iter().map(field).fold(self.1.into(), |sum: Size, field| sum + field)
+    }
 }
 
 pub const VARIABLES: usize = 2;
@@ -28,19 +51,32 @@ pub const VARIABLES: usize = 2;
 impl Term {
     fn parts(&self) -> Vec<&Term> {
         match self {
-            Term::Sequence(parts) | Term::Choice(parts) => parts.iter().collect(),
-            Term::Bytes(_) | Term::Rule(_) | Term::Variable(_) | Term::Repeat(_, _, Some(0)) => {
-                Vec::new()
+            Term::Sequence(parts) | Term::Choice(parts) | Term::Until(parts) => {
+                parts.iter().collect()
             }
-            Term::Repeat(only, ..) | Term::Sized(_, only) => vec![only],
+            Term::Bytes(_)
+            | Term::Rule(_)
+            | Term::Variable(_)
+            | Term::Same(_)
+            | Term::Repeat(_, _, Some(0)) => Vec::new(),
+            Term::Repeat(only, ..)
+            | Term::Sized(_, only)
+            | Term::Region(_, only)
+            | Term::Condition { body: only, .. } => vec![only],
             Term::Both(one, other) | Term::Except(one, other) | Term::Counted(one, other) => {
                 vec![one, other]
             }
         }
     }
 
-    fn reads(&self, variable: usize) -> bool {
-        matches!(*self, Term::Sized(read, _) if read == variable)
+    pub fn reads(&self, variable: usize) -> bool {
+        match self {
+            Term::Sized(sum, _) | Term::Region(sum, _) => {
+                sum.0.iter().any(|field| field.0 == variable)
+            }
+            Term::Condition { variable: read, .. } | Term::Same(read) => *read == variable,
+            _ => false,
+        }
     }
 }
 
@@ -51,6 +87,14 @@ pub enum Features {
     Counted,
     /// Sizes that lie anywhere, mixed with recursion.
     Variables,
+    /// The same, with arithmetic, regions, conditions and delimiters.
+    Framing,
+}
+
+impl Features {
+    fn has_variables(self) -> bool {
+        matches!(self, Features::Variables | Features::Framing)
+    }
 }
 
 #[derive(Debug)]
@@ -78,8 +122,12 @@ impl Model {
         let mut rules: Vec<Term> = (0..count).map(|_| maker.term(3)).collect();
         if features == Features::Variables && maker.random.bool() {
             // Leads the start rule to look for a size inside another.
-            let last = Term::Sized(maker.random.usize(..VARIABLES), Box::new(maker.bytes()));
+            let last = Term::Sized(maker.sum(), Box::new(maker.bytes()));
             rules[0] = Term::Sequence(vec![Term::Rule(count - 1), maker.term(1), last]);
+        }
+        if features == Features::Framing && maker.random.bool() {
+            rules[0] =
+                Term::Sequence(vec![Term::Variable(0), Term::Variable(1), maker.contextual(3)]);
         }
         Self {
             rules,
@@ -92,17 +140,17 @@ impl Model {
     /// By an independent recogniser. `None` if that cannot tell.
     pub fn accepts(&self, input: &[u8]) -> Option<bool> {
         match self.features {
-            Features::Variables => context::accepts(self, input),
+            Features::Variables | Features::Framing => context::accepts(self, input),
             _ => Some(descent::accepts(self, input)),
         }
     }
 
-    /// Whether `rule` reads `variable`, at any depth.
-    pub fn uses(&self, rule: usize, variable: usize) -> bool {
+    /// Whether `rule` holds a term that passes `test`, at any depth.
+    pub fn holds(&self, rule: usize, test: impl Fn(&Term) -> bool) -> bool {
         let (mut pending, mut seen) = (vec![&self.rules[rule]], vec![rule]);
         while let Some(term) = pending.pop() {
             match *term {
-                _ if term.reads(variable) => return true,
+                _ if test(term) => return true,
                 Term::Rule(other) if !seen.contains(&other) => {
                     seen.push(other);
                     pending.push(&self.rules[other]);
@@ -116,7 +164,7 @@ impl Model {
     pub fn grammar(&self) -> Grammar {
         let mut grammar = Grammar::new();
         let mut sizes = 0;
-        for index in (0..VARIABLES).filter(|_| self.features == Features::Variables) {
+        for index in (0..VARIABLES).filter(|_| self.features.has_variables()) {
             grammar
                 .define(&variable(index), byte(b'0'..=b'2').repeat(1..=index as u64 + 1))
                 .unwrap();
@@ -178,6 +226,12 @@ impl Model {
                 let digit = random.choice(digits.take(2).copied().collect::<Vec<_>>());
                 times(element, digit.map_or(0, |digit| usize::from(digit - b'0')), random, out);
             }
+            Term::Region(_, body) => times(body, 1, random, out),
+            Term::Condition { body, .. } => times(body, random.usize(..2), random, out),
+            Term::Same(_) => out.extend(out.iter().copied().rfind(u8::is_ascii_digit)),
+            Term::Until(_) => out.extend(
+                (0..random.usize(..4)).filter_map(|_| random.choice(self.alphabet).copied()),
+            ),
         }
     }
 }
@@ -203,7 +257,18 @@ fn expr(term: &Term, grammar: &mut Grammar, sizes: &mut usize) -> Expr {
             rule(&format!("counted{sizes}"))
         }
         Term::Variable(index) => rule(&variable(*index)),
-        Term::Sized(index, element) => counted(&variable(*index), SizeFormat::Decimal, of(element)),
+        Term::Sized(sum, element) => of(element).counted_by(sum.size()),
+        Term::Region(sum, body) => of(body).within(sum.size()),
+        Term::Condition { body, variable: index, pattern, negated } => {
+            match (of(body), &variable(*index), pattern.as_deref().map(of), negated) {
+                (body, name, None, false) => body.when(name),
+                (body, name, None, true) => body.unless(name),
+                (body, name, Some(pattern), false) => body.when_is(name, pattern),
+                (body, name, Some(pattern), true) => body.unless_is(name, pattern),
+            }
+        }
+        Term::Same(index) => same(&variable(*index)),
+        Term::Until(delimiter) => until(sequence(delimiter.iter().map(of))),
     }
 }
 
@@ -231,16 +296,61 @@ impl Maker<'_> {
     /// A term that sets or reads a variable.
     fn contextual(&mut self, depth: usize) -> Term {
         let variable = self.random.usize(..VARIABLES);
-        match self.random.u8(..if depth == 0 { 1 } else { 8 }) {
+        let kinds = if self.features == Features::Framing { 16 } else { 8 };
+        match self.random.u8(..if depth == 0 { 1 } else { kinds }) {
             0..=1 => Term::Variable(variable),
             2..=3 => Term::Sequence(vec![Term::Variable(variable), self.term(depth - 1)]),
             4 => Term::Except(self.boxed(depth), Box::new(self.bytes())),
-            _ => Term::Sized(variable, self.boxed(depth.min(2))),
+            5..=7 => Term::Sized(self.sum(), self.boxed(depth.min(2))),
+            8..=10 => Term::Region(self.sum(), self.boxed(depth)),
+            11..=12 => {
+                let digit = Term::Bytes(vec![self.random.u8(b'0'..=b'2')]);
+                let several = Term::Sequence(vec![
+                    Term::Repeat(Box::new(Term::Bytes(b"01".into())), 0, None),
+                    digit.clone(),
+                ]);
+                let pattern =
+                    self.random.choice([None, Some(digit), Some(several)]).flatten().map(Box::new);
+                Term::Condition {
+                    body: self.boxed(depth),
+                    variable,
+                    pattern,
+                    negated: self.random.bool(),
+                }
+            }
+            13 => Term::Same(variable),
+            _ => {
+                let parts = [
+                    Term::Bytes(b"a".into()),
+                    Term::Bytes(b"0".into()),
+                    Term::Bytes(b"Bb".into()),
+                    Term::Same(variable),
+                ];
+                let delimiter: Vec<Term> = (0..self.random.usize(1..4))
+                    .map(|_| parts[self.random.usize(..4)].clone())
+                    .collect();
+                let after = if self.random.u8(..4) > 0 {
+                    Term::Sequence(delimiter.clone())
+                } else {
+                    self.bytes()
+                };
+                Term::Sequence(vec![Term::Until(delimiter), after])
+            }
+        }
+    }
+
+    fn sum(&mut self) -> Sum {
+        let variable = self.random.usize(..VARIABLES);
+        match self.random.u8(..if self.features == Features::Framing { 8 } else { 1 }) {
+            0..=2 => Sum(vec![(variable, 1)], 0),
+            3..=4 => Sum(vec![(variable, self.random.i64(1..=2))], self.random.i64(-1..=2)),
+            5 => Sum(vec![(0, 1), (1, -1)], 1),
+            _ => Sum(Vec::new(), self.random.i64(0..=3)),
         }
     }
 
     fn term(&mut self, depth: usize) -> Term {
-        if self.features == Features::Variables && self.random.u8(..3) == 0 {
+        if self.features.has_variables() && self.random.u8(..3) == 0 {
             return self.contextual(depth);
         }
         let (count, few) = (self.random.usize(2..=3), self.random.usize(..3));

@@ -1,51 +1,12 @@
-//! Seeded properties of random grammars. `WIREGRAM_SEEDS` sets how many each one tries.
+//! Seeded properties of random grammars.
 
-use fastrand::Rng;
 use wiregram::analysis::Generator;
-use wiregram::{ErrorKind, Frame, Grammar, Language, Limits};
+use wiregram::{ErrorKind, Frame, Language, Limits};
 
+use crate::cases::{ALL_FEATURES, Case, cases};
 use crate::enumeration::{self, Uncountable};
-use crate::model::{Features, Model, VARIABLES};
+use crate::model::{Features, Term, VARIABLES};
 use crate::{ascent, descent, support};
-
-const ALL_FEATURES: [Features; 4] =
-    [Features::ContextFree, Features::Boolean, Features::Counted, Features::Variables];
-
-struct Case {
-    model: Model,
-    grammar: Grammar,
-    /// With no cache, the default one, and one that is full at once.
-    languages: [Language; 3],
-    random: Rng,
-    label: String,
-}
-
-fn cases(features: &[Features], default_count: u64) -> impl Iterator<Item = Case> {
-    let count =
-        std::env::var("WIREGRAM_SEEDS").map_or(default_count, |count| count.parse().unwrap());
-    (0..count)
-        .flat_map(move |seed| features.iter().filter_map(move |&features| case(seed, features)))
-}
-
-fn case(seed: u64, features: Features) -> Option<Case> {
-    let mut random = Rng::with_seed(seed);
-    let model = Model::random(&mut random, features);
-    let (grammar, captures) = (model.grammar(), model.captures());
-    let builder =
-        Language::builder(&grammar).start("r0").captures(captures.iter().map(String::as_str));
-    if let Err(error) = builder.clone().build() {
-        let is_expected = |fault| error.message().contains(fault);
-        assert!(
-            is_expected("recurses through a complement") || is_expected("comes before"),
-            "{error}"
-        );
-        return None;
-    }
-    let languages =
-        [0, 64 << 20, 12_000].map(|bytes| builder.clone().cache_bytes(bytes).build().unwrap());
-    let label = format!("seed {seed}, {features:?}, captures {captures:?}\n{grammar}");
-    Some(Case { model, grammar, languages, random, label })
-}
 
 /// Every frame, and the refusal in full.
 type Outcome = (Vec<Frame>, Option<String>);
@@ -112,9 +73,11 @@ fn verdicts_agree_with_recursive_descent() {
 }
 
 #[test]
-fn sizes_are_found_wherever_they_lie() {
+fn variables_are_found_wherever_they_lie() {
     let mut accepted = 0;
-    for Case { model, languages, mut random, label, .. } in cases(&[Features::Variables], 3000) {
+    for Case { model, languages, mut random, label, .. } in
+        cases(&[Features::Variables, Features::Framing], 2000)
+    {
         for input in (0..8).map(|_| model.input(&mut random, 10)) {
             let Some(expected) = model.accepts(&input) else { continue };
             for language in &languages[..2] {
@@ -125,7 +88,9 @@ fn sizes_are_found_wherever_they_lie() {
                     input.escape_ascii()
                 );
             }
-            accepted += usize::from(expected && (0..VARIABLES).any(|it| model.uses(0, it)));
+            accepted += usize::from(
+                expected && (0..VARIABLES).any(|it| model.holds(0, |term| term.reads(it))),
+            );
         }
     }
     assert!(accepted > 1000, "only {accepted} inputs matched");
@@ -251,7 +216,7 @@ fn forests_hold_exactly_the_parses_that_brute_force_finds() {
 #[test]
 fn the_remaining_grammar_matches_exactly_what_may_follow() {
     for Case { model, grammar, languages, mut random, label } in
-        cases(&[Features::ContextFree, Features::Boolean], 300)
+        cases(&[Features::ContextFree, Features::Boolean, Features::Framing], 300)
     {
         let sample = model.input(&mut random, 10);
         let (prefix, suffix) = sample.split_at(random.usize(..=sample.len()));
@@ -259,11 +224,16 @@ fn the_remaining_grammar_matches_exactly_what_may_follow() {
         parser.feed(prefix);
         let Ok(mut remaining) = parser.remaining() else { continue };
         let shown = format!("after {}: {remaining}\n{label}", prefix.escape_ascii());
+        // ABNF cannot say what a half-read variable or delimiter will decide.
+        let is_half_read = |term: &Term| matches!(term, Term::Variable(1) | Term::Until(_));
+        if model.holds(0, is_half_read) || remaining.to_string().contains("v0") {
+            continue;
+        }
         remaining.import(&grammar);
         let rest =
             remaining.compile("remaining", []).unwrap_or_else(|error| panic!("{error} {shown}"));
         for suffix in [suffix.to_vec(), model.input(&mut random, 3), Vec::new()] {
-            let expected = descent::accepts(&model, &[prefix, &suffix].concat());
+            let Some(expected) = model.accepts(&[prefix, &suffix].concat()) else { continue };
             assert_eq!(rest.parse(&suffix).is_ok(), expected, "{} {shown}", suffix.escape_ascii());
         }
     }

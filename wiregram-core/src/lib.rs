@@ -35,11 +35,11 @@ mod resolve;
 
 pub use cache::Exploration;
 #[cfg(feature = "tokio")]
-pub use codec::{Deadlines, FrameCodec, MapCodec, Timed};
+pub use codec::{Deadlines, EventCodec, FrameCodec, MapCodec, Timed};
 pub use compile::Mark;
 pub use derive::ParseCount;
 pub use grammar::{ByteSet, Expr, Grammar, GrammarError, expr};
 pub use parser::{
-    Error, ErrorKind, Expected, Forest, Frame, Language, LanguageBuilder, Limits, Match, Node,
-    Parser, Scan, Scanner, Stats,
+    Error, ErrorKind, Event, Expected, Forest, Frame, Language, LanguageBuilder, Limits, Match,
+    Node, Parser, Scan, Scanner, Stats,
 };

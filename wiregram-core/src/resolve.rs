@@ -9,7 +9,9 @@ use std::sync::Arc;
 use hashbrown::HashMap;
 use smallvec::{SmallVec, smallvec};
 
-use crate::grammar::{Body, ByteSet, Expr, Grammar, GrammarError, Kind, MAX_NESTING, Rule, utf8};
+use crate::grammar::{
+    Body, ByteSet, Expr, Grammar, GrammarError, Kind, MAX_NESTING, Rule, nearest_form, utf8,
+};
 
 pub(crate) type NodeId = usize;
 
@@ -43,6 +45,19 @@ pub(crate) enum Node {
     Counted {
         element: NodeId,
     },
+    Region {
+        body: NodeId,
+    },
+    /// The pattern is matched against earlier bytes, so it is no part of what the node matches.
+    Condition {
+        body: NodeId,
+        pattern: Option<NodeId>,
+    },
+    Same,
+    /// Nor is the delimiter, which is only looked for.
+    Until {
+        delimiter: NodeId,
+    },
     Filter {
         body: NodeId,
         test: NodeId,
@@ -65,11 +80,36 @@ impl Node {
             | Node::Reference(only)
             | Node::Rule { body: only }
             | Node::Counted { element: only }
+            | Node::Region { body: only }
+            | Node::Until { delimiter: only }
             | Node::Bind { first: only } => (std::slice::from_ref(only), None),
             Node::Filter { body, test, .. } => (std::slice::from_ref(body), Some(*test)),
-            Node::Bytes(_) | Node::Deferred | Node::Unknown => (&[], None),
+            Node::Condition { body, pattern } => (std::slice::from_ref(body), *pattern),
+            Node::Bytes(_) | Node::Same | Node::Deferred | Node::Unknown => (&[], None),
         };
         list.iter().copied().chain(second)
+    }
+
+    /// The children that match the node's own bytes.
+    pub(crate) fn parts(&self) -> impl DoubleEndedIterator<Item = NodeId> {
+        let aside = match *self {
+            Node::Condition { pattern, .. } => pattern,
+            Node::Until { delimiter } => Some(delimiter),
+            _ => None,
+        };
+        self.children().filter(move |&child| Some(child) != aside)
+    }
+
+    /// Whether what it matches depends on other bytes of the frame.
+    pub(crate) fn needs_context(&self) -> bool {
+        matches!(
+            self,
+            Node::Counted { .. }
+                | Node::Region { .. }
+                | Node::Condition { .. }
+                | Node::Same
+                | Node::Until { .. }
+        )
     }
 }
 
@@ -139,7 +179,8 @@ impl Resolved {
                     format!("rule `{name}` does not take {} arguments", arguments.len())
                 }
                 (Node::Unknown, Kind::Prose(text)) => {
-                    format!("the prose value <{text}> cannot be parsed with; write it as ABNF")
+                    let advice = nearest_form(text).unwrap_or("write it as ABNF");
+                    format!("the prose value <{text}> cannot be parsed with; {advice}")
                 }
                 (Node::Unknown, _) => format!("an expression nests more than {MAX_NESTING} deep"),
                 _ => continue,
@@ -191,6 +232,13 @@ impl Resolver<'_> {
                 self.instance(expr, name, arguments).map_or(Node::Unknown, Node::Reference)
             }
             Kind::Counted { element, .. } => Node::Counted { element: self.node(element) },
+            Kind::Region { body, .. } => Node::Region { body: self.node(body) },
+            Kind::Condition { body, pattern, .. } => Node::Condition {
+                body: self.node(body),
+                pattern: pattern.as_ref().map(|it| self.node(it)),
+            },
+            Kind::Same(_) => Node::Same,
+            Kind::Until(delimiter) => Node::Until { delimiter: self.node(delimiter) },
             &Kind::Filter { ref body, ref test, negated } => {
                 Node::Filter { body: self.node(body), test: self.node(test), negated }
             }

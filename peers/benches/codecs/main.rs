@@ -3,6 +3,7 @@
 //! Criterion times each side, and then they take turns for the closing table of ratios.
 //! `-- --table` skips the first part, and `-- IRC` keeps the rows with that in their name.
 
+mod framing;
 mod http;
 mod imap;
 mod irc;
@@ -17,7 +18,7 @@ use criterion::{Criterion, Throughput};
 use row::Row;
 
 fn main() {
-    let mut rows: Vec<Row> = [http::rows, irc::rows, imap::rows, resp::rows]
+    let mut rows: Vec<Row> = [http::rows, irc::rows, imap::rows, resp::rows, framing::rows]
         .into_iter()
         .flat_map(|rows| rows())
         .collect();

@@ -68,7 +68,8 @@ impl Row {
         self.side(name, move || take)
     }
 
-    fn side<T, F: FnMut(&mut BytesMut) -> Option<T>>(
+    /// The same, for a function that keeps a state. `new` makes one for each pass.
+    pub fn side<T, F: FnMut(&mut BytesMut) -> Option<T>>(
         mut self,
         name: &'static str,
         new: impl Fn() -> F + 'static,

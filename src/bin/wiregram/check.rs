@@ -9,7 +9,7 @@ use wiregram::analysis::{
 use wiregram::{ByteSet, Exploration, GrammarError};
 
 use crate::json;
-use crate::load::{GrammarOptions, StartOptions};
+use crate::load::{GivenOptions, GrammarOptions, StartOptions};
 use crate::output::readable;
 use crate::{Failure, Output};
 
@@ -22,6 +22,8 @@ pub struct Options {
     grammar: GrammarOptions,
     #[command(flatten)]
     start: Option<StartOptions>,
+    #[command(flatten)]
+    given: GivenOptions,
     /// Print one line of JSON
     #[arg(long)]
     json: bool,
@@ -95,7 +97,7 @@ impl Report {
         let is_gap =
             |fault: &Finding| matches!(fault.kind(), FindingKind::Undefined | FindingKind::Prose);
         if let Some(start) = start {
-            let states = match grammar.compile(start, []) {
+            let states = match options.given.builder(&grammar, start).build() {
                 Err(fault) if !self.faults.iter().any(is_gap) => return Err(fault.into()),
                 compiled => compiled.map(|language| language.explore()),
             };

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 
 use serde_json::json;
 
-use crate::load::{GrammarOptions, StartOptions};
+use crate::load::{GivenOptions, GrammarOptions, StartOptions};
 use crate::{Failure, Output};
 
 #[derive(clap::Args)]
@@ -15,6 +15,8 @@ pub struct Options {
     grammar: GrammarOptions,
     #[command(flatten)]
     start: StartOptions,
+    #[command(flatten)]
+    given: GivenOptions,
     /// The input so far; \r, \n, \t, \\ and \xHH stand for bytes
     #[arg(long, value_name = "TEXT", allow_hyphen_values = true, conflicts_with = "file")]
     prefix: Option<OsString>,
@@ -38,7 +40,7 @@ enum Graph {
 
 pub fn run(options: &Options, output: &mut Output) -> Result<(), Failure> {
     let grammar = options.grammar.load_and_warn(&options.start)?;
-    let language = grammar.compile(&options.start.rule, [])?;
+    let language = options.given.builder(&grammar, &options.start.rule).build()?;
     if let Some(Graph::States) = options.dot {
         let exploration = language.explore();
         if let Some(obstacle) = exploration.obstacle() {
@@ -47,7 +49,7 @@ pub fn run(options: &Options, output: &mut Output) -> Result<(), Failure> {
         return Ok(output.writer.write_all(exploration.to_dot().as_bytes())?);
     }
     let prefix = options.prefix()?;
-    let mut parser = language.parser();
+    let mut parser = options.given.parser(&language);
     parser.feed(&prefix);
     let (expected, remaining) =
         match parser.expected().and_then(|next| Ok((next, parser.remaining()?))) {

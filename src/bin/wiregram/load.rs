@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use wiregram::Grammar;
+use wiregram::{Grammar, Language, LanguageBuilder, Parser};
 
 use crate::{Failure, warnings};
 
@@ -26,6 +26,30 @@ pub struct StartOptions {
     /// The start rule
     #[arg(long)]
     pub rule: String,
+}
+
+#[derive(clap::Args)]
+pub struct GivenOptions {
+    /// The bytes that count as RULE where the input has no earlier match of it; may be repeated
+    #[arg(long, value_name = "RULE=TEXT", value_parser = rule_and_text)]
+    given: Vec<(String, String)>,
+}
+
+fn rule_and_text(argument: &str) -> Result<(String, String), &'static str> {
+    let (rule, text) = argument.split_once('=').ok_or("expected RULE=TEXT")?;
+    Ok((rule.to_owned(), text.to_owned()))
+}
+
+impl GivenOptions {
+    pub fn builder<'g>(&self, grammar: &'g Grammar, start: &str) -> LanguageBuilder<'g> {
+        Language::builder(grammar).start(start).given(self.given.iter().map(|(rule, _)| &**rule))
+    }
+
+    pub fn parser(&self, language: &Language) -> Parser {
+        let mut parser = language.parser();
+        self.given.iter().for_each(|(rule, text)| parser.set_given(rule, text.clone()));
+        parser
+    }
 }
 
 impl GrammarOptions {

@@ -3,10 +3,10 @@
 use std::io;
 
 use serde_json::json;
-use wiregram::{Error, Frame, Grammar, Language, Limits, ParseCount, Parser};
+use wiregram::{Error, Event, Frame, Grammar, Language, Limits, ParseCount, Parser};
 
 use crate::input::{Input, InputOptions};
-use crate::load::{GrammarOptions, StartOptions};
+use crate::load::{GivenOptions, GrammarOptions, StartOptions};
 use crate::{Failure, Output, tree, warnings};
 
 /// More than a connection gets: there is one input, and its tree holds every rule.
@@ -18,6 +18,8 @@ pub struct Options {
     grammar: GrammarOptions,
     #[command(flatten)]
     start: StartOptions,
+    #[command(flatten)]
+    given: GivenOptions,
     #[command(flatten)]
     input: InputOptions,
     /// The input is a stream of RULEs: one tree a frame
@@ -38,6 +40,12 @@ pub struct Options {
     /// Put only these rules in the tree [default: all but the implicit core rules]
     #[arg(long, value_name = "RULES", value_delimiter = ',')]
     capture: Vec<String>,
+    /// Drop the bytes of these rules as they arrive, so that they can be of any length
+    #[arg(long, value_name = "RULES", value_delimiter = ',', conflicts_with = "count")]
+    stream: Vec<String>,
+    /// Go on after a refused frame, from the end of the shortest match of this rule
+    #[arg(long, value_name = "RULE", requires = "frames")]
+    recover: Option<String>,
     /// Derive afresh at every byte; the output does not change
     #[arg(long)]
     no_cache: bool,
@@ -78,7 +86,16 @@ impl Options {
     }
 
     fn language(&self, grammar: &Grammar) -> Result<Language, Failure> {
-        let mut builder = Language::builder(grammar).start(&self.start.rule);
+        let mut builder = self
+            .given
+            .builder(grammar, &self.start.rule)
+            .stream(self.stream.iter().map(String::as_str));
+        if let Some(rule) = &self.recover {
+            builder = builder.recover(rule);
+        }
+        if !self.frames {
+            builder = builder.whole_input();
+        }
         if !self.capture.is_empty() {
             builder = builder.captures(self.capture.iter().map(String::as_str));
         } else if !self.count && !self.quiet {
@@ -100,7 +117,7 @@ pub fn run(options: &Options, output: &mut Output) -> Result<(), Failure> {
     let language = options
         .language(&grammar)
         .inspect_err(|_| warnings::show_reached(&grammar, &[&options.start.rule]))?;
-    let blank = language.parser().with_limits(options.limits());
+    let blank = options.given.parser(&language).with_limits(options.limits());
     let input = &mut options.input.open()?;
     let mut session = Session { options, grammar: &grammar, output, blank, read: 0 };
     match options {
@@ -137,36 +154,65 @@ struct Session<'a> {
 struct Try {
     parser: Parser,
     offset: u64,
+    streams: bool,
+    fed: u64,
     refusal: Option<Error>,
 }
 
 impl Try {
-    fn new(blank: &Parser, offset: u64) -> Self {
-        Self { parser: blank.clone(), offset, refusal: None }
+    fn new(session: &Session<'_>, offset: u64) -> Self {
+        let streams = !session.options.stream.is_empty();
+        Self { parser: session.blank.clone(), offset, streams, fed: 0, refusal: None }
     }
 
     fn feed(&mut self, bytes: &[u8]) {
         if self.refusal.is_none() {
             self.parser.feed(bytes);
-            self.refusal = self.parser.check_prefix().err();
+            self.fed += bytes.len() as u64;
+            self.refusal = if self.streams {
+                self.drop_pieces().err()
+            } else {
+                self.parser.check_prefix().err()
+            };
         }
+    }
+
+    fn drop_pieces(&mut self) -> Result<Option<Frame>, Error> {
+        while let Some(event) = self.parser.next_event()? {
+            if let Event::Frame(frame) = event {
+                return Ok(Some(frame));
+            }
+        }
+        Ok(None)
+    }
+
+    fn into_frame(mut self) -> Result<Frame, Error> {
+        if !self.streams {
+            return self.parser.into_frame();
+        }
+        self.parser.close();
+        Ok(self.drop_pieces()?.expect("a whole input matches or is refused"))
     }
 
     fn report(self, session: &mut Session<'_>) -> io::Result<()> {
         let (options, output) = (session.options, &mut *session.output);
         const KEPT: usize = 200;
         let seen = self.parser.buffered();
-        let near = self.refusal.as_ref().map_or(seen.len(), |refusal| refusal.offset() as usize);
+        let (base, gone) = (self.offset, self.fed - seen.len() as u64);
+        let near = self
+            .refusal
+            .as_ref()
+            .map_or(seen.len(), |refusal| refusal.offset().saturating_sub(gone) as usize);
         let from = near.saturating_sub(KEPT).min(seen.len());
         let seen = seen[from..seen.len().min(near + KEPT)].to_vec();
         let printed = if options.count {
             self.parser.into_forest().map(|forest| print_count(&forest.count(), output))
         } else {
-            self.parser.into_frame().map(|frame| print_tree(&frame, self.offset, options, output))
+            self.into_frame().map(|frame| print_tree(&frame, base, options, output))
         };
         printed.unwrap_or_else(|error| {
-            let offset = self.offset + error.offset();
-            session.refusal(&error.with_offset(offset), &seen, self.offset + from as u64)
+            let offset = base + error.offset();
+            session.refusal(&error.with_offset(offset), &seen, base + gone + from as u64)
         })
     }
 }
@@ -194,12 +240,13 @@ impl Session<'_> {
         if !self.output.has_refused() {
             let rules = Vec::from_iter(error.rule().into_iter().chain([&*self.options.start.rule]));
             warnings::show_reached(self.grammar, &rules);
+            warnings::show_doubtful_sizes(self.grammar, &self.options.start.rule);
         }
         self.output.refusal_in(error, seen, offset)
     }
 
     fn whole(&mut self, input: &mut Input) -> Result<(), Failure> {
-        let mut attempt = Try::new(&self.blank, 0);
+        let mut attempt = Try::new(self, 0);
         while attempt.refusal.is_none()
             && let Some(chunk) = input.next_chunk(self.output)?
         {
@@ -211,7 +258,7 @@ impl Session<'_> {
     }
 
     fn lines(&mut self, input: &mut Input) -> Result<(), Failure> {
-        let mut attempt = Try::new(&self.blank, 0);
+        let mut attempt = Try::new(self, 0);
         // A CR waits for the next byte, which says whether it ends the line.
         let mut held: &[u8] = b"";
         while let Some(chunk) = input.next_chunk(self.output)? {
@@ -225,8 +272,7 @@ impl Session<'_> {
                 }
                 if piece.ends_with(b"\n") {
                     held = b"";
-                    std::mem::replace(&mut attempt, Try::new(&self.blank, self.read))
-                        .report(self)?;
+                    std::mem::replace(&mut attempt, Try::new(self, self.read)).report(self)?;
                 }
             }
         }
@@ -240,13 +286,19 @@ impl Session<'_> {
     fn frames(&mut self, input: &mut Input) -> Result<(), Failure> {
         let (mut parser, mut is_open) = (self.blank.clone(), true);
         loop {
-            match parser.next_frame() {
-                Ok(Some(frame)) if self.options.count => {
-                    let mut attempt = Try::new(&self.blank, frame.offset());
+            match parser.next_event() {
+                Ok(Some(Event::Frame(frame))) if self.options.count => {
+                    let mut attempt = Try::new(self, frame.offset());
                     attempt.feed(frame.bytes());
                     attempt.report(self)?;
                 }
-                Ok(Some(frame)) => print_tree(&frame, frame.offset(), self.options, self.output)?,
+                Ok(Some(Event::Frame(frame))) => print_tree(&frame, 0, self.options, self.output)?,
+                Ok(Some(Event::Refusal(error))) => self.refusal(
+                    &error,
+                    parser.buffered(),
+                    self.read - parser.buffered().len() as u64,
+                )?,
+                Ok(Some(_)) => {}
                 Ok(None) if !is_open => return Ok(()),
                 Ok(None) => match input.next_chunk(self.output)? {
                     Some(chunk) => {

@@ -7,14 +7,14 @@ use wiregram::Frame;
 
 use crate::output::readable;
 
-/// Offsets count from `base`, the frame's place in the stream.
+/// Offsets count from `base`, the place of the frame's stream in the input.
 pub fn write_json(out: &mut impl Write, frame: &Frame, base: u64) -> io::Result<()> {
     let mut open = 0;
     for (depth, node) in frame.root().walk() {
         if depth < open {
             write!(out, "{},", "]}".repeat(open - depth))?;
         }
-        let (start, end) = (base + node.span().start as u64, base + node.span().end as u64);
+        let (start, end) = (base + node.stream_span().start, base + node.stream_span().end);
         write!(
             out,
             r#"{{"rule":{},"start":{start},"end":{end},"children":["#,
@@ -33,7 +33,7 @@ pub fn write_indented(out: &mut impl Write, frame: &Frame, base: u64) -> io::Res
         if depth > MAX_INDENT {
             write!(out, "[{depth}] ")?;
         }
-        let (start, end) = (base + node.span().start as u64, base + node.span().end as u64);
+        let (start, end) = (base + node.stream_span().start, base + node.stream_span().end);
         let (shown, cut) = node.bytes().split_at(node.bytes().len().min(MAX_TEXT));
         let more = if cut.is_empty() { "" } else { "..." };
         writeln!(out, "{} {start}..{end} \"{}\"{more}", node.rule(), readable(shown))?;

@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 
+use wiregram::analysis::{Analysis, Finding, FindingKind};
 use wiregram::{Grammar, GrammarError};
 
 pub fn show(warning: &GrammarError) {
@@ -26,6 +27,17 @@ pub fn show_reached(grammar: &Grammar, rules: &[&str]) {
         Some(first) if reached.is_empty() => show_with_count(grammar, &[first]),
         _ => show_with_count(grammar, &reached),
     }
+}
+
+/// Sizes that are read as text and may hold other bytes.
+pub fn show_doubtful_sizes(grammar: &Grammar, start: &str) {
+    let faults =
+        Analysis::of_rule(grammar, start).map(|analysis| analysis.faults()).unwrap_or_default();
+    faults
+        .iter()
+        .filter(|fault| fault.kind() == FindingKind::SizeFormat)
+        .map(Finding::warning)
+        .for_each(show);
 }
 
 fn show_with_count(grammar: &Grammar, warnings: &[&GrammarError]) {

@@ -5,10 +5,12 @@ mod definition;
 mod elements;
 mod encoding;
 mod file;
+mod framing;
 mod markup;
 mod mixed_values;
 mod prose;
 mod rfc;
+mod words;
 
 use std::sync::{Arc, OnceLock};
 

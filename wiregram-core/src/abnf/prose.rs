@@ -1,14 +1,16 @@
 //! Prose values, `<...>`. Forms with one exact meaning are understood; the rest is kept as text.
 
 use super::cursor::Cursor;
-use crate::grammar::expr::{SizeFormat, any_of, byte, counted, rule};
-use crate::grammar::{ByteSet, Expr, GrammarError, Kind, core_rule};
+use super::framing;
+use super::words::Words;
+use crate::grammar::expr::{any_of, byte};
+use crate::grammar::{ByteSet, Expr, GrammarError, Kind};
 
 /// Reads the prose value whose `<` comes next.
 pub(super) fn read(cursor: &mut Cursor<'_>) -> Result<Expr, GrammarError> {
     let start = cursor.at;
     cursor.eat("<");
-    for form in [filtered, counted_elements, ascii_characters, double_quote] {
+    for form in [filtered, ascii_characters, double_quote].into_iter().chain(framing::FORMS) {
         let mut words = Words(cursor.clone());
         if let Some(meaning) = form(&mut words).filter(|_| words.symbol(">")) {
             *cursor = words.0;
@@ -63,26 +65,6 @@ fn filtered(words: &mut Words<'_>) -> Option<Expr> {
     Some(any_of(included))
 }
 
-/// `size(element)`, perhaps after a format.
-fn counted_elements(words: &mut Words<'_>) -> Option<Expr> {
-    let mut size = words.name()?;
-    let mut format = SizeFormat::Decimal;
-    if let Some(second) = words.name() {
-        format = match size.to_ascii_lowercase().as_str() {
-            "hex" => SizeFormat::Hex,
-            "be" => SizeFormat::BigEndian,
-            "le" => SizeFormat::LittleEndian,
-            _ => return None,
-        };
-        size = second;
-    }
-    // No space before the bracket: `<token (obsolete)>` is a remark.
-    words.0.rest().starts_with('(').then_some(())?;
-    words.symbol("(");
-    let element = words.operand()?;
-    words.symbol(")").then(|| counted(size, format, element))
-}
-
 /// `any ASCII character`, `ASCII CR, carriage return`, or a description with codes: `US-ASCII
 /// bell (7)`, `any US-ASCII digit "0".."9"`, `any ASCII control (octets 0 - 31) and DEL (127)`.
 fn ascii_characters(words: &mut Words<'_>) -> Option<Expr> {
@@ -110,91 +92,4 @@ fn ascii_characters(words: &mut Words<'_>) -> Option<Expr> {
 /// `<">`
 fn double_quote(words: &mut Words<'_>) -> Option<Expr> {
     words.0.eat("\"").then(|| byte(b'"'))
-}
-
-struct Words<'a>(Cursor<'a>);
-
-impl<'a> Words<'a> {
-    /// Skips white space, and a comment set off from prose that goes on in the next line.
-    fn skip(&mut self) {
-        while self.0.take_while(char::is_whitespace).len() > 1 && self.0.peek() == Some(';') {
-            let mut ahead = self.0.clone();
-            ahead.take_while(|c| c != '\n' && c != '<');
-            if ahead.peek() != Some('\n') {
-                return;
-            }
-            self.0 = ahead;
-        }
-    }
-
-    fn symbol(&mut self, symbol: &str) -> bool {
-        self.skip();
-        self.0.eat(symbol)
-    }
-
-    fn name(&mut self) -> Option<&'a str> {
-        let mut ahead = Words(self.0.clone());
-        ahead.skip();
-        let name = ahead.0.name()?;
-        *self = ahead;
-        Some(name)
-    }
-
-    /// Steps over the first of `phrases` that comes next.
-    fn phrase(&mut self, phrases: &[&str]) -> bool {
-        phrases.iter().any(|phrase| {
-            let mut ahead = Words(self.0.clone());
-            let mut next_is =
-                |word| ahead.name().is_some_and(|next| next.eq_ignore_ascii_case(word));
-            let found = phrase.split(' ').all(&mut next_is);
-            if found {
-                *self = ahead;
-            }
-            found
-        })
-    }
-
-    fn ascii_character(&mut self) -> bool {
-        self.phrase(&["US-ASCII character", "ASCII character"])
-    }
-
-    fn separator(&mut self) -> bool {
-        self.symbol(",") | (self.phrase(&["and", "or"]) || self.symbol("&") || self.symbol("/"))
-    }
-
-    fn operand(&mut self) -> Option<Expr> {
-        self.skip();
-        let start = self.0.at;
-        let operand = match self.name() {
-            Some(name) => {
-                let is_core =
-                    |name: &&str| core_rule(name).is_some_and(|core| *core.name == **name);
-                rule(name.strip_suffix('s').filter(is_core).unwrap_or(name))
-            }
-            None if self.0.eat("<\">") => byte(b'"'),
-            None => self.0.terminal().ok()??,
-        };
-        Some(operand.at(self.0.span_from(start)))
-    }
-
-    /// `(13)`, `(octets 0 - 31)` or `"a".."z"`
-    fn codes(&mut self) -> Option<ByteSet> {
-        if self.symbol("(") {
-            self.phrase(&["octets"]);
-            let first = self.number()?;
-            let last = if self.symbol("-") { self.number()? } else { first };
-            return self.symbol(")").then(|| (first..=last).into());
-        }
-        let &[b'"', first, b'"', b'.', b'.', b'"', last, b'"', ..] = self.0.rest().as_bytes()
-        else {
-            return None;
-        };
-        self.0.at += r#""a".."z""#.len();
-        Some((first..=last).into())
-    }
-
-    fn number(&mut self) -> Option<u8> {
-        self.skip();
-        self.0.take_while(|c| c.is_ascii_digit()).parse().ok()
-    }
 }

@@ -87,7 +87,7 @@ fn is_ambiguous(language: &Language, input: &[u8]) -> bool {
 
 /// One byte of each class that the grammar tells apart, a readable one where there is a choice.
 fn alphabet(model: &Model) -> Vec<u8> {
-    if model.is_open() || model.nodes.iter().any(|node| matches!(node, Node::Counted { .. })) {
+    if model.is_open() || model.nodes.iter().any(Node::needs_context) {
         return (0..=u8::MAX).collect();
     }
     let sets = model.nodes.iter().flat_map(|node| match node {

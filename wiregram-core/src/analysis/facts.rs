@@ -1,7 +1,7 @@
 //! The classic fixed points, for every node of a model.
 //!
 //! They are exact for plain ABNF. Of a difference or an intersection of more than single bytes, of a
-//! counted form and of a closure they tell what may be.
+//! form that depends on earlier input, and of a closure they tell what may be.
 
 use super::model::Model;
 use crate::grammar::ByteSet;
@@ -26,15 +26,20 @@ pub(super) fn costs(model: &Model) -> Vec<u64> {
             }
             Node::Sequence(ref parts) => parts.iter().copied().map(of).sum(),
             Node::Choice(ref parts) => parts.iter().copied().filter_map(of).min(),
-            Node::Repeat { min: 0, .. } | Node::Unknown => Some(0),
+            Node::Repeat { min: 0, .. } | Node::Same | Node::Until { .. } | Node::Unknown => {
+                Some(0)
+            }
             // The size may be zero, but its rule need not allow that.
-            Node::Counted { element } => Some(costs[element].min(UNKNOWN_COST).into()),
+            Node::Counted { element: body } | Node::Condition { body, .. } => {
+                Some(costs[body].min(UNKNOWN_COST).into())
+            }
             Node::Repeat { body, min, .. } => of(body).map(|each| each * u128::from(min)),
             Node::Filter { body, test, negated: false } => of(test).and(of(body)),
             // Only additions are known, and the base may be anything.
             Node::Rule { .. } if model.owner(id).is_some_and(|rule| rule.lacks_base) => Some(0),
             Node::Reference(only)
             | Node::Rule { body: only }
+            | Node::Region { body: only }
             | Node::Bind { first: only }
             | Node::Filter { body: only, .. } => of(only),
             Node::Deferred => Some(UNKNOWN_COST.into()),
@@ -82,16 +87,19 @@ pub(super) fn starts(model: &Model, costs: &[u64]) -> Vec<Next> {
             Node::Choice(ref parts) => {
                 parts.iter().fold(Next::default(), |all, &part| all.or(starts[part]))
             }
-            Node::Repeat { body, min: 0, .. } | Node::Counted { element: body } => {
-                starts[body].or(Next::NONE)
-            }
-            Node::Repeat { body, .. } | Node::Reference(body) | Node::Rule { body } => starts[body],
+            Node::Repeat { body, min: 0, .. }
+            | Node::Counted { element: body }
+            | Node::Condition { body, .. } => starts[body].or(Next::NONE),
+            Node::Repeat { body, .. }
+            | Node::Reference(body)
+            | Node::Rule { body }
+            | Node::Region { body } => starts[body],
             Node::Filter { body, test, negated: false } => starts[body].and(starts[test]),
             Node::Filter { body, test, negated: true } => {
                 starts[body].and(Next { bytes: ByteSet::ALL, or_none: !starts[test].or_none })
             }
             Node::Bind { first } => starts[first].then(Next::ANYTHING),
-            Node::Deferred => Next::ANYTHING,
+            Node::Same | Node::Until { .. } | Node::Deferred => Next::ANYTHING,
             Node::Unknown => Next::default(),
         };
         starts[id].or(found)
@@ -104,7 +112,7 @@ pub(super) fn follows(model: &Model, costs: &[u64], starts: &[Next], tops: &[Nod
     let mut below: Vec<Vec<(NodeId, Next)>> = vec![Vec::new(); model.nodes.len()];
     for (id, node) in model.nodes.iter().enumerate().filter(|&(id, _)| costs[id] != ENDLESS) {
         let mut after = Next::NONE;
-        for child in node.children().rev() {
+        for child in node.parts().rev() {
             let between = match node {
                 Node::Sequence(_) => after,
                 Node::Repeat { max: Some(1), .. } => Next::NONE,

@@ -4,9 +4,10 @@ use hashbrown::HashSet;
 
 use super::facts::ENDLESS;
 use super::model::Model;
+use super::sizes::doubtful_sizes;
 use super::{Analysis, Finding, FindingKind};
 use crate::grammar::graph::Components;
-use crate::grammar::{Expr, Grammar, GrammarError, Kind, Rule};
+use crate::grammar::{Expr, Grammar, GrammarError, Kind, Rule, nearest_form};
 use crate::resolve::{Node, NodeId};
 
 /// Each search for the nearest name goes through all rules.
@@ -14,7 +15,7 @@ const MAX_HINTS: usize = 200;
 
 impl Analysis<'_> {
     /// First what stops a rule from compiling: undefined rules, prose and recursion through a
-    /// complement. Then unproductive, left-recursive and unused rules.
+    /// complement. Then sizes that may be no number, and unproductive, left-recursive and unused rules.
     ///
     /// With a start rule, unused is what it does not reach. With none, it is what no other rule leads
     /// to, the first rule aside. Imported rules are never unused.
@@ -40,6 +41,7 @@ impl Analysis<'_> {
         };
         let mut faults = self.gaps();
         faults.extend(self.recursive_complements());
+        faults.extend(doubtful_sizes(self.grammar, &self.model));
         // Some arguments are meant to match nothing: only a rule with no good instance is at fault.
         let productive: HashSet<_> =
             self.rules_where(|node| self.costs[node] != ENDLESS).map(|rule| &rule.name).collect();
@@ -68,33 +70,41 @@ impl Analysis<'_> {
         let (mut gaps, mut seen) = (Vec::new(), HashSet::new());
         for (id, node) in self.model.nodes.iter().enumerate() {
             let (source, span) = (&self.model.sources[id], self.model.span(id));
-            let name = match (node, source.kind(), self.model.owner(id)) {
+            let names: Vec<&str> = match (node, source.kind(), self.model.owner(id)) {
                 (Node::Unknown, Kind::Prose(text), Some(owner)) => {
                     let advice = match source.citation(Some(&owner.label)) {
                         Some(cited) => format!("import the grammar that defines `{}`", cited.rule),
-                        None => "write it as ABNF to parse with it".to_owned(),
+                        None => nearest_form(text)
+                            .unwrap_or("write it as ABNF to parse with it")
+                            .to_owned(),
                     };
                     let message =
                         format!("rule `{}` has the prose value <{text}>; {advice}", owner.label);
                     gaps.push(Finding::new(FindingKind::Prose, &owner.label, message, span));
                     continue;
                 }
-                (Node::Rule { .. }, _, Some(owner)) if owner.lacks_base => Some(&*owner.name),
-                (Node::Unknown | Node::Counted { .. }, ..) => source.named_rule(),
-                _ => None,
-            };
-            let Some(name) = name.filter(|name| seen.insert(name.to_ascii_lowercase())) else {
-                continue;
-            };
-            let fault = match self.grammar.find(name) {
-                None if gaps.len() > MAX_HINTS => {
-                    Some(GrammarError::new(format!("rule `{name}` is not defined"), span))
+                (Node::Rule { .. }, _, owner) => {
+                    owner.iter().filter(|it| it.lacks_base).map(|it| &*it.name).collect()
                 }
-                _ => self.grammar.resolve(name, span).err(),
+                (Node::Unknown, ..) => source.named_rules().collect(),
+                _ => source.earlier_rules().collect(),
             };
-            gaps.extend(fault.map(|fault| {
-                Finding::new(FindingKind::Undefined, name, fault.message().to_owned(), fault.span())
-            }));
+            for name in names.into_iter().filter(|name| seen.insert(name.to_ascii_lowercase())) {
+                let fault = match self.grammar.find(name) {
+                    None if gaps.len() > MAX_HINTS => {
+                        Some(GrammarError::new(format!("rule `{name}` is not defined"), span))
+                    }
+                    _ => self.grammar.resolve(name, span).err(),
+                };
+                gaps.extend(fault.map(|fault| {
+                    Finding::new(
+                        FindingKind::Undefined,
+                        name,
+                        fault.message().to_owned(),
+                        fault.span(),
+                    )
+                }));
+            }
         }
         gaps
     }
@@ -118,7 +128,7 @@ impl Analysis<'_> {
     fn left_recursion(&self) -> Components {
         Components::of(self.model.nodes.len(), |id, out| {
             let node = &self.model.nodes[id];
-            for child in node.children() {
+            for child in node.parts() {
                 out.push(child);
                 if matches!(node, Node::Sequence(_)) && !self.starts[child].or_none {
                     break;
@@ -133,7 +143,7 @@ impl Analysis<'_> {
         if self.start.is_some() {
             let named =
                 self.model.instances.iter().flat_map(|each| self.model.sources[each.node].walk());
-            let named = named.filter_map(Expr::named_rule).chain(self.start.as_deref());
+            let named = named.flat_map(Expr::named_rules).chain(self.start.as_deref());
             named
                 .filter_map(|name| self.grammar.index_of(name))
                 .for_each(|index| used[index] = true);
@@ -156,7 +166,7 @@ pub(super) fn top_rules(grammar: &Grammar, model: &Model) -> Vec<NodeId> {
     let index_of = |name: &str| grammar.index_of(name);
     let mut references = vec![Vec::new(); grammar.rules().len()];
     for instance in &model.instances {
-        let named = model.sources[instance.node].walk().filter_map(Expr::named_rule);
+        let named = model.sources[instance.node].walk().flat_map(Expr::named_rules);
         if let Some(index) = index_of(&instance.rule.name) {
             references[index].extend(named.filter_map(index_of));
         }

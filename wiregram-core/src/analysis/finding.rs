@@ -34,6 +34,8 @@ pub enum FindingKind {
     ShiftReduce,
     /// A bottom-up parser with no lookahead could end either of two rules.
     ReduceReduce,
+    /// A size is read as text, but its rule can match bytes that are no digits.
+    SizeFormat,
 }
 
 /// Prints the name in lower case with hyphens, such as `left-recursive`.
@@ -49,6 +51,7 @@ impl fmt::Display for FindingKind {
             Self::Ll1Conflict => "ll1-conflict",
             Self::ShiftReduce => "shift-reduce",
             Self::ReduceReduce => "reduce-reduce",
+            Self::SizeFormat => "size-format",
         })
     }
 }

@@ -168,8 +168,11 @@ impl Bnf {
             },
             Node::Repeat { body, min, max } => repeat(body, min, max),
             Node::Counted { element } => (repeat(element, 0, None).0, false),
-            Node::Filter { body, .. } | Node::Bind { first: body } => (sides(&[body]), false),
-            Node::Deferred | Node::Unknown => (Vec::new(), false),
+            Node::Condition { body, .. } => (repeat(body, 0, Some(1)).0, false),
+            Node::Filter { body, .. } | Node::Region { body } | Node::Bind { first: body } => {
+                (sides(&[body]), false)
+            }
+            Node::Same | Node::Until { .. } | Node::Deferred | Node::Unknown => (Vec::new(), false),
         };
         self.is_exact &= is_exact;
         self.symbols += sides.iter().map(Vec::len).sum::<usize>();

@@ -12,6 +12,7 @@ mod generate;
 mod lookahead;
 mod lr0;
 mod model;
+mod sizes;
 
 use std::fmt;
 

@@ -4,11 +4,11 @@
 
 use hashbrown::HashSet;
 
-use super::continuation::{END, Place, Return, Stacks, Thread};
+use super::continuation::{DIFFERS, END, Place, Return, Stacks, Thread};
 use super::graph::{Key, Obstacle};
-use super::question::{Answer, Outcome, Question};
-use super::registers::{NOW, Register};
-use crate::compile::{Callee, Element, Program, Tag, Term, TermId};
+use super::question::{Answer, Outcome, Question, Subject};
+use super::registers::{NOW, Register, RegisterSet};
+use crate::compile::{Callee, Element, Pattern, Program, Slots, Tag, Term, TermId, Variable};
 use crate::derive::{Bindings, BindingsId, Flaw, FlawKind};
 use crate::grammar::ByteSet;
 
@@ -21,9 +21,11 @@ const MAX_COUNT: u32 = 1024;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Wants {
-    /// The leaf's thread is the one after that byte.
+    /// The leaf's thread is the one after that byte. An empty set stands for a byte of a variable
+    /// that is known not to come.
     Byte(ByteSet),
     Answer(Question),
+    RegionEnd,
     /// The leaf's thread has finished its stack, which ends in the hole.
     Tail,
     End,
@@ -41,6 +43,10 @@ pub(super) struct Closure {
     pub(super) leaves: Vec<Leaf>,
     /// The registers whose position is taken not to have been reached.
     pub(super) deadlines: Vec<Register>,
+    /// Those of them that surely have not.
+    pub(super) ahead: RegisterSet,
+    /// Those that hold the end of an open region, of counted bytes, or of a size just refused.
+    pub(super) open_ends: RegisterSet,
     /// The gravest flaw that a thread died of.
     pub(super) flaw: Option<Flaw>,
     /// Each mark passed, with the one before it.
@@ -75,10 +81,18 @@ impl Closure {
             if seen.len() > MAX_STEPS || search.found.leaves.len() > MAX_LEAVES {
                 return Err(Obstacle::TooManyAlternatives);
             }
+            let regions = search.stacks.regions(*stack) | place.region.into_iter().collect();
+            search.found.open_ends = search.found.open_ends | regions;
             let next = search.step(path)?;
             search.pending.extend(next);
         }
-        Ok(search.found)
+        let mut found = search.found;
+        if let Some(&end) =
+            found.first_wanting(Wants::End).filter(|_| program.vocabulary.takes_shortest)
+        {
+            (found.leaves, found.deadlines) = (vec![end], Vec::new());
+        }
+        Ok(found)
     }
 
     /// The marks passed on the way to `leaf`.
@@ -127,7 +141,7 @@ impl Path {
     }
 
     fn at(self, term: TermId) -> Self {
-        self.with_place(Place::entering(term, self.thread.place.bindings))
+        self.with_place(self.thread.place.at(term))
     }
 
     fn counting(self, count: u32) -> Self {
@@ -154,7 +168,7 @@ struct Search<'a> {
 impl Search<'_> {
     /// The path to go on with. Any less preferred ones are left pending.
     fn step(&mut self, path: Path) -> Result<Option<Path>, Obstacle> {
-        let Place { term, count, counter, .. } = path.thread.place;
+        let Place { term, count, counter, region, .. } = path.thread.place;
         let now = u32::from(NOW);
         Ok(match *self.program.term(term) {
             Term::Done => self.complete(path),
@@ -177,6 +191,9 @@ impl Search<'_> {
             Term::Spend { slots, rest } => {
                 self.bind(path.at(rest), |all, list| all.spend(list, slots))
             }
+            Term::Forget { slots, rest } => {
+                self.bind(path.at(rest), |all, list| all.forget(list, slots))
+            }
             Term::Iterate { rest } => Some(path.at(rest).idle()),
             Term::Progressed { rest } => (!path.idle).then(|| path.at(rest).counting(count)),
             Term::Repeat { .. } if count > MAX_COUNT => return Err(Obstacle::LargeCount),
@@ -188,23 +205,18 @@ impl Search<'_> {
                 self.pending.push(path.at(rest));
                 self.call(body, path.at(again).counting(count + u32::from(max.is_some())).idle())
             }
-            Term::Size { size, rest } => {
-                let reads = self.program.sizes[size as usize].reads();
-                let bindings = self.stacks.bindings.keep(path.thread.place.bindings, reads);
-                if self.stacks.bindings.slots(bindings) != reads {
-                    return Ok(self.die_of(FlawKind::NoNumber, path));
-                }
-                self.ask(Question::Size { term, bindings }, path).and_then(|answer| {
-                    match answer.outcome {
-                        Outcome::Flawed(kind) => self.die_of(kind, path),
-                        _ => Some(path.at(rest).with_counter(answer.register)),
-                    }
-                })
-            }
+            Term::Size { rest, .. } => self
+                .ask_about(Subject::Size(term), path)
+                .map(|answer| path.at(rest).with_counter(answer.register)),
             Term::Counted { element: Element::Byte(_), rest } if self.has_reached(counter) => {
                 Some(path.at(rest))
             }
-            Term::Counted { element: Element::Byte(set), .. } => self.take(set, path),
+            Term::Counted { element: Element::Byte(set), .. } => {
+                self.found.open_ends = self.found.open_ends | counter.into_iter().collect();
+                // They are known to end within the region.
+                let after = self.without_dead_bindings(path);
+                self.leaf(Wants::Byte(set), after)
+            }
             Term::Counted { element: Element::Rule(callee), rest } => {
                 // Such elements could be counted off again and again at one position.
                 if self.program.notes(callee.entry).nullable {
@@ -218,6 +230,41 @@ impl Search<'_> {
                     }
                 })
             }
+            Term::Region { body, rest } => self.call_within(counter, body, path.at(rest)),
+            Term::Filled { rest } if self.has_reached(region) => Some(path.at(rest)),
+            Term::Filled { .. } => {
+                self.leaf(Wants::RegionEnd, path);
+                self.die_of(FlawKind::RegionUnfilled, path)
+            }
+            Term::Guard { variable, pattern, holds, rest } => {
+                (self.guard(variable, pattern, path)? == Some(holds)).then(|| path.at(rest))
+            }
+            Term::Same { variable, .. } if counter.is_none() => {
+                self.ask_about(Subject::Same(variable), path).map(|answer| {
+                    path.with_counter(answer.register).counting(if answer.outcome == Outcome::Yes {
+                        0
+                    } else {
+                        DIFFERS
+                    })
+                })
+            }
+            Term::Same { .. } if !self.has_reached(counter) => self.take(ByteSet::ALL, path),
+            Term::Same { .. } if count == DIFFERS => self.take(ByteSet::EMPTY, path),
+            Term::Same { rest, .. } => Some(path.at(rest)),
+            Term::Until { .. } if counter.is_some() && !self.has_reached(counter) => {
+                self.take(ByteSet::ALL, path)
+            }
+            Term::Until { delimiter, rest } => self
+                .ask_about(Subject::Until(delimiter), path)
+                .and_then(|answer| match answer.outcome {
+                    Outcome::Yes => Some(path.at(rest)),
+                    _ => {
+                        self.add_deadline(answer.register);
+                        self.found.ahead =
+                            self.found.ahead | [answer.register].into_iter().collect();
+                        self.take(ByteSet::ALL, path.with_counter(answer.register))
+                    }
+                }),
             Term::Filter(_) => return Err(Obstacle::Filter),
             Term::Bind { .. } | Term::Late { .. } => return Err(Obstacle::Closure),
         })
@@ -229,6 +276,9 @@ impl Search<'_> {
     }
 
     fn take(&mut self, set: ByteSet, after: Path) -> Option<Path> {
+        if self.has_reached(after.thread.place.region) {
+            return self.die_of(FlawKind::RegionEnded, after);
+        }
         let after = self.without_dead_bindings(after);
         self.leaf(Wants::Byte(set), after)
     }
@@ -251,11 +301,31 @@ impl Search<'_> {
 
     /// Enters `callee`, to come back to where `waiting` is.
     fn call(&mut self, callee: Callee, waiting: Path) -> Option<Path> {
-        let taken = self.stacks.bindings.keep(waiting.thread.place.bindings, callee.takes);
+        self.call_within(None, callee, waiting)
+    }
+
+    /// The same, in a new `region` if there is one.
+    fn call_within(
+        &mut self,
+        region: Option<Register>,
+        callee: Callee,
+        waiting: Path,
+    ) -> Option<Path> {
+        let bindings = self.stacks.bindings.keep(waiting.thread.place.bindings, callee.takes);
         let mut path = self.without_dead_bindings(waiting);
         let Thread { place, stack: below, .. } = path.thread;
-        path.thread.stack = self.stacks.push(Return { place, nests: callee.nests, below });
-        Some(path.with_place(Place::entering(callee.entry, taken)))
+        let saved = Place { region: region.and(place.region), ..place };
+        path.thread.stack = self.stacks.push(Return {
+            place: saved,
+            nests: callee.nests,
+            is_region: region.is_some(),
+            below,
+        });
+        Some(path.with_place(Place {
+            bindings,
+            region: region.or(place.region),
+            ..place.at(callee.entry)
+        }))
     }
 
     fn complete(&mut self, mut path: Path) -> Option<Path> {
@@ -264,8 +334,37 @@ impl Search<'_> {
             return self.leaf(if stack == END { Wants::End } else { Wants::Tail }, path);
         };
         let bindings = self.stacks.bindings.after_call(top.place.bindings, place.bindings);
+        let region = if top.is_region { top.place.region } else { place.region };
         path.thread.stack = top.below;
-        Some(path.with_place(Place { bindings, ..top.place }))
+        Some(path.with_place(Place { bindings, region, ..top.place }))
+    }
+
+    fn guard(
+        &mut self,
+        variable: Variable,
+        pattern: Pattern,
+        path: Path,
+    ) -> Result<Option<bool>, Obstacle> {
+        let is_matched = self.stacks.bindings.get(path.thread.place.bindings, variable).is_some();
+        Ok(match pattern {
+            _ if !is_matched && !self.program.given.meets(Slots::matched(variable)) => Some(false),
+            Pattern::Anything if is_matched => Some(true),
+            Pattern::Root { is_regular: false, .. } => return Err(Obstacle::Pattern),
+            _ => self
+                .ask_about(Subject::Fits(variable, pattern), path)
+                .map(|answer| answer.outcome == Outcome::Yes),
+        })
+    }
+
+    /// Asks about the variables that the term reads. A flawed answer ends the path.
+    fn ask_about(&mut self, subject: Subject, path: Path) -> Option<Answer> {
+        let Place { term, bindings, region, .. } = path.thread.place;
+        let bindings =
+            self.stacks.bindings.keep(bindings, self.program.reads(self.program.term(term)));
+        let answer = self.ask(Question::About { subject, bindings, region }, path)?;
+        let Outcome::Flawed(kind) = answer.outcome else { return Some(answer) };
+        self.found.open_ends = self.found.open_ends | [answer.register].into_iter().collect();
+        self.die_of(kind, path).and(None)
     }
 
     /// The answer, if the state holds it. Otherwise the path waits here.
@@ -280,14 +379,20 @@ impl Search<'_> {
     fn has_reached(&mut self, end: Option<Register>) -> bool {
         let Some(end) = end else { return false };
         let has_reached = Question::Reached { end }.answer(self.answers).is_some();
-        if !has_reached && !self.found.deadlines.contains(&end) {
-            self.found.deadlines.push(end);
+        if !has_reached {
+            self.add_deadline(end);
         }
         has_reached
     }
 
+    fn add_deadline(&mut self, end: Register) {
+        if !self.found.deadlines.contains(&end) {
+            self.found.deadlines.push(end);
+        }
+    }
+
     fn die_of(&mut self, kind: FlawKind, path: Path) -> Option<Path> {
-        self.found.flaw = self.found.flaw.max(Some(Flaw { kind, term: path.thread.place.term }));
+        self.found.flaw = self.found.flaw.max(Some(Flaw::new(kind, path.thread.place.term)));
         None
     }
 }

@@ -18,16 +18,22 @@ pub(super) const HOLE: StackId = 1;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Place {
     pub(super) term: TermId,
-    /// At a repetition, the iterations done.
+    /// At a repetition, the iterations done. At `same`, [`DIFFERS`] or 0.
     pub(super) count: u32,
     pub(super) bindings: BindingsId,
-    /// At counted bytes, where they end. At other counted elements, how many are left.
+    /// At a run of bytes, where it ends. At other counted elements, how many are left.
     pub(super) counter: Option<Register>,
+    /// Where the innermost region ends.
+    pub(super) region: Option<Register>,
 }
 
+/// The input differs from the variable where the run ends.
+pub(super) const DIFFERS: u32 = 1;
+
 impl Place {
-    pub(super) fn entering(term: TermId, bindings: BindingsId) -> Self {
-        Self { term, count: 0, bindings, counter: None }
+    /// Another term, with the same variables and region.
+    pub(super) fn at(self, term: TermId) -> Self {
+        Self { term, count: 0, counter: None, ..self }
     }
 }
 
@@ -38,11 +44,14 @@ pub(super) struct Thread {
     pub(super) stack: StackId,
     /// Threads with the same history have passed the same marks.
     pub(super) history: u16,
+    /// The same, for the marks of streamed rules alone.
+    pub(super) stream_history: u16,
 }
 
 impl Thread {
     pub(super) fn starting(term: TermId) -> Self {
-        Self { place: Place::entering(term, NO_BINDINGS), stack: END, history: 0 }
+        let place = Place { term, count: 0, bindings: NO_BINDINGS, counter: None, region: None };
+        Self { place, stack: END, history: 0, stream_history: 0 }
     }
 }
 
@@ -50,6 +59,8 @@ impl Thread {
 pub(super) struct Return {
     pub(super) place: Place,
     pub(super) nests: bool,
+    /// Whether the call is a region. Otherwise the region stays as it is, and the place names none.
+    pub(super) is_region: bool,
     pub(super) below: StackId,
 }
 
@@ -61,6 +72,8 @@ struct Entry {
     /// The returns that nest.
     depth: u32,
     registers: RegisterSet,
+    /// Those that hold the end of a region.
+    regions: RegisterSet,
 }
 
 /// What a register is used for, where that tells it from others.
@@ -105,6 +118,7 @@ impl Stacks {
             height: self.height(top.below) + 1,
             depth: self.depth(top.below) + u32::from(top.nests),
             registers: self.registers(top.below) | self.registers_at(top.place),
+            regions: self.regions(top.below) | top.place.region.into_iter().collect(),
         };
         *self.ids.entry(top).or_insert_with(|| {
             self.entries.push(entry);
@@ -132,9 +146,17 @@ impl Stacks {
         self.entry(stack).map_or(RegisterSet::default(), |entry| entry.registers)
     }
 
+    pub(super) fn regions(&self, stack: StackId) -> RegisterSet {
+        self.entry(stack).map_or(RegisterSet::default(), |entry| entry.regions)
+    }
+
     fn registers_at(&self, place: Place) -> RegisterSet {
         let spans = self.bindings.iter(place.bindings).flat_map(|it| [it.start, it.end]);
-        spans.map(|register| register as Register).chain(place.counter).collect()
+        spans
+            .map(|register| register as Register)
+            .chain(place.counter)
+            .chain(place.region)
+            .collect()
     }
 
     pub(super) fn registers_of(&self, thread: &Thread) -> RegisterSet {
@@ -192,13 +214,17 @@ impl Stacks {
             };
             binding
         });
-        Place { bindings, counter: place.counter.map(|it| rename(it, Use::Counter)), ..place }
+        let [counter, region] =
+            [place.counter, place.region].map(|it| Some(rename(it?, Use::Counter)));
+        Place { bindings, counter, region, ..place }
     }
 
     /// `p k / q k` is `(p / q) k`: the innermost recursive call that all `threads` lie inside, and
     /// that none is sure to return from without another byte.
     pub(super) fn shared_tail(&self, program: &Program, threads: &[Thread]) -> Option<StackId> {
-        let may_end = |place: Place| program.notes(place.term).surely_nullable || place.count > 0;
+        let may_end = |place: Place| {
+            program.notes(place.term).surely_nullable || place.count > 0 && place.counter.is_none()
+        };
         let stays_above = |thread: &Thread, tail: StackId| {
             let mut may_return = may_end(thread.place);
             for (stack, top) in self.iter(thread.stack) {

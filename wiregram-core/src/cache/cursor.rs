@@ -1,13 +1,14 @@
 //! One frame's place in the cache: a state, and the positions that states leave out.
 
 use super::Epoch;
-use super::answers::LongFields;
+use super::answers::Comparison;
+use super::ending::PassedEnding;
 use super::forks::ForkLog;
-use super::graph::{Effects, Kind, MARKS_AT_ONCE, State};
+use super::graph::{Effects, Kind, MARKS_AT_ONCE, Query, State, Work};
 use super::machine::Machine;
 use super::memory::Memory;
 use crate::compile::Mark;
-use crate::derive::{Bounds, Expectation};
+use crate::derive::{Bounds, Expectation, Input};
 use crate::grammar::ByteSet;
 
 /// The mark, and its half of a node in the tree.
@@ -38,10 +39,17 @@ pub(crate) struct Cursor {
 /// What most frames never need.
 #[derive(Clone, Default)]
 pub(super) struct Rare {
-    forks: ForkLog,
+    pub(super) forks: ForkLog,
     resolved: Vec<Mark>,
-    pub(super) long_fields: Option<LongFields>,
-    latest_ending: Option<usize>,
+    pub(super) ending: Option<PassedEnding>,
+    /// The bytes that were taken past the end of the frame, before it proved to be the longest.
+    pub(super) overrun: usize,
+    pub(super) comparison: Option<Comparison>,
+    /// Where the input differs from a variable, by distance, and the variable's byte there.
+    pub(super) wanted: Vec<(u64, u8)>,
+    /// The position up to which bytes have been given away.
+    pub(super) released: usize,
+    pub(super) has_new_stream_marks: bool,
     pub(super) misses: usize,
 }
 
@@ -58,7 +66,9 @@ impl Cursor {
         let rare = &mut self.rare;
         self.memory.clear();
         rare.forks.clear();
-        (rare.misses, rare.latest_ending, rare.long_fields) = (0, None, None);
+        rare.wanted.clear();
+        (rare.ending, rare.comparison, rare.has_new_stream_marks) = (None, None, false);
+        (rare.misses, rare.overrun, rare.released) = (0, 0, 0);
         self.is_complete = false;
     }
 
@@ -95,9 +105,9 @@ impl Cursor {
         self.is_complete
     }
 
-    /// The last position before this one at which the frame could have ended.
-    pub(crate) fn latest_ending(&self) -> Option<usize> {
-        self.rare.latest_ending
+    #[inline]
+    pub(crate) fn overrun(&self) -> usize {
+        self.rare.overrun
     }
 
     #[inline]
@@ -112,12 +122,28 @@ impl Cursor {
         lists.into_iter().fold(self.marks.capacity(), usize::max)
     }
 
-    pub(crate) fn expectation(&self, machine: &Machine<'_>) -> Option<Expectation> {
+    /// `None` if the frame waits for bytes that lie further ahead.
+    pub(crate) fn expectation(
+        &self,
+        machine: &Machine<'_>,
+        input: &Input<'_>,
+    ) -> Option<Expectation> {
         let state = self.current(machine)?;
-        // Only a pause stops a frame before its questions are answered.
-        let bytes = if let Kind::Ask(_) = state.kind { ByteSet::ALL } else { state.expected };
+        let here =
+            self.rare.wanted.iter().filter(|wanted| wanted.0 == input.distance(self.position));
+        let bytes = match state.kind {
+            Kind::Bytes => state.expected | here.map(|wanted| wanted.1).collect(),
+            // It has paused.
+            Kind::Ask(Query { work: Work::Size(_), .. }) => ByteSet::ALL,
+            _ => return None,
+        };
         let rule = state.rule.and_then(|rule| machine.program.labels.get(rule as usize)).cloned();
         Some(Expectation { bytes, accepts: state.ending.is_some(), rule })
+    }
+
+    /// The distance up to which a region or counted bytes are open.
+    pub(crate) fn open_until(&self, machine: &Machine<'_>) -> Option<u64> {
+        Some(self.memory.open_until(self.current(machine)?.open_ends))
     }
 
     #[inline(always)]
@@ -148,9 +174,10 @@ impl Cursor {
     }
 
     pub(super) fn resolve(&mut self, machine: &Machine<'_>, history: u16) {
+        self.save_ending(machine);
         let mut resolved = std::mem::take(&mut self.rare.resolved);
         resolved.clear();
-        self.rare.forks.read_back(machine, history, &mut resolved);
+        self.rare.forks.read_back(machine, self.rare.forks.len(), history, &mut resolved);
         self.rare.forks.clear();
         self.write(&resolved, 0);
         self.rare.resolved = resolved;
@@ -161,6 +188,7 @@ impl Cursor {
     pub(super) fn apply(
         &mut self,
         machine: &Machine<'_>,
+        from: &State<'_>,
         effects: &Effects<'_>,
         max_depth: u32,
     ) -> bool {
@@ -168,8 +196,9 @@ impl Cursor {
             return false;
         }
         if effects.passes_ending {
-            self.rare.latest_ending = Some(self.position);
+            self.pass_ending(from);
         }
+        self.rare.has_new_stream_marks |= effects.marks_stream;
         if let Some(history) = effects.resolves {
             self.resolve(machine, history);
         }

@@ -6,9 +6,10 @@ use std::fmt::{self, Write};
 use hashbrown::{HashMap, HashSet};
 
 use super::continuation::{END, StackId};
-use super::graph::{Kind, Obstacle, REFUSED, State, Work};
+use super::graph::{Kind, Obstacle, Operand, REFUSED, State, Work};
 use super::machine::Machine;
 use super::question::Outcome;
+use super::streaming::{Arrow, endless_hold};
 use crate::derive::FlawKind;
 
 /// Pairs of a state and the tail below it, which is what the search visits.
@@ -19,9 +20,11 @@ const MAX_PAIRS: usize = 4_000_000;
 pub struct Exploration {
     /// Whether each state accepts, and the rule under way there.
     states: Vec<(bool, String)>,
-    transitions: Vec<(u32, u32, String)>,
+    arrows: Vec<Arrow>,
     cache_bytes: usize,
     obstacle: Option<String>,
+    /// A rule in which streamed bytes can pile up, and whether that is for an earlier end of the frame.
+    pub(crate) endless_hold: Option<(String, bool)>,
 }
 
 impl Exploration {
@@ -54,7 +57,7 @@ impl Exploration {
             let (label, borders) = (format!("{id} {rule}"), 1 + u8::from(*accepts));
             writeln!(dot, "  {id} [label={:?}, peripheries={borders}];", label.trim_end()).ok();
         }
-        for (from, to, label) in &self.transitions {
+        for Arrow { from, to, label, .. } in &self.arrows {
             writeln!(dot, "  {from} -> {to} [label={label:?}];").ok();
         }
         dot + "}\n"
@@ -72,27 +75,33 @@ impl fmt::Debug for Exploration {
 
 #[derive(Default)]
 struct Search<'m> {
+    starts: Vec<u32>,
     pending: VecDeque<(&'m State<'m>, StackId)>,
     seen: HashSet<(u32, StackId)>,
     /// The tails that can lie directly below each tail.
     below: HashMap<StackId, Vec<StackId>>,
     /// The states that popping each tail can give.
     popped: HashMap<StackId, Vec<&'m State<'m>>>,
-    transitions: Vec<(u32, u32, String)>,
+    arrows: Vec<Arrow>,
     drawn: HashSet<(u32, u32)>,
     obstacle: Option<String>,
 }
 
-pub(super) fn explore(machine: &Machine<'_>) -> Exploration {
+pub(super) fn explore(machine: &Machine<'_>, is_framed: bool) -> Exploration {
     let mut search = Search::default();
     if search.run(machine).is_none() {
         search.obstacle.get_or_insert_with(|| "the states do not fit in the cache".to_owned());
     }
     let describe =
         |(_, state): (usize, &&State<'_>)| (state.ending.is_some(), rule_name(machine, state));
+    let streams = !machine.program.vocabulary.streamed.is_empty();
+    let hold =
+        streams.then(|| endless_hold(machine, &search.starts, &search.arrows, is_framed)).flatten();
+    let endless_hold = hold.map(|(state, has_ended)| (rule_name(machine, state), has_ended));
     Exploration {
         states: machine.states.iter().map(describe).collect(),
-        transitions: search.transitions,
+        endless_hold,
+        arrows: search.arrows,
         cache_bytes: machine.usage().1,
         obstacle: search.obstacle,
     }
@@ -112,7 +121,9 @@ impl<'m> Search<'m> {
 
     fn run(&mut self, machine: &Machine<'m>) -> Option<()> {
         for start in 0..machine.program.roots.len() {
-            self.visit(machine.start(start)?, END);
+            let state = machine.start(start)?;
+            self.starts.push(state.id);
+            self.visit(state, END);
         }
         while let Some((state, tail)) = self.pending.pop_front() {
             (self.seen.len() < MAX_PAIRS).then_some(())?;
@@ -121,13 +132,13 @@ impl<'m> Search<'m> {
                     for class in REFUSED + 1..=(state.transitions.len() - 1) as u8 {
                         self.follow(machine, state, class, tail)?;
                     }
-                    for deadline in state.deadlines {
+                    for deadline in state.deadlines.iter().filter(|deadline| !deadline.is_ahead) {
                         self.link(state, machine.reached(state, deadline)?, "at its end", tail);
                     }
                 }
                 Kind::Ask(query) => {
-                    for (outcome, label) in outcomes(query.work) {
-                        self.link(state, machine.answered(state, query, *outcome)?, label, tail);
+                    for (outcome, label) in outcomes(&query.work) {
+                        self.link(state, machine.answered(state, query, outcome)?, label, tail);
                     }
                 }
                 Kind::Pop(_) => self.pop(state, machine.pop(state, tail)?.target, tail),
@@ -153,11 +164,13 @@ impl<'m> Search<'m> {
         let pushed = transition.effects.operations.push.map(|push| push.tail);
         if self.drawn.insert((from.id, class.into())) {
             let push = pushed.map(|tail| format!("\npush {tail}")).unwrap_or_default();
-            self.transitions.push((
-                from.id,
-                transition.target.id,
-                format!("{}{push}", from.class(class)),
-            ));
+            let label = format!("{}{push}", from.class(class));
+            self.arrows.push(Arrow {
+                from: from.id,
+                to: transition.target.id,
+                takes_byte: true,
+                label,
+            });
         }
         if let Some(pushed) =
             pushed.filter(|pushed| !self.below.entry(*pushed).or_default().contains(&tail))
@@ -174,13 +187,23 @@ impl<'m> Search<'m> {
     /// Follows a link that takes no byte.
     fn link(&mut self, from: &State<'m>, to: &'m State<'m>, label: &str, tail: StackId) {
         if self.drawn.insert((from.id, !to.id)) {
-            self.transitions.push((from.id, to.id, label.to_owned()));
+            self.arrows.push(Arrow {
+                from: from.id,
+                to: to.id,
+                takes_byte: false,
+                label: label.to_owned(),
+            });
         }
         self.visit(to, tail);
     }
 
     fn pop(&mut self, from: &State<'m>, to: &'m State<'m>, tail: StackId) {
-        self.transitions.push((from.id, to.id, format!("pop {tail}")));
+        self.arrows.push(Arrow {
+            from: from.id,
+            to: to.id,
+            takes_byte: false,
+            label: format!("pop {tail}"),
+        });
         self.popped.entry(tail).or_default().push(to);
         for below in self.below.get(&tail).cloned().unwrap_or_default() {
             self.visit(to, below);
@@ -189,15 +212,33 @@ impl<'m> Search<'m> {
 }
 
 /// The outcomes that a query can have, with a label for each.
-fn outcomes(work: Work<'_>) -> &'static [(Outcome, &'static str)] {
-    match work {
-        Work::Size { .. } => &[
-            (Outcome::Yes, "size"),
-            (Outcome::Flawed(FlawKind::NoNumber), "no number"),
-            (Outcome::Flawed(FlawKind::TooLong), "too long"),
-        ],
-        Work::Another { .. } => &[(Outcome::Yes, "one more"), (Outcome::No, "counted")],
-    }
+fn outcomes(work: &Work<'_>) -> Vec<(Outcome, &'static str)> {
+    let flaw =
+        |is_possible: bool, kind, label| is_possible.then_some((Outcome::Flawed(kind), label));
+    let missing = |texts: &[Operand]| {
+        flaw(texts.iter().any(|text| text.span.is_none()), FlawKind::Missing, "missing")
+    };
+    let (yes, no, flaws) = match work {
+        Work::Size(size) => {
+            let subtracts = size.constant < 0 || size.fields.iter().any(|field| field.2 < 0);
+            let flaws = vec![
+                flaw(true, FlawKind::NoNumber, "no number"),
+                flaw(subtracts, FlawKind::Negative, "below zero"),
+                flaw(size.region.is_some(), FlawKind::PastRegion, "past the region"),
+                flaw(true, FlawKind::TooLong, "too long"),
+            ];
+            ("size", None, flaws)
+        }
+        Work::Another { .. } => ("one more", Some("counted"), Vec::new()),
+        Work::Fits { .. } => ("fits", Some("does not fit"), Vec::new()),
+        Work::Same { text, .. } => ("same", Some("differs"), vec![missing(&[*text])]),
+        Work::Until { texts, .. } => ("delimiter", Some("no delimiter"), vec![missing(texts)]),
+    };
+    [Some((Outcome::Yes, yes)), no.map(|no| (Outcome::No, no))]
+        .into_iter()
+        .chain(flaws)
+        .flatten()
+        .collect()
 }
 
 fn explain(obstacle: Obstacle) -> &'static str {
@@ -208,6 +249,7 @@ fn explain(obstacle: Obstacle) -> &'static str {
         Obstacle::LargeCount => "a repetition counted past 1024",
         Obstacle::TooManyValues => "too many readings of a size alive at once",
         Obstacle::EmptyElements => "a counted element that may be empty",
+        Obstacle::Pattern => "a rule after `is` that recurses or counts",
         Obstacle::Filter => "an intersection or difference of recursive or very large operands",
         Obstacle::Closure => "a bind, or a rule with no end of arguments",
     }

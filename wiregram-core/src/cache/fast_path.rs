@@ -57,7 +57,7 @@ impl WithLanes for FastPath<'_, '_> {
         let state = self.cursor.current(self.machine).filter(|state| state.deadlines.is_empty());
         let Some(state) = state else { return Verdict::Unfinished };
         let allowed = &self.input[..self.input.len().min(self.bounds.frame as usize)];
-        let state = self.cursor.hot_loop(lanes, state, allowed, self.bounds);
+        let state = self.cursor.hot_loop(lanes, state, allowed, 0, self.bounds);
         let cursor = &mut *self.cursor;
         cursor.state = Some(state.id);
         let is_at_end = cursor.position == self.input.len();

@@ -35,9 +35,20 @@ impl ForkLog {
         self.most_marks += most_marks as usize;
     }
 
-    /// Appends the marks of one history.
-    pub(super) fn read_back(&self, machine: &Machine<'_>, history: u16, marks: &mut Vec<Mark>) {
-        let forks = self.forks.iter().map(|&(at, id)| (at as usize, machine.forks[id as usize]));
+    pub(super) fn len(&self) -> usize {
+        self.forks.len()
+    }
+
+    /// Appends the marks of a history that was alive after the first `count` forks.
+    pub(super) fn read_back(
+        &self,
+        machine: &Machine<'_>,
+        count: usize,
+        history: u16,
+        marks: &mut Vec<Mark>,
+    ) {
+        let forks =
+            self.forks[..count].iter().map(|&(at, id)| (at as usize, machine.forks[id as usize]));
         read_back(forks, history, marks);
     }
 }

@@ -10,8 +10,8 @@ use super::continuation::{StackId, Thread};
 use super::lanes::{Pattern, Run, WINDOW};
 use super::memory::Operations;
 use super::question::{Answer, Outcome, Question};
-use super::registers::Register;
-use crate::compile::{Mark, TermId, Unit};
+use super::registers::{Register, RegisterSet};
+use crate::compile::{self, DelimiterId, Extent, Mark, TermId, Variable};
 use crate::derive::Flaw;
 use crate::grammar::ByteSet;
 use crate::grammar::expr::SizeFormat;
@@ -59,8 +59,11 @@ pub(super) struct State<'m> {
     pub(super) goes_on: bool,
     /// Whether the threads have more than one history.
     pub(super) undecided: bool,
-    /// Whether any bytes up to the nearest deadline do the same as the first of them alone.
+    /// Whether all bytes are in one class, and whether they lead silently back here.
+    pub(super) takes_anything: bool,
     pub(super) skips: bool,
+    /// Whether all threads are inside one match of a streamed rule, and need none of its bytes.
+    pub(super) releases_bytes: bool,
     /// The most recursive calls that any thread is inside, the connection's stack aside.
     pub(super) depth: u32,
     /// The transitions hold only until the position reaches one of these.
@@ -74,6 +77,8 @@ pub(super) struct State<'m> {
     pub(super) expected: ByteSet,
     /// Why the frame can neither end nor go on.
     pub(super) flaw: Option<Flaw>,
+    /// See [`Closure::open_ends`](super::closure::Closure::open_ends).
+    pub(super) open_ends: RegisterSet,
     pub(super) rule: Option<u32>,
     pub(super) key: Key<'m>,
 }
@@ -97,12 +102,15 @@ pub(super) enum Obstacle {
     LargeCount,
     TooManyValues,
     EmptyElements,
+    Pattern,
     Filter,
     Closure,
 }
 
 pub(super) struct Deadline<'m> {
     pub(super) register: Register,
+    /// Whether it is known not to have been reached.
+    pub(super) is_ahead: bool,
     pub(super) target: Link<'m, State<'m>>,
 }
 
@@ -123,21 +131,32 @@ pub(super) struct Query<'m> {
     /// Gets the number that comes out.
     pub(super) result: Register,
     /// By [`Outcome::index`].
-    pub(super) targets: [Link<'m, State<'m>>; Outcome::ALL.len()],
+    pub(super) targets: [Link<'m, State<'m>>; Outcome::COUNT],
     pub(super) questions: &'m [Question],
 }
 
-#[derive(Clone, Copy)]
 pub(super) enum Work<'m> {
-    Size { field: Span, format: SizeFormat, unit: Unit, terms: &'m [TermId] },
+    Size(SizeWork<'m>),
     Another { counter: Register },
+    Fits { text: Operand, pattern: compile::Pattern },
+    Same { text: Operand, region: Option<Register> },
+    Until { delimiter: DelimiterId, texts: &'m [Operand], region: Option<Register> },
 }
 
-/// The registers that say where a variable lies.
+pub(super) struct SizeWork<'m> {
+    /// Each with its factor.
+    pub(super) fields: &'m [(Operand, SizeFormat, i64)],
+    pub(super) constant: i64,
+    pub(super) extent: Extent,
+    pub(super) region: Option<Register>,
+    pub(super) terms: &'m [TermId],
+}
+
+/// A variable, and the registers of its start and its end if it has been matched.
 #[derive(Clone, Copy)]
-pub(super) struct Span {
-    pub(super) start: Register,
-    pub(super) end: Register,
+pub(super) struct Operand {
+    pub(super) variable: Variable,
+    pub(super) span: Option<(Register, Register)>,
 }
 
 /// One history continued, by these marks.
@@ -187,12 +206,23 @@ pub(super) struct Effects<'m> {
     pub(super) operations: Operations<'m>,
     /// The frame could have ended before this transition, and cannot right after it.
     pub(super) passes_ending: bool,
+    /// It is too late afterwards to give away the bytes before it.
+    pub(super) ends_piece: bool,
+    /// A streamed rule begins or ends in its marks or its fork.
+    pub(super) marks_stream: bool,
     pub(super) resolves: Option<u16>,
     pub(super) marks: &'m [Mark],
     /// The fork's id, and its branches.
     pub(super) fork: Option<(u32, &'m [Branch<'m>])>,
     /// The most marks that any of those branches adds.
     pub(super) fork_marks: u32,
+}
+
+impl Effects<'_> {
+    /// Whether the hot loop can do all of it, as part of a stride.
+    pub(super) fn may_fuse(&self) -> bool {
+        !self.passes_ending && !self.ends_piece && !self.marks_stream
+    }
 }
 
 /// Up to [`WINDOW`] transitions, checked and taken at once.

@@ -25,6 +25,7 @@ struct Step<'m> {
 struct Locals<'a, 'm> {
     state: &'m State<'m>,
     /// The position is their sum. Only the offset depends on the input.
+    origin: usize,
     base: usize,
     offset: usize,
     marks: &'a mut [Mark],
@@ -32,17 +33,18 @@ struct Locals<'a, 'm> {
 }
 
 impl Cursor {
-    /// Goes as far as it can from `state`, and gives the state there.
+    /// Goes as far as it can from `state`, and gives the state there. `input` begins at the position `origin`.
     #[inline(always)]
     pub(super) fn hot_loop<'m, L: Lanes>(
         &mut self,
         lanes: L,
         state: &'m State<'m>,
         input: &[u8],
+        origin: usize,
         bounds: &Bounds,
     ) -> &'m State<'m> {
-        let (base, written) = (self.position, self.written);
-        let mut locals = Locals { state, base, offset: 0, marks: &mut self.marks, written };
+        let (base, written) = (self.position - origin, self.written);
+        let mut locals = Locals { state, origin, base, offset: 0, marks: &mut self.marks, written };
         // Operations are applied out here, so that the loops inside hold no call and spill nothing.
         while let Some(stride) = locals.run(lanes, input)
             && let Some(operations) = stride.operations
@@ -62,6 +64,12 @@ type Exit<'m> = Option<&'m Stride<'m>>;
 impl<'m> Locals<'_, 'm> {
     #[inline(always)]
     fn position(&self) -> usize {
+        self.origin + self.index()
+    }
+
+    /// Of the next byte, in the input.
+    #[inline(always)]
+    fn index(&self) -> usize {
         self.base + self.offset
     }
 
@@ -87,14 +95,12 @@ impl<'m> Locals<'_, 'm> {
             }
             (self.base, self.offset) = (self.base + BLOCK, self.offset - BLOCK);
         }
-        while self.position() < input.len() {
+        while self.index() < input.len() {
             if let Some(run) = self.state.run {
-                self.offset = lanes.skip(run, input, self.position()) - self.base;
+                self.offset = lanes.skip(run, input, self.index()) - self.base;
             }
-            let position = self.position();
-            if let Err(exit) =
-                self.step(lanes, lanes.window_at(input, position), &input[position..])
-            {
+            let index = self.index();
+            if let Err(exit) = self.step(lanes, lanes.window_at(input, index), &input[index..]) {
                 return exit;
             }
         }

@@ -19,6 +19,8 @@ pub(super) struct Push {
     pub(super) depth: u32,
     /// The registers that the tail needs. They go with it.
     pub(super) saved: RegisterSet,
+    /// Those of them that hold the end of a region.
+    pub(super) regions: RegisterSet,
 }
 
 impl Operations<'_> {
@@ -32,6 +34,8 @@ struct Tail {
     stack: StackId,
     /// Of this tail and all below it.
     depth: u32,
+    /// The furthest end of a region in this tail and all below it.
+    open_until: u64,
 }
 
 #[derive(Clone)]
@@ -87,13 +91,22 @@ impl Memory {
             self.set(register, position as u64 + u64::from(offset));
         }
         if let Some(push) = operations.push {
-            self.tails.push(Tail { stack: push.tail, depth: below + push.depth });
+            let open_until = self.open_until(push.regions);
+            self.tails.push(Tail { stack: push.tail, depth: below + push.depth, open_until });
             self.peak_tails = self.peak_tails.max(self.tails.len());
             for register in push.saved.iter() {
                 self.saved.push(self.get(register));
             }
         }
         true
+    }
+
+    /// The furthest of `ends`, and of the regions in the tails.
+    #[inline(always)]
+    pub(super) fn open_until(&self, ends: RegisterSet) -> u64 {
+        ends.iter()
+            .map(|end| self.get(end))
+            .fold(self.tails.last().map_or(0, |tail| tail.open_until), u64::max)
     }
 
     #[inline(always)]

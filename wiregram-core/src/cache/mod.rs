@@ -9,7 +9,7 @@
 //! | --- | --- |
 //! | see what a state is made of | `continuation`, `registers`, `question`, then `graph` |
 //! | make one | `closure` finds where its next byte can go, `successor` what that leaves, and `builder` interns both; `machine` holds the lock |
-//! | run a frame | a `cursor`, with its `memory` and `forks`, goes through the `hot_loop`. The `fast_path` runs that once, and the `slow_path` does all that it leaves, with `answers` |
+//! | run a frame | a `cursor`, with its `memory` and `forks`, goes through the `hot_loop`. The `fast_path` runs that once, and the `slow_path` does all that it leaves, with `answers`, `ending` and `streaming` |
 //! | take many bytes at once | `stride` fuses transitions, and `lanes` tests them with vector instructions |
 //!
 //! What has no small state (left recursion, binds, very many alternatives) leaves the cache, and
@@ -21,6 +21,7 @@ mod builder;
 mod closure;
 mod continuation;
 mod cursor;
+mod ending;
 mod explore;
 mod fast_path;
 mod forks;
@@ -32,6 +33,7 @@ mod memory;
 mod question;
 mod registers;
 mod slow_path;
+mod streaming;
 mod stride;
 mod successor;
 
@@ -142,8 +144,14 @@ impl Cache {
         (first.0 + later.0, first.1 + later.1, first.2.max(later.2))
     }
 
-    pub(crate) fn explore(&self) -> Exploration {
+    /// Whether the generation that is never dropped has room for all states of `exploration`.
+    pub(crate) fn holds(&self, exploration: &Exploration) -> bool {
+        exploration.is_closed()
+            && exploration.cache_bytes() < builder::state_budget(self.generation_budget)
+    }
+
+    pub(crate) fn explore(&self, is_framed: bool) -> Exploration {
         let generation = Generation::empty(&self.program, self.generation_budget);
-        generation.with_dependent(|_, machine| explore::explore(machine))
+        generation.with_dependent(|_, machine| explore::explore(machine, is_framed))
     }
 }

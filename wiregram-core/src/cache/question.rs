@@ -4,18 +4,30 @@
 //! marks of a position are still written all at once, by the transition that leaves it.
 
 use super::registers::Register;
-use crate::compile::TermId;
+use crate::compile::{DelimiterId, Pattern, TermId, Variable};
 use crate::derive::{BindingsId, FlawKind};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Question {
-    /// What does the size at this term say?
-    Size { term: TermId, bindings: BindingsId },
+    /// What follows from these variables, in the region that ends where this register says?
+    About { subject: Subject, bindings: BindingsId, region: Option<Register> },
     /// Is one more element to come? If so, count it off.
     Another { counter: Register },
     /// Has the position reached the one in this register? It is taken not to have until a state
     /// holds the answer, so only [`Outcome::Yes`] is ever given.
     Reached { end: Register },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Subject {
+    /// What does the size at this term say?
+    Size(TermId),
+    /// Does the variable fit the pattern?
+    Fits(Variable, Pattern),
+    /// Do the variable's bytes come next? If not, how many of them do?
+    Same(Variable),
+    /// Does the delimiter begin here? If not, where might it?
+    Until(DelimiterId),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -26,10 +38,8 @@ pub(super) enum Outcome {
 }
 
 impl Outcome {
-    pub(super) const ALL: [Self; 4] =
-        [Self::No, Self::Yes, Self::Flawed(FlawKind::NoNumber), Self::Flawed(FlawKind::TooLong)];
+    pub(super) const COUNT: usize = 2 + FlawKind::COUNT;
 
-    /// Its place in [`ALL`](Self::ALL).
     #[inline(always)]
     pub(super) fn index(self) -> usize {
         match self {

@@ -6,7 +6,7 @@ use super::graph::{Kind, MARKS_AT_ONCE, REFUSED, State, Transition};
 use super::lanes::{Lanes, WithLanes};
 use super::machine::Machine;
 use super::stride;
-use crate::derive::{Bounds, Exceeded, Pauses, Stop};
+use crate::derive::{Bounds, Exceeded, FlawKind, Input, Scratch, Stop};
 
 /// A frame may make this many transitions, and one for every few bytes. Past that its derivatives
 /// hardly repeat, and taking them afresh is cheaper than remembering them.
@@ -14,28 +14,26 @@ const MISSES: usize = 4096;
 const BYTES_PER_MISS: usize = 16;
 
 impl Cursor {
-    /// Derives by the bytes of `input` past the position. If the frame can end where that stops,
-    /// and it halted or the input is `last`, completes the marks.
+    /// Derives by the bytes of `input` past the position. If the frame is over where that stops,
+    /// completes the marks.
     #[inline]
     pub(crate) fn slow_path(
         &mut self,
         machine: &Machine<'_>,
-        input: &[u8],
-        last: bool,
+        input: &Input<'_>,
         bounds: &Bounds,
-        pauses: &mut Pauses,
+        scratch: &mut Scratch,
     ) -> Option<Stop> {
-        machine.width.run(&mut SlowPath { cursor: self, machine, input, last, bounds, pauses })
+        machine.width.run(&mut SlowPath { cursor: self, machine, input, bounds, scratch })
     }
 }
 
 pub(super) struct SlowPath<'a, 'm> {
     pub(super) cursor: &'a mut Cursor,
     pub(super) machine: &'a Machine<'m>,
-    pub(super) input: &'a [u8],
-    pub(super) last: bool,
+    pub(super) input: &'a Input<'a>,
     pub(super) bounds: &'a Bounds,
-    pub(super) pauses: &'a mut Pauses,
+    pub(super) scratch: &'a mut Scratch,
 }
 
 /// What comes next, or why nothing does. `Err(None)` leaves the cache.
@@ -59,51 +57,87 @@ impl WithLanes for SlowPath<'_, '_> {
             }
         };
         self.cursor.state = Some(state.id);
-        if let Some(ending) = state.ending
-            && (matches!(stop, Stop::Halted) || self.last && matches!(stop, Stop::Starved))
-            && !std::mem::replace(&mut self.cursor.is_complete, true)
-        {
-            if state.undecided {
-                self.cursor.resolve(self.machine, ending.history);
-            }
-            self.cursor.write(ending.marks, self.cursor.position);
+        if self.has_piece(state) {
+            return Some(Stop::Streamed);
+        }
+        let is_over = match stop {
+            Stop::Halted => true,
+            Stop::Starved => self.input.is_last,
+            Stop::Flawed(flaw) => flaw.kind != FlawKind::TooLong,
+            _ => false,
+        };
+        match state.ending {
+            _ if !is_over || self.cursor.position > self.bounds.frame as usize => {}
+            Some(ending) => self.cursor.complete(self.machine, state, ending),
+            None if self.has_passed_ending() => self.cursor.fall_back(self.machine)?,
+            None => {}
         }
         Some(stop)
     }
 }
 
 impl<'m> SlowPath<'_, 'm> {
+    #[inline(always)]
+    fn has_passed_ending(&self) -> bool {
+        self.input.is_framed && self.cursor.has_passed_ending(self.input.streamed)
+    }
+
+    /// Whether the bytes that lead to `state` can be given away.
+    #[inline(always)]
+    fn streams(&self, state: &State<'m>) -> bool {
+        state.releases_bytes
+            && self.input.streams
+            && (state.ending.is_some() || !self.has_passed_ending())
+    }
+
+    #[inline(always)]
+    fn has_piece(&self, state: &State<'m>) -> bool {
+        self.streams(state) && self.cursor.position > self.cursor.rare.released
+    }
+
     /// Takes bytes up to the nearest deadline, or passes that deadline. Transitions never add one.
     #[inline(always)]
     fn take_bytes<L: Lanes>(&mut self, lanes: L, state: &mut &'m State<'m>) -> Move<()> {
-        let mut limit = self.input.len() as u64;
+        let (first, origin) = (self.cursor.position, self.input.kept.len());
+        let mut room = (self.input.len() - first) as u64;
         for deadline in state.deadlines {
-            let end = self.cursor.memory.get(deadline.register);
-            if end == self.cursor.position as u64 {
+            let left = self.cursor.memory.get(deadline.register) - self.input.distance(first);
+            if left == 0 {
                 *state = self.machine.reached(state, deadline).ok_or(None)?;
                 return Ok(());
             }
-            limit = limit.min(end);
+            room = room.min(left);
         }
-        let (input, first) = (&self.input[..limit as usize], self.cursor.position);
-        if state.skips && first < input.len() {
-            *state = self.take(self.transition(state, REFUSED + 1)?)?;
-            self.cursor.position = input.len();
-            return Ok(());
+        if self.input.streams && !self.streams(state) {
+            // One byte more than a frame may hold can show that it has ended.
+            room = room.min((u64::from(self.bounds.frame) + 1).saturating_sub(first as u64));
         }
-        *state = self.cursor.hot_loop(lanes, state, input, self.bounds);
+        let limit = first + room as usize;
+        if state.takes_anything && room > 0 && !state.deadlines.is_empty() {
+            let transition = self.transition(state, REFUSED + 1)?;
+            if transition.target.skips {
+                *state = self.take(state, transition)?;
+                self.cursor.position = limit;
+                return self.cursor.fits_with_forks(self.bounds).then_some(()).ok_or(None);
+            }
+        }
+        let window = &self.input.window[..limit - origin];
+        *state = self.cursor.hot_loop(lanes, state, window, origin, self.bounds);
         self.cursor.fits_with_forks(self.bounds).then_some(()).ok_or(None)?;
         let position = self.cursor.position;
-        match (state.kind, input.get(position)) {
-            (Kind::Bytes, None) if position > first && !state.deadlines.is_empty() => {}
-            (Kind::Bytes, _) if !state.goes_on => {
+        match state.kind {
+            Kind::Bytes
+                if position == limit
+                    && room > 0
+                    && (!state.deadlines.is_empty() || limit < self.input.len()) => {}
+            Kind::Bytes if !state.goes_on => {
                 return Err(Some(state.flaw.map_or(Stop::Halted, Stop::Flawed)));
             }
-            (Kind::Bytes, Some(_)) => {
-                let has_window = lanes.window_at(input, position).is_some();
-                *state = self.step(state, &input[position..], has_window)?;
+            Kind::Bytes if position == limit => return Err(Some(Stop::Starved)),
+            Kind::Bytes => {
+                let has_window = lanes.window_at(window, position - origin).is_some();
+                *state = self.step(state, &window[position - origin..], has_window)?;
             }
-            (Kind::Bytes, None) if position == self.input.len() => return Err(Some(Stop::Starved)),
             _ => {}
         }
         Ok(())
@@ -118,7 +152,9 @@ impl<'m> SlowPath<'_, 'm> {
         }
         let cursor = &mut *self.cursor;
         cursor.rare.misses += usize::from(from.transitions[usize::from(class)].get().is_none());
-        if cursor.rare.misses > MISSES + cursor.position / BYTES_PER_MISS {
+        if cursor.rare.misses > MISSES + cursor.position / BYTES_PER_MISS
+            && self.input.streamed == 0
+        {
             return Err(None);
         }
         let had_room = cursor.written + MARKS_AT_ONCE <= cursor.marks.len();
@@ -126,7 +162,7 @@ impl<'m> SlowPath<'_, 'm> {
         if may_trace && had_room && transition.wants_trace(ahead.len()) {
             stride::trace(self.machine, from, transition, ahead);
         }
-        self.take(transition)
+        self.take(from, transition)
     }
 
     #[inline(always)]
@@ -135,8 +171,11 @@ impl<'m> SlowPath<'_, 'm> {
     }
 
     #[inline(always)]
-    fn take(&mut self, transition: &'m Transition<'m>) -> Move<&'m State<'m>> {
-        if !self.cursor.apply(self.machine, &transition.effects, self.bounds.depth) {
+    fn take(&mut self, from: &State<'m>, transition: &'m Transition<'m>) -> Move<&'m State<'m>> {
+        if transition.effects.ends_piece && self.has_piece(from) {
+            return Err(Some(Stop::Streamed));
+        }
+        if !self.cursor.apply(self.machine, from, &transition.effects, self.bounds.depth) {
             return Err(Some(Stop::Exceeded(Exceeded::Depth)));
         }
         self.cursor.position += 1;
@@ -145,10 +184,14 @@ impl<'m> SlowPath<'_, 'm> {
 
     #[inline(always)]
     fn pop(&mut self, onto: &'m State<'m>) -> Move<&'m State<'m>> {
+        // The threads may leave the streamed rule with no transition.
+        if self.has_piece(onto) {
+            return Err(Some(Stop::Streamed));
+        }
         let pop =
             self.cursor.memory.top().and_then(|tail| self.machine.pop(onto, tail)).ok_or(None)?;
         if let Some(effects) = &pop.effects {
-            self.cursor.apply(self.machine, effects, u32::MAX);
+            self.cursor.apply(self.machine, onto, effects, u32::MAX);
         }
         self.cursor.memory.pop(pop.restored);
         Ok(pop.target)

@@ -107,7 +107,7 @@ fn follow<'m>(
         // Forks are fused only if they are resolved within the stride.
         let touches_older_forks =
             from.undecided && (effects.resolves.is_some() || effects.fork.is_some());
-        if effects.passes_ending || touches_older_forks || !joined.add(&effects.operations, lane) {
+        if !effects.may_fuse() || touches_older_forks || !joined.add(&effects.operations, lane) {
             break;
         }
         if let Some(history) = effects.resolves {

@@ -10,7 +10,7 @@ use super::closure::{Closure, Leaf};
 use super::continuation::{Stacks, Thread, Use};
 use super::graph::Obstacle;
 use super::registers::{NOW, Register};
-use crate::compile::Tag;
+use crate::compile::{Program, Tag};
 
 #[derive(Clone, PartialEq, Eq)]
 pub(super) struct Successor {
@@ -21,28 +21,39 @@ pub(super) struct Successor {
     pub(super) marks: Vec<Tag>,
     /// Empty if there is nothing to log.
     pub(super) fork: Vec<(u16, Vec<Tag>)>,
+    /// Whether a streamed rule begins or ends in any of those.
+    pub(super) marks_stream: bool,
     /// The registers that get the position of the byte.
     pub(super) positions: Vec<Register>,
 }
 
 impl Successor {
     pub(super) fn of<'a>(
+        program: &Program,
         closure: &Closure,
         stacks: &mut Stacks,
         leaves: impl Iterator<Item = &'a Leaf>,
         undecided: bool,
     ) -> Result<Self, Obstacle> {
-        let (mut threads, mut seen, mut fork) = (Vec::new(), HashSet::new(), Vec::new());
+        let (mut threads, mut seen) = (Vec::new(), HashSet::new());
+        let (mut fork, mut stream_fork) = (Vec::new(), Vec::new());
         for leaf in leaves.filter(|leaf| seen.insert((leaf.thread.place, leaf.thread.stack))) {
-            let history = (leaf.thread.history, closure.marks(leaf));
-            let index = fork.iter().position(|known| *known == history).unwrap_or_else(|| {
-                fork.push(history);
-                fork.len() - 1
+            let marks = closure.marks(leaf);
+            let streamed: Vec<Tag> = marks
+                .iter()
+                .copied()
+                .filter(|tag| program.vocabulary.is_streamed(tag.capture()))
+                .collect();
+            threads.push(Thread {
+                history: index_in(&mut fork, (leaf.thread.history, marks)),
+                stream_history: index_in(&mut stream_fork, (leaf.thread.stream_history, streamed)),
+                ..leaf.thread
             });
-            threads.push(Thread { history: index as u16, ..leaf.thread });
         }
+        let marks_stream = stream_fork.iter().any(|(_, marks)| !marks.is_empty());
         let positions = allocate_positions(stacks, &mut threads)?;
-        let mut successor = Self { threads, resolves: None, marks: Vec::new(), fork, positions };
+        let mut successor =
+            Self { threads, resolves: None, marks: Vec::new(), fork, marks_stream, positions };
         successor.settle(undecided);
         Ok(successor)
     }
@@ -72,6 +83,13 @@ impl Successor {
             && self.fork.is_empty()
             && self.positions.is_empty()
     }
+}
+
+/// Where `history` stands in `known`, to which it is added if it is new.
+fn index_in(known: &mut Vec<(u16, Vec<Tag>)>, history: (u16, Vec<Tag>)) -> u16 {
+    let index = known.iter().position(|other| *other == history).unwrap_or(known.len());
+    known.extend((index == known.len()).then_some(history));
+    index as u16
 }
 
 /// Gives a free register to each start and end of a variable that lies at [`NOW`].

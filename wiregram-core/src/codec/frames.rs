@@ -2,9 +2,10 @@
 
 use std::fmt;
 
-use bytes::BytesMut;
+use bytes::{Bytes, BytesMut};
 use tokio_util::codec::Decoder;
 
+use super::EventCodec;
 use crate::parser::{Error, Frame, Language, Limits, Scan, Scanner};
 
 /// A tokio `Decoder` that yields one [`Frame`] for each match of a start rule.
@@ -42,6 +43,20 @@ impl FrameCodec {
     /// If the language has no such start rule.
     pub fn set_start(&mut self, start: usize) {
         self.scanner.set_start(start);
+    }
+
+    /// Gives a value to a [given rule](crate::LanguageBuilder::given). No byte is lost.
+    ///
+    /// # Panics
+    /// If the language has no such given rule.
+    pub fn set_given(&mut self, rule: &str, value: impl Into<Bytes>) {
+        self.scanner.set_given(rule, value);
+    }
+
+    /// A codec that [streams](crate::LanguageBuilder::stream) and
+    /// [recovers](crate::LanguageBuilder::recover) as the language says, which this one does not.
+    pub fn events(self) -> EventCodec {
+        EventCodec::new(self.scanner)
     }
 
     /// A codec that yields your own type. An error from `reduction` ends the stream; to survive a bad

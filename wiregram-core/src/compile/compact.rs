@@ -4,7 +4,7 @@
 //! `nothing`. Each derivative is made of the terms that remain, so it is empty exactly when it has
 //! none of them left.
 
-use super::{Program, Term, TermId, fixpoint};
+use super::{Origin, Program, Term, TermId, fixpoint};
 
 pub(super) fn compact(program: &mut Program, first_id: TermId) {
     remove_unproductive(&mut program.terms);
@@ -61,7 +61,7 @@ fn skip_lone_alternatives(program: &mut Program) -> Vec<TermId> {
         // does the term after a source of which nothing is left.
         let wants = program.notes[target].origin.is_none()
             && !matches!(program.terms[target], Term::Repeat { .. });
-        let fits = |(_, after): &mut (_, TermId)| wants && forward[*after as usize] != forward[id];
+        let fits = |origin: &mut Origin| wants && forward[origin.after as usize] != forward[id];
         if let Some(origin) = program.notes[id].origin.take_if(fits) {
             program.notes[target].origin = Some(origin);
         }
@@ -89,8 +89,8 @@ fn renumber(program: &mut Program, forward: &[TermId], first_id: TermId) {
         let mut term = std::mem::replace(&mut program.terms[old], Term::Done);
         let mut note = std::mem::take(&mut program.notes[old]);
         term.for_each_link(|link| keep(link, &mut kept));
-        if let Some((_, after)) = &mut note.origin {
-            keep(after, &mut kept);
+        if let Some(origin) = &mut note.origin {
+            keep(&mut origin.after, &mut kept);
         }
         terms.push(term);
         notes.push(note);

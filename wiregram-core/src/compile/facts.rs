@@ -16,6 +16,8 @@ pub(super) struct Facts {
     /// Cycles of references that are each the last thing in their rule.
     pub(super) tail_recursion: Components,
     pub(super) variables: Variables,
+    /// Variables that may be read with no direct match. Only for these do sub-rules matter.
+    pub(super) unbound: Slots,
     /// For a reference, the variable that it matches.
     pub(super) writes: Vec<Slots>,
     /// For a reference, the index of its capture.
@@ -36,6 +38,10 @@ pub(super) struct Flow {
     pub(super) mentions: Slots,
     /// Variables that may be read before the node has matched them directly.
     pub(super) needs: Slots,
+    /// Whether something inside is a streamed rule.
+    pub(super) streams: bool,
+    /// Whether something inside parses again: a closure, or the pattern of a condition.
+    pub(super) parses_again: bool,
 }
 
 /// Facts about the node with every rule in it written out.
@@ -62,10 +68,6 @@ impl Shape {
         weight: u32::MAX,
         height: u32::MAX,
     };
-
-    pub(super) fn plain_set(&self) -> Option<ByteSet> {
-        self.set.filter(|_| self.is_plain_set)
-    }
 }
 
 impl Facts {
@@ -100,50 +102,30 @@ impl Facts {
             label[instance.node] = Some(labels.len() as u32);
             labels.push(instance.rule.label.clone());
         }
-        let flow = flows(nodes, &writes, &reads);
-        let facts = Self {
+        let is_streamed =
+            |id: NodeId| capture[id].is_some_and(|it| vocabulary.is_streamed(it as usize));
+        let flow = flows(nodes, &writes, &reads, is_streamed);
+        let unbound = tops(resolved).fold(Slots::NONE, |all, top| all | flow[top].needs);
+        Ok(Self {
             flow,
             shape,
             recursion,
             tail_recursion,
             variables,
+            unbound,
             writes,
             capture,
             label,
             labels,
-        };
-        facts.check(resolved, &reads)?;
-        Ok(facts)
+        })
     }
+}
 
-    fn check(&self, resolved: &Resolved, reads: &[Slots]) -> Result<(), GrammarError> {
-        let missing = |&root: &NodeId| self.flow[root].needs - self.flow[root].mentions;
-        let never_matched =
-            resolved.roots.iter().map(missing).fold(Slots::NONE, |all, it| all | it);
-        for (id, node) in resolved.nodes.iter().enumerate() {
-            let message = match (node, (reads[id] & never_matched).variable()) {
-                (&Node::Filter { test, negated: true, .. }, _)
-                    if self.recursion.together(id, test) =>
-                {
-                    let on_cycle = |other: NodeId| {
-                        self.label[other].filter(|_| self.recursion.together(id, other))
-                    };
-                    let rule = (0..resolved.nodes.len()).find_map(on_cycle).unwrap_or(0);
-                    let rule = &self.labels[rule as usize];
-                    format!("rule `{rule}` recurses through a complement, which has no meaning")
-                }
-                (_, Some(variable)) => {
-                    format!(
-                        "no `{}` comes before this counted element",
-                        self.variables.name(variable)
-                    )
-                }
-                _ => continue,
-            };
-            return Err(GrammarError::new(message, resolved.sources[id].span()));
-        }
-        Ok(())
-    }
+/// The nodes that are matched on their own: the roots, and the patterns of conditions.
+pub(super) fn tops(resolved: &Resolved) -> impl Iterator<Item = NodeId> {
+    let pattern =
+        |node: &Node| if let Node::Condition { pattern, .. } = *node { pattern } else { None };
+    resolved.roots.iter().copied().chain(resolved.nodes.iter().filter_map(pattern))
 }
 
 fn captures(vocabulary: &Vocabulary, resolved: &Resolved, roots: &[Root]) -> Vec<Option<u32>> {
@@ -156,18 +138,25 @@ fn captures(vocabulary: &Vocabulary, resolved: &Resolved, roots: &[Root]) -> Vec
     };
     let mut captures: Vec<Option<u32>> = resolved.nodes.iter().map(of_node).collect();
     for (root, &node) in roots.iter().zip(&resolved.roots) {
-        captures[node].take_if(|_| matches!(root, Root::Rule(_)));
+        // A streamed rule needs its marks, even as the start rule.
+        captures[node]
+            .take_if(|it| matches!(root, Root::Rule(_)) && !vocabulary.streamed.contains(it));
     }
     captures
 }
 
-fn flows(nodes: &[Node], writes: &[Slots], reads: &[Slots]) -> Vec<Flow> {
+fn flows(
+    nodes: &[Node],
+    writes: &[Slots],
+    reads: &[Slots],
+    is_streamed: impl Fn(NodeId) -> bool,
+) -> Vec<Flow> {
     // The variables that a node is sure to have matched directly when it ends.
     let mut sure = writes.to_vec();
     for (id, node) in nodes.iter().enumerate() {
         let of_children = node.children().map(|child| sure[child]);
         let inside = match node {
-            Node::Sequence(_) | Node::Repeat { min: 1.., .. } => {
+            Node::Sequence(_) | Node::Region { .. } | Node::Repeat { min: 1.., .. } => {
                 of_children.fold(Slots::NONE, |all, slots| all | slots)
             }
             Node::Choice(_) => of_children.fold(Slots::ALL, |all, slots| all & slots),
@@ -177,13 +166,27 @@ fn flows(nodes: &[Node], writes: &[Slots], reads: &[Slots]) -> Vec<Flow> {
     }
     let update = |id: NodeId, known: &[Flow]| {
         let node = &nodes[id];
-        let mut flow =
-            Flow { nullable: false, uses: reads[id], mentions: writes[id], needs: reads[id] };
+        let mut flow = Flow {
+            nullable: false,
+            uses: reads[id],
+            mentions: writes[id],
+            needs: reads[id],
+            streams: is_streamed(id),
+            parses_again: matches!(
+                node,
+                Node::Condition { pattern: Some(_), .. } | Node::Bind { .. } | Node::Deferred
+            ),
+        };
+        if let Node::Until { delimiter } = *node {
+            (flow.uses, flow.needs) = (known[delimiter].uses, known[delimiter].uses);
+        }
         let mut matched = Slots::NONE;
-        for child in node.children() {
+        for child in node.parts() {
             flow.uses |= known[child].uses;
             flow.mentions |= known[child].mentions;
             flow.needs |= known[child].needs - matched;
+            flow.streams |= known[child].streams;
+            flow.parses_again |= known[child].parses_again;
             if let Node::Sequence(_) = node {
                 matched |= sure[child];
             }
@@ -191,7 +194,12 @@ fn flows(nodes: &[Node], writes: &[Slots], reads: &[Slots]) -> Vec<Flow> {
         flow.nullable = match node {
             Node::Bytes(sets) => sets.is_empty(),
             Node::Choice(parts) => parts.iter().any(|&part| known[part].nullable),
-            Node::Repeat { min: 0, .. } | Node::Counted { .. } | Node::Deferred => true,
+            Node::Repeat { min: 0, .. }
+            | Node::Counted { .. }
+            | Node::Condition { .. }
+            | Node::Same
+            | Node::Until { .. }
+            | Node::Deferred => true,
             Node::Filter { body, .. } => known[*body].nullable,
             _ => node.children().all(|child| known[child].nullable),
         };
@@ -228,6 +236,7 @@ fn shape_of(node: &Node, known: &[Shape], is_noted: bool) -> Shape {
     let is_blank = |set: &ByteSet| set.iter().all(|byte| byte.is_ascii_whitespace());
     let is_spacing = match node {
         Node::Bytes(sets) => sets.iter().all(is_blank),
+        Node::Same | Node::Until { .. } => false,
         _ => children().all(|child| child.is_spacing),
     };
     if set.is_some() && is_plain_set {
@@ -239,7 +248,8 @@ fn shape_of(node: &Node, known: &[Shape], is_noted: bool) -> Shape {
         Node::Repeat { min, max, .. } => {
             inside.saturating_mul(max.unwrap_or(min).max(2).try_into().unwrap_or(u32::MAX))
         }
-        Node::Counted { .. } | Node::Bind { .. } | Node::Deferred => u32::MAX,
+        Node::Bind { .. } | Node::Deferred => u32::MAX,
+        _ if node.needs_context() => u32::MAX,
         _ => inside,
     };
     let height = children().map(|child| child.height).max().unwrap_or(0).saturating_add(1);

@@ -38,8 +38,9 @@ pub(super) fn remove_dead_variables(program: &mut Program) {
                     if rank == Rank::Direct { Slots::matched(variable) } else { Slots::NONE };
                 (after - replaced) | Slots::begun(variable)
             }
-            Term::Size { size, .. } => after | program.sizes[size as usize].reads(),
-            ref term => term.callees().map(|callee| callee.takes).fold(after, union),
+            ref term => {
+                term.callees().map(|callee| callee.takes).fold(after | program.reads(term), union)
+            }
         }
     });
     for (id, term) in program.terms.iter_mut().enumerate() {
@@ -47,7 +48,7 @@ pub(super) fn remove_dead_variables(program: &mut Program) {
         let (written, rest) = match *term {
             Term::Begin { variable, rest } => (Slots::begun(variable), rest),
             Term::End { variable, rest, .. } => (Slots::matched(variable), rest),
-            Term::Spend { slots, rest } => (slots, rest),
+            Term::Spend { slots, rest } | Term::Forget { slots, rest } => (slots, rest),
             _ => continue,
         };
         if !written.meets(live[rest as usize]) {

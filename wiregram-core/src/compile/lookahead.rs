@@ -13,19 +13,19 @@ pub(super) fn annotate(program: &mut Program) {
 
 fn nullability(program: &mut Program) {
     let (terms, index) = (&program.terms, |id: TermId| (id - program.first_id) as usize);
-    let solve = |through_sizes: bool| {
+    let solve = |in_some_context: bool| {
         let inputs = |id: usize| terms[id].successors().map(index);
         fixpoint::least(terms.len(), inputs, |id, known| {
             let holds = |id| known[index(id)];
             match &terms[id] {
                 Term::Choice(alternatives) => alternatives.iter().copied().any(holds),
-                Term::Counted { .. } if !through_sizes => false,
+                term if term.needs_context() && !in_some_context => false,
                 term => head_may_be_empty(term, holds) && term.rest().is_none_or(holds),
             }
         })
     };
     let maybe = solve(true);
-    let surely = if program.sizes.is_empty() { maybe.clone() } else { solve(false) };
+    let surely = if terms.iter().any(Term::needs_context) { solve(false) } else { maybe.clone() };
     for (id, notes) in program.notes.iter_mut().enumerate() {
         (notes.nullable, notes.surely_nullable) = (maybe[id], surely[id]);
     }
@@ -68,29 +68,56 @@ fn left_recursion(program: &mut Program) {
     }
 }
 
+/// What can follow a term without another byte coming first.
+#[derive(Clone, Copy, Default)]
+struct Next {
+    bytes: ByteSet,
+    may_stop: bool,
+    may_fill: bool,
+}
+
+impl Next {
+    const ANYTHING: Self = Self { bytes: ByteSet::ALL, may_stop: true, may_fill: true };
+
+    fn or(self, other: Self) -> Self {
+        Self {
+            bytes: self.bytes | other.bytes,
+            may_stop: self.may_stop || other.may_stop,
+            may_fill: self.may_fill || other.may_fill,
+        }
+    }
+}
+
 /// Lets every rule return to all of its callers. That errs towards more bytes, which only costs time.
 fn next_bytes(program: &mut Program) {
     let index = |id: TermId| (id - program.first_id) as usize;
-    let anything = (ByteSet::ALL, true);
-    let mut own = vec![(ByteSet::EMPTY, false); program.terms.len()];
+    let mut own = vec![Next::default(); program.terms.len()];
     let mut leads_to: Vec<Vec<usize>> = vec![Vec::new(); program.terms.len()];
     for root in &program.roots {
         // A program made while parsing returns into another.
-        own[index(root.done)] =
-            if program.first_id == 0 { (ByteSet::EMPTY, true) } else { anything };
+        own[index(root.done)] = if program.first_id == 0 {
+            Next { may_stop: true, ..Next::default() }
+        } else {
+            Next::ANYTHING
+        };
     }
     for (id, term) in program.terms.iter().enumerate() {
         match term {
-            Term::Byte { set, .. } => own[id].0 = *set,
-            Term::Late { .. } | Term::Counted { .. } => own[id] = anything,
-            Term::Call { .. } | Term::Filter(_) | Term::Bind { .. } => {
+            Term::Byte { set, .. } => own[id].bytes = *set,
+            Term::Filled { .. } => own[id].may_fill = true,
+            Term::Late { .. }
+            | Term::Size { .. }
+            | Term::Counted { .. }
+            | Term::Same { .. }
+            | Term::Until { .. } => own[id] = Next::ANYTHING,
+            Term::Call { .. } | Term::Region { .. } | Term::Filter(_) | Term::Bind { .. } => {
                 leads_to[id].extend(term.callees().map(|callee| index(callee.entry)));
             }
             _ => leads_to[id].extend(term.successors().map(index)),
         }
         for callee in term.callees() {
             match term {
-                Term::Bind { .. } => own[index(callee.done)] = anything,
+                Term::Bind { .. } => own[index(callee.done)] = Next::ANYTHING,
                 Term::Repeat { .. } | Term::Counted { element: Element::Rule(_), .. } => {
                     leads_to[index(callee.done)].push(id);
                 }
@@ -101,11 +128,12 @@ fn next_bytes(program: &mut Program) {
     let groups = Components::of(own.len(), |id, out| out.extend(&leads_to[id]));
     for group in groups.order.chunk_by(|&a, &b| groups.together(a, b)) {
         let reached = group.iter().flat_map(|id| leads_to[*id].iter().chain([id]));
-        let union = reached
-            .fold((ByteSet::EMPTY, false), |all, &id| (all.0 | own[id].0, all.1 | own[id].1));
+        let union = reached.fold(Next::default(), |all, &id| all.or(own[id]));
         for &id in group {
             own[id] = union;
-            (program.notes[id].next, program.notes[id].may_stop) = union;
+            let notes = &mut program.notes[id];
+            (notes.next, notes.may_stop, notes.may_fill) =
+                (union.bytes, union.may_stop, union.may_fill);
         }
     }
 }
@@ -116,13 +144,19 @@ fn joins(program: &mut Program) {
     for (id, term) in program.terms.iter().enumerate() {
         // A head that can match several lengths is many ways in.
         let varies = term.callees().next().is_some()
-            || matches!(term, Term::Counted { .. } | Term::Late { .. });
+            || matches!(
+                term,
+                Term::Counted { .. } | Term::Same { .. } | Term::Until { .. } | Term::Late { .. }
+            );
         for successor in term.successors() {
             ways_in[index(successor)] += 1;
         }
         if let Some(rest) = term.rest().filter(|_| varies) {
             ways_in[index(rest)] += 1;
-            ways_in[id] += usize::from(matches!(term, Term::Repeat { .. } | Term::Counted { .. }));
+            ways_in[id] += usize::from(matches!(
+                term,
+                Term::Repeat { .. } | Term::Counted { .. } | Term::Until { .. }
+            ));
         }
     }
     for root in &program.roots {

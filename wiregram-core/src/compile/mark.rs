@@ -25,6 +25,10 @@ impl Tag {
     pub(crate) fn open_in_tail(capture: u32) -> Self {
         Self(capture << 2 | Self::IN_TAIL)
     }
+
+    pub(crate) fn capture(self) -> usize {
+        (self.0 >> 2) as usize
+    }
 }
 
 /// The start or the end of a captured rule.
@@ -45,6 +49,11 @@ impl Mark {
     #[inline(always)]
     pub(crate) fn shifted(self, distance: usize) -> Self {
         Self(self.0.wrapping_add(distance as u64))
+    }
+
+    /// The same mark at another offset.
+    pub(crate) fn at(self, offset: usize) -> Self {
+        Self::new(Tag(self.tag()), offset as u32)
     }
 
     #[inline]
@@ -79,6 +88,7 @@ impl fmt::Debug for Mark {
 }
 
 /// Gives each capture opened in tail position its own closing mark, and drops the hidden ones.
+/// In part of a frame, what is left open ends at the last mark, and what was open before is dropped.
 pub(crate) fn balance(marks: &[Mark]) -> Vec<Mark> {
     let mut balanced = Vec::with_capacity(marks.len());
     let mut open = Vec::new();
@@ -99,6 +109,9 @@ pub(crate) fn balance(marks: &[Mark]) -> Vec<Mark> {
                 break;
             }
         }
+    }
+    for (innermost, last) in open.into_iter().rev().zip(marks.last().into_iter().cycle()) {
+        emit(Tag::close, innermost, *last);
     }
     balanced
 }

@@ -2,14 +2,17 @@
 //!
 //! 1. [`resolve`](crate::resolve) follows names from the start rules.
 //! 2. `variables` finds the rules whose bytes a later part depends on, and `facts` computes least
-//!    fixed points over the nodes.
+//!    fixed points over the nodes. `check` refuses what has no meaning.
 //! 3. `lower` writes each expression as "this, then the rest", and `regular` multiplies out
 //!    intersections and differences.
-//! 4. `liveness` removes the variables that nothing reads.
+//! 4. `liveness` removes the variables that nothing reads, and `streaming` finds which bytes can be
+//!    given away.
 //! 5. `compact` removes what can never finish, so that whatever is alive can still succeed.
 //! 6. `lookahead` finds what each term can start with, and where left recursion is.
 
+mod check;
 mod compact;
+mod delimiter;
 mod facts;
 mod fixpoint;
 mod liveness;
@@ -18,16 +21,21 @@ mod lower;
 mod mark;
 mod program;
 mod regular;
+mod size;
+mod streaming;
 mod term;
 mod variables;
 
 use std::sync::Arc;
 
+pub(crate) use delimiter::{Delimiter, DelimiterId, DelimiterPart};
 pub use mark::Mark;
 pub(crate) use mark::{Tag, balance};
-pub(crate) use program::{Program, Vocabulary};
-pub(crate) use term::{Callee, Element, Filter, Term, TermId};
-pub(crate) use variables::{Field, Rank, Size, SizeId, Slots, Unit, Variable};
+pub(crate) use program::{Origin, Program, Vocabulary};
+pub(crate) use size::{Extent, Field, Size, SizeId, Unit};
+pub(crate) use streaming::Streaming;
+pub(crate) use term::{Callee, Element, Filter, Pattern, Term, TermId};
+pub(crate) use variables::{Rank, Slots, Variable};
 
 use crate::grammar::{Expr, GrammarError};
 use crate::resolve::{Reach, Resolved};
@@ -45,8 +53,10 @@ pub(crate) fn compile(
     let resolved = Resolved::new(&vocabulary.grammar, roots.iter().map(Root::expr), EARLY);
     resolved.check(&vocabulary.grammar)?;
     let facts = facts::Facts::of(vocabulary, &resolved, roots)?;
-    let mut program = lower::lower(vocabulary, &resolved, &facts)?;
+    check::check(vocabulary, &resolved, &facts)?;
+    let (mut program, streamed) = lower::lower(vocabulary, &resolved, &facts)?;
     liveness::remove_dead_variables(&mut program);
+    streaming::annotate(&mut program, streamed);
     compact::compact(&mut program, first_id);
     lookahead::annotate(&mut program);
     Ok(program)

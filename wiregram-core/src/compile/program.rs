@@ -5,7 +5,7 @@ use std::sync::Arc;
 use hashbrown::HashMap;
 
 use super::variables::Variables;
-use super::{Callee, Size, Slots, Term, TermId};
+use super::{Callee, Delimiter, Size, Slots, Streaming, Term, TermId};
 use crate::grammar::{ByteSet, Expr, Grammar};
 
 /// The grammar and the rules to capture: what all programs of one language share.
@@ -14,6 +14,18 @@ pub(crate) struct Vocabulary {
     pub(crate) grammar: Grammar,
     /// Capture indices by lower-case label.
     pub(crate) captures: HashMap<String, u32>,
+    /// The captures that are streamed.
+    pub(crate) streamed: Vec<u32>,
+    /// The rules that a connection may give a value for.
+    pub(crate) given: Vec<Arc<str>>,
+    /// Whether a frame ends as soon as it can.
+    pub(crate) takes_shortest: bool,
+}
+
+impl Vocabulary {
+    pub(crate) fn is_streamed(&self, capture: usize) -> bool {
+        self.streamed.contains(&(capture as u32))
+    }
 }
 
 /// What is known about a term ahead of any input.
@@ -21,12 +33,13 @@ pub(crate) struct Vocabulary {
 pub(crate) struct Notes {
     /// The rule that the term is part of, as an index into [`Program::labels`].
     pub(crate) rule: u32,
-    /// The source of the term's beginning, and the term that follows that.
-    pub(crate) origin: Option<(Expr, TermId)>,
+    pub(crate) origin: Option<Origin>,
     /// Holds every byte that can come next, in this rule or after it.
     pub(crate) next: ByteSet,
-    /// Whether the frame may end, or a counted element begin, before another byte.
+    /// Whether the frame may end, or a size be worked out, before another byte.
     pub(crate) may_stop: bool,
+    /// Whether the region may end before another byte.
+    pub(crate) may_fill: bool,
     /// Whether the rule may be complete without another byte.
     pub(crate) nullable: bool,
     /// Whether it surely can, whatever the variables hold.
@@ -37,6 +50,18 @@ pub(crate) struct Notes {
     pub(crate) left_recursive: bool,
     /// Whether different parses can meet here.
     pub(crate) joins: bool,
+    pub(crate) streaming: Streaming,
+}
+
+/// The source of a term's beginning.
+#[derive(Clone, Debug)]
+pub(crate) struct Origin {
+    pub(crate) source: Expr,
+    /// The term that follows it.
+    pub(crate) after: TermId,
+    /// The variables that it may take from outside, and those that it matches.
+    pub(crate) needs: Slots,
+    pub(crate) mentions: Slots,
 }
 
 #[derive(Debug)]
@@ -45,11 +70,16 @@ pub(crate) struct Program {
     pub(crate) first_id: TermId,
     pub(crate) terms: Vec<Term>,
     pub(crate) notes: Vec<Notes>,
+    /// The start rules, and then the patterns of conditions.
     pub(crate) roots: Vec<Callee>,
     /// Rule labels, nearest to the roots first.
     pub(crate) labels: Vec<Arc<str>>,
     pub(crate) variables: Variables,
+    /// The variables that a connection may give a value for.
+    pub(crate) given: Slots,
     pub(crate) sizes: Vec<Size>,
+    pub(crate) delimiters: Vec<Delimiter>,
+    pub(crate) has_regions: bool,
     /// Whether marks need [`balance`](super::balance).
     pub(crate) opens_in_tail: bool,
     /// Whether parsing can add programs.
@@ -67,6 +97,16 @@ impl Program {
     #[inline]
     pub(crate) fn notes(&self, id: TermId) -> &Notes {
         &self.notes[(id - self.first_id) as usize]
+    }
+
+    /// The variables that `term` itself reads.
+    pub(crate) fn reads(&self, term: &Term) -> Slots {
+        match *term {
+            Term::Size { size, .. } => self.sizes[size as usize].reads(),
+            Term::Until { delimiter, .. } => self.delimiters[delimiter as usize].reads(),
+            Term::Guard { variable, .. } | Term::Same { variable, .. } => Slots::matched(variable),
+            _ => Slots::NONE,
+        }
     }
 
     pub(crate) fn end_id(&self) -> TermId {

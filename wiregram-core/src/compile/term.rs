@@ -4,7 +4,7 @@
 //! `Choice[Byte(a, Byte(b, Done)), Byte(c, Done)]`. The derivative of a term by a byte is then a term
 //! that already exists, and only calls of rules need anything new.
 
-use super::{Rank, SizeId, Slots, Tag, Variable};
+use super::{DelimiterId, Rank, SizeId, Slots, Tag, Variable};
 use crate::grammar::{ByteSet, Continuation, Expr};
 
 pub(crate) type TermId = u32;
@@ -59,13 +59,41 @@ pub(crate) enum Term {
         slots: Slots,
         rest: TermId,
     },
-    /// Works out a size for `rest`, which is what it counts.
+    /// Begins a rule that matches these variables itself, and so takes none that is spent.
+    Forget {
+        slots: Slots,
+        rest: TermId,
+    },
+    /// Works out a size for `rest`, which is what it measures.
     Size {
         size: SizeId,
         rest: TermId,
     },
     Counted {
         element: Element,
+        rest: TermId,
+    },
+    Region {
+        body: Callee,
+        rest: TermId,
+    },
+    /// The last term in the body of a region. It holds only at the region's end.
+    Filled {
+        rest: TermId,
+    },
+    /// The empty string if it `holds` that the variable has been matched and fits the pattern.
+    Guard {
+        variable: Variable,
+        pattern: Pattern,
+        holds: bool,
+        rest: TermId,
+    },
+    Same {
+        variable: Variable,
+        rest: TermId,
+    },
+    Until {
+        delimiter: DelimiterId,
         rest: TermId,
     },
     /// Always the whole of what is called, so that both sides begin and end together.
@@ -101,6 +129,32 @@ pub(crate) enum Element {
     Rule(Callee),
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Pattern {
+    Anything,
+    Byte(ByteSet),
+    /// One of [`Program::roots`](super::Program::roots).
+    Root {
+        index: u32,
+        is_regular: bool,
+    },
+}
+
+impl Pattern {
+    /// The root to parse with, unless [`fits_plainly`](Self::fits_plainly) will do.
+    pub(crate) fn root(self) -> Option<usize> {
+        if let Pattern::Root { index, .. } = self { Some(index as usize) } else { None }
+    }
+
+    #[inline]
+    pub(crate) fn fits_plainly(&self, bytes: &[u8]) -> bool {
+        match self {
+            Pattern::Byte(set) => matches!(*bytes, [only] if set.contains(only)),
+            _ => true,
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Filter {
     pub(crate) body: Callee,
@@ -129,18 +183,44 @@ impl Term {
             | Term::Begin { rest, .. }
             | Term::End { rest, .. }
             | Term::Spend { rest, .. }
+            | Term::Forget { rest, .. }
             | Term::Size { rest, .. }
+            | Term::Filled { rest }
+            | Term::Guard { rest, .. }
+            | Term::Same { rest, .. }
+            | Term::Until { rest, .. }
             | Term::Counted { rest, .. }
+            | Term::Region { rest, .. }
             | Term::Filter(Filter { rest, .. })
             | Term::Bind { rest, .. }
             | Term::Late { rest, .. } => Some(rest),
         }
     }
 
+    /// Whether it matches the empty string only for some input before or after it.
+    pub(super) fn needs_context(&self) -> bool {
+        matches!(
+            self,
+            Term::Size { .. }
+                | Term::Counted { .. }
+                | Term::Region { .. }
+                | Term::Filled { .. }
+                | Term::Guard { .. }
+                | Term::Same { .. }
+                | Term::Until { .. }
+        )
+    }
+
+    /// The set of the bytes, if that is what the term counts.
+    pub(crate) fn counted_bytes(&self) -> Option<ByteSet> {
+        if let Term::Counted { element: Element::Byte(set), .. } = *self { Some(set) } else { None }
+    }
+
     pub(crate) fn callees(&self) -> impl Iterator<Item = Callee> + use<> {
         let pair = match *self {
             Term::Call { callee, .. }
             | Term::Repeat { body: callee, .. }
+            | Term::Region { body: callee, .. }
             | Term::Counted { element: Element::Rule(callee), .. }
             | Term::Bind { first: callee, .. } => [Some(callee), None],
             Term::Filter(filter) => [Some(filter.body), Some(filter.test)],
@@ -167,6 +247,7 @@ impl Term {
                 visit(&mut test.done);
             }
             Term::Call { callee, rest }
+            | Term::Region { body: callee, rest }
             | Term::Counted { element: Element::Rule(callee), rest, .. }
             | Term::Bind { first: callee, rest, .. } => call(callee, rest),
             Term::Byte { rest, .. }
@@ -176,7 +257,12 @@ impl Term {
             | Term::Begin { rest, .. }
             | Term::End { rest, .. }
             | Term::Spend { rest, .. }
+            | Term::Forget { rest, .. }
             | Term::Size { rest, .. }
+            | Term::Filled { rest }
+            | Term::Guard { rest, .. }
+            | Term::Same { rest, .. }
+            | Term::Until { rest, .. }
             | Term::Counted { rest, .. }
             | Term::Late { rest, .. } => visit(rest),
         }

@@ -2,13 +2,10 @@
 
 use std::sync::Arc;
 
-use crate::grammar::expr::SizeFormat;
 use crate::grammar::{Expr, Grammar, GrammarError};
 use crate::resolve::{Node, NodeId, Resolved};
 
 pub(crate) type Variable = u8;
-/// An index into [`Program::sizes`](super::Program::sizes).
-pub(crate) type SizeId = u32;
 
 const MAX_VARIABLES: usize = 32;
 
@@ -39,6 +36,11 @@ impl Slots {
     /// The variable of the first slot.
     pub(crate) fn variable(self) -> Option<Variable> {
         (self.0 != 0).then(|| (self.0.trailing_zeros() as usize % MAX_VARIABLES) as Variable)
+    }
+
+    /// The variables whose match is in the set.
+    pub(crate) fn variables(self) -> impl Iterator<Item = Variable> {
+        (0..MAX_VARIABLES as Variable).filter(move |&variable| self.meets(Self::matched(variable)))
     }
 
     /// Puts single slots in order.
@@ -85,32 +87,6 @@ pub(crate) enum Rank {
     Direct,
 }
 
-/// How many of something come next.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Size {
-    pub(crate) field: Field,
-    pub(crate) unit: Unit,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Field {
-    pub(crate) variable: Variable,
-    pub(crate) format: SizeFormat,
-}
-
-/// What a size counts.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Unit {
-    Bytes,
-    Elements,
-}
-
-impl Size {
-    pub(crate) fn reads(&self) -> Slots {
-        Slots::matched(self.field.variable)
-    }
-}
-
 /// The variables of one program, by the name of their rule.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Variables(Vec<Arc<str>>);
@@ -125,7 +101,9 @@ impl Variables {
                     names.push(name.clone());
                 }
                 if names.len() > MAX_VARIABLES {
-                    let message = format!("more than {MAX_VARIABLES} rules are used as sizes");
+                    let message = format!(
+                        "more than {MAX_VARIABLES} rules are used as sizes, in conditions or by `same`"
+                    );
                     return Err(GrammarError::new(message, source.span()));
                 }
             }
@@ -139,6 +117,14 @@ impl Variables {
 
     pub(crate) fn find(&self, name: &str) -> Option<Variable> {
         self.0.iter().position(|known| known.eq_ignore_ascii_case(name)).map(|at| at as Variable)
+    }
+
+    /// Those of `names` that are variables.
+    pub(super) fn among(&self, names: &[Arc<str>]) -> Slots {
+        names
+            .iter()
+            .filter_map(|name| self.find(name))
+            .fold(Slots::NONE, |all, it| all | Slots::matched(it))
     }
 
     pub(crate) fn name(&self, variable: Variable) -> &Arc<str> {

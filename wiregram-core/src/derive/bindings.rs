@@ -50,10 +50,6 @@ impl Bindings {
         links.map(|link| link.binding)
     }
 
-    pub(crate) fn slots(&self, list: BindingsId) -> Slots {
-        self.link(list).map_or(Slots::NONE, |link| link.slots)
-    }
-
     /// The match of `variable` that counts.
     pub(crate) fn get(&self, list: BindingsId, variable: Variable) -> Option<Range<u32>> {
         self.find(list, Slots::matched(variable)).map(|binding| binding.start..binding.end)
@@ -85,6 +81,15 @@ impl Bindings {
                 binding
             }
         })
+    }
+
+    /// Drops those of `slots` that are spent.
+    pub(crate) fn forget(&mut self, list: BindingsId, slots: Slots) -> BindingsId {
+        let spent = self
+            .iter(list)
+            .filter(|it| it.rank == Rank::Spent)
+            .fold(Slots::NONE, |all, it| all | it.slot);
+        self.keep(list, Slots::ALL - (spent & slots))
     }
 
     /// The caller's bindings once a call has ended with those of `inner`.

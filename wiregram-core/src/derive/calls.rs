@@ -7,15 +7,17 @@ use super::Stop;
 use super::bindings::BindingsId;
 use super::forest::{NodeId, Step, Trail};
 use super::pass::{Deriver, Next, reuse};
-use super::state::{Caller, CallerId, Context, ContextId, NO_CALLER, Place, ROOT, Role, Thread};
-use crate::compile::{Callee, Term, TermId};
+use super::state::{
+    Caller, CallerId, Context, ContextId, NO_CALLER, Place, ROOT, Role, Surroundings, Thread,
+};
+use crate::compile::{Callee, Streaming, Term, TermId};
 
 /// The calls that began and ended in one pass.
 #[derive(Clone, Default)]
 pub(super) struct Calls {
     /// Tells this pass from all others.
     pass: u64,
-    begun: HashMap<(TermId, BindingsId), ContextId>,
+    begun: HashMap<(TermId, BindingsId, Surroundings), ContextId>,
     completions: Vec<Completion>,
     /// Whether a context got deeper after it had been called.
     pub(super) deepened: bool,
@@ -44,23 +46,52 @@ impl Calls {
 }
 
 impl Deriver<'_> {
-    /// Makes `waiting` wait for `callee`, which is derived only for the first that does so here.
+    #[inline]
     pub(super) fn call(&mut self, callee: Callee, waiting: Thread, role: Role) -> Next {
-        let state = &mut *self.state;
+        self.call_within(
+            self.state.context(waiting.place.context).surroundings,
+            callee,
+            waiting,
+            role,
+        )
+    }
+
+    pub(super) fn call_in_region(&mut self, body: Callee, waiting: Thread, length: u64) -> Next {
+        let around = self.state.context(waiting.place.context).surroundings;
+        self.call_within(around.in_region(self.distance() + length), body, waiting, Role::Region)
+    }
+
+    /// Makes `waiting` wait for `callee`, which is derived only for the first that does so here.
+    fn call_within(
+        &mut self,
+        mut surroundings: Surroundings,
+        callee: Callee,
+        waiting: Thread,
+        role: Role,
+    ) -> Next {
+        let (start, state) = (self.distance(), &mut *self.state);
+        if self.input.streams && self.base.notes(callee.entry).streaming != Streaming::Outside {
+            surroundings = surroundings.streamed(start);
+        }
         let bindings = state.bindings.keep(waiting.place.bindings, callee.takes);
-        let depth = state.context(waiting.place.context).depth + u32::from(callee.nests);
+        let outer = state.context(waiting.place.context);
+        let depth = outer.depth + u32::from(callee.nests);
+        let outermost_end = outer.outermost_end.max(surroundings.region_end().unwrap_or(0));
         let new_id = state.contexts.len() as ContextId;
-        let id = *self.pass.calls.begun.entry((callee.entry, bindings)).or_insert(new_id);
+        let id =
+            *self.pass.calls.begun.entry((callee.entry, bindings, surroundings)).or_insert(new_id);
         if id == new_id {
-            let start = state.position;
             state.contexts.push(Context {
                 first_caller: NO_CALLER,
                 start,
+                surroundings,
+                outermost_end,
                 depth,
                 completed: (0, 0),
             });
         }
         let context = &mut state.contexts[id as usize];
+        context.outermost_end = context.outermost_end.max(outermost_end);
         self.pass.calls.deepened |= depth > context.depth;
         let caller = Caller {
             place: waiting.place,
@@ -107,7 +138,7 @@ impl Deriver<'_> {
             let term = caller.place.term;
             if caller.role != Role::Resume
                 || term >= self.base.end_id()
-                || self.is_viable(self.base, term)
+                || self.is_viable(self.base, term, self.is_at_region_end(caller.place))
             {
                 self.resume(caller, start, completion)?;
             } else {
@@ -119,15 +150,15 @@ impl Deriver<'_> {
 
     /// Leaves pending what `caller` does after a call that began at `start`.
     #[inline]
-    fn resume(&mut self, caller: Caller, start: u32, completion: Completion) -> Result<(), Stop> {
-        let idle = caller.place.idle && start == self.state.position;
+    fn resume(&mut self, caller: Caller, start: u64, completion: Completion) -> Result<(), Stop> {
+        let idle = caller.place.idle && start == self.distance();
         let bindings = self.state.bindings.after_call(caller.place.bindings, completion.bindings);
         let thread = Thread {
             place: Place { idle, bindings, ..caller.place },
             trail: Trail { before: caller.before, step: Step::Completed(completion.parses) },
         };
         match caller.role {
-            Role::Resume => self.pass.pending.push(thread),
+            Role::Resume | Role::Region => self.pass.pending.push(thread),
             Role::Bind => {
                 let picked = self.pick(thread, start)?;
                 self.pass.pending.extend(picked);
@@ -139,12 +170,13 @@ impl Deriver<'_> {
 
     /// The first part of a bind is complete, so its closure picks the second.
     #[cold]
-    fn pick(&mut self, thread: Thread, start: u32) -> Next {
+    fn pick(&mut self, thread: Thread, start: u64) -> Next {
         let program = self.program_of(thread.place.term);
         let Term::Bind { ref then, rest, .. } = *program.term(thread.place.term) else {
             unreachable!("only a bind waits in this role")
         };
-        let matched = &self.input[start as usize..self.state.position as usize];
+        // A language with closures streams nothing, so its distances are positions.
+        let matched = &self.input.window[start as usize..self.state.position as usize];
         let callee = self.state.programs.bind(self.base, then, matched, self.fuel)?;
         self.call(callee, thread.at(rest), Role::Resume)
     }

@@ -6,8 +6,9 @@ use hashbrown::HashSet;
 
 use super::forest::{NodeId, Parses};
 use super::pass::{Ahead, Deriver, Pass};
-use super::state::{Checkpoint, ContextId, State};
-use super::{Bounds, Exceeded, Expectation, Pauses, Stop};
+use super::state::{Checkpoint, ContextId, State, Thread};
+use super::streaming::Streaming;
+use super::{Bounds, Exceeded, Expectation, Found, Input, Scratch, Stop};
 use crate::compile::{Element, Program, Term};
 use crate::grammar::ByteSet;
 
@@ -19,14 +20,15 @@ const SMALL_STATE: usize = 256;
 pub(crate) struct Derivative {
     pub(super) program: Arc<Program>,
     pub(super) state: State,
-    pass: Pass,
-    bounds: Bounds,
+    pub(super) pass: Pass,
+    pub(super) streaming: Streaming,
+    pub(super) bounds: Bounds,
     /// Whether the frame may end before the input does.
     frames: bool,
     /// The steps left. Each byte adds some, up to the base: work cannot be saved up for one burst.
     pub(crate) fuel: u64,
     /// The latest position at which the frame could have ended, and its parses.
-    accepted: Option<(u32, NodeId)>,
+    pub(super) accepted: Option<(u32, NodeId)>,
     collect_at: usize,
     /// Steps since filters were last checked for a dead side.
     unchecked: u64,
@@ -45,6 +47,7 @@ impl Derivative {
             program: program.clone(),
             state: State::new(program.roots[start].entry),
             pass: Pass::default(),
+            streaming: Streaming::default(),
             bounds,
             frames,
             fuel,
@@ -53,6 +56,24 @@ impl Derivative {
             unchecked: 0,
             peak_nodes: 0,
         }
+    }
+
+    /// Whether all of `input` matches a root, paid for with `fuel`.
+    pub(super) fn matches(
+        program: &Arc<Program>,
+        root: usize,
+        input: &Input<'_>,
+        bounds: Bounds,
+        fuel: &mut u64,
+    ) -> Result<bool, Stop> {
+        let (mut parse, scratch) =
+            (Self::new(program, root, bounds, false, *fuel), &mut Scratch::default());
+        let end = match parse.run(input, scratch) {
+            stop @ Stop::Exceeded(_) => Err(stop),
+            _ => parse.settle(input, scratch),
+        };
+        *fuel = parse.fuel.min(*fuel);
+        Ok(end? == Some(input.len()))
     }
 
     pub(crate) fn position(&self) -> usize {
@@ -64,36 +85,46 @@ impl Derivative {
     }
 
     /// Derives by the bytes of `input` that are past the position.
-    pub(crate) fn run(&mut self, input: &[u8], pauses: &mut Pauses) -> Stop {
+    pub(crate) fn run(&mut self, input: &Input<'_>, scratch: &mut Scratch) -> Stop {
         loop {
-            self.skip_counted(input);
-            let step = match input.get(self.position()) {
-                Some(&byte) => self.step(input, byte, pauses),
-                None => Err(self.look_around(input, pauses)),
+            let piece = self.piece(input, scratch);
+            // One byte more than a frame may hold can show that it has ended.
+            let room = (self.bounds.frame as usize + 1).saturating_sub(self.position());
+            let ahead = input.ahead(self.position());
+            let ahead = if piece.is_some() { ahead } else { &ahead[..ahead.len().min(room)] };
+            let step = match ahead.first() {
+                Some(_) if self.skip_run(ahead, input, scratch) => Ok(()),
+                Some(&byte) => self.step(input, byte, piece, scratch),
+                None => Err(self.look_around(input, scratch)),
             };
             if let Err(stop) = step {
-                return stop;
+                return if piece.is_some() { Stop::Streamed } else { stop };
             }
         }
     }
 
     fn pass(
         &mut self,
-        input: &[u8],
+        input: &Input<'_>,
         ahead: Ahead,
-        pauses: &Pauses,
+        scratch: &mut Scratch,
         fuel: &mut u64,
     ) -> Result<(), Stop> {
         let (base, state, pass, bounds) =
             (&self.program, &mut self.state, &mut self.pass, &self.bounds);
-        Deriver { base, state, pass, input, ahead, bounds, pauses, fuel }.run()
+        Deriver { base, state, pass, input, ahead, bounds, scratch, fuel }.run()
     }
 
     /// A pass that leaves no trace. It is not charged for, since how often it runs depends on how the
     /// input was split, and it costs about what the next real one will.
-    fn trial(&mut self, input: &[u8], ahead: Ahead, pauses: &Pauses) -> Result<(), Stop> {
+    pub(super) fn trial(
+        &mut self,
+        input: &Input<'_>,
+        ahead: Ahead,
+        scratch: &mut Scratch,
+    ) -> Result<(), Stop> {
         let (checkpoint, mut fuel) = (self.state.checkpoint(), self.fuel);
-        let outcome = self.pass(input, ahead, pauses, &mut fuel);
+        let outcome = self.pass(input, ahead, scratch, &mut fuel);
         if self.pass.filters.seen && !self.pass.derived.is_empty() && outcome.is_ok() {
             self.drop_dead_threads();
         }
@@ -101,10 +132,17 @@ impl Derivative {
         outcome
     }
 
-    fn step(&mut self, input: &[u8], byte: u8, pauses: &mut Pauses) -> Result<(), Stop> {
+    /// Stops short of the byte if it would be too late afterwards to give away a `piece`.
+    fn step(
+        &mut self,
+        input: &Input<'_>,
+        byte: u8,
+        piece: Option<u64>,
+        scratch: &mut Scratch,
+    ) -> Result<(), Stop> {
         let (checkpoint, mut fuel) = (self.state.checkpoint(), self.fuel);
         let ahead = Ahead::Byte { byte, or_end: self.frames };
-        if let Err(stop) = self.pass(input, ahead, pauses, &mut fuel) {
+        if let Err(stop) = self.pass(input, ahead, scratch, &mut fuel) {
             self.state.roll_back(checkpoint);
             self.fuel = fuel;
             return Err(stop);
@@ -116,9 +154,17 @@ impl Derivative {
                 self.drop_dead_threads();
             }
         }
+        if self.program.vocabulary.takes_shortest && self.pass.accepted.is_some() {
+            self.pass.derived.clear();
+        }
+        let may_end = input.is_framed && self.pass.accepted.is_some();
+        if piece.is_some() && (may_end || self.shared_match(&self.pass.derived) != piece) {
+            self.state.roll_back(checkpoint);
+            return Err(Stop::Streamed);
+        }
         if self.pass.derived.is_empty() || self.pass.unannounced.is_some() {
             self.state.roll_back(checkpoint);
-            return Err(self.announce(pauses).unwrap_or_else(|| self.dead_end(input, pauses)));
+            return Err(self.announce(scratch).unwrap_or_else(|| self.dead_end(input, scratch)));
         }
         if self.depth(checkpoint) > self.bounds.depth {
             self.state.roll_back(checkpoint);
@@ -149,25 +195,32 @@ impl Derivative {
         self.fuel = self.fuel.saturating_add(earned).min(self.bounds.work);
     }
 
-    /// Where counted bytes are all that is going on, passes over them in one step, up to the last.
-    fn skip_counted(&mut self, input: &[u8]) {
-        let [thread] = &mut self.state.threads[..] else { return };
-        if thread.place.count < 2 {
-            return;
-        }
-        let program = self.state.programs.holding(&self.program, thread.place.term);
-        let Term::Counted { element: Element::Byte(set), .. } = program.term(thread.place.term)
-        else {
-            return;
+    /// Where counted or delimited bytes are all that is going on, passes over them in one step, up to
+    /// the last. Returns whether there were any.
+    fn skip_run(&mut self, ahead: &[u8], input: &Input<'_>, scratch: &mut Scratch) -> bool {
+        let [Thread { place, .. }] = self.state.threads[..] else { return false };
+        let program = self.state.programs.holding(&self.program, place.term);
+        let here = input.distance(self.position());
+        let (set, left, is_counted) = match *program.term(place.term) {
+            Term::Counted { element: Element::Byte(set), .. } => (set, place.count, true),
+            Term::Until { delimiter, .. } => {
+                match self.state.find_delimiter(program, place, delimiter, input, scratch) {
+                    Found::NotBefore(end) => {
+                        let region = self.state.context(place.context).surroundings.region_end();
+                        (ByteSet::ALL, end.min(region.unwrap_or(end)) - here, false)
+                    }
+                    _ => return false,
+                }
+            }
+            _ => return false,
         };
-        let ahead = &input[self.state.position as usize..];
-        let ahead = &ahead
-            [..ahead.len().min(usize::try_from(thread.place.count - 1).unwrap_or(usize::MAX))];
+        let ahead = &ahead[..left.saturating_sub(1).min(ahead.len() as u64) as usize];
         let refused =
-            (*set != ByteSet::ALL).then(|| ahead.iter().position(|&byte| !set.contains(byte)));
+            (set != ByteSet::ALL).then(|| ahead.iter().position(|&byte| !set.contains(byte)));
         let skipped = refused.flatten().unwrap_or(ahead.len()) as u32;
-        thread.place.count -= u64::from(skipped);
+        self.state.threads[0].place.count -= if is_counted { skipped.into() } else { 0 };
         self.advance(skipped);
+        skipped > 0
     }
 
     fn drop_dead_threads(&mut self) {
@@ -200,22 +253,25 @@ impl Derivative {
             .unwrap_or(0)
     }
 
-    fn announce(&self, pauses: &mut Pauses) -> Option<Stop> {
+    fn announce(&self, scratch: &mut Scratch) -> Option<Stop> {
         let (length, terms) = self.pass.unannounced.as_ref()?;
-        Some(pauses.announce(self.position(), terms, *length))
+        Some(scratch.pauses.announce(self.position(), terms, *length))
     }
 
     /// At the end of what has arrived: can anything be said without the next byte?
-    fn look_around(&mut self, input: &[u8], pauses: &mut Pauses) -> Stop {
-        if self.trial(input, Ahead::End, pauses).is_err() {
+    fn look_around(&mut self, input: &Input<'_>, scratch: &mut Scratch) -> Stop {
+        if self.trial(input, Ahead::End, scratch).is_err() {
             return Stop::Starved;
         }
-        if let Some(paused) = self.announce(pauses) {
+        if let Some(paused) = self.announce(scratch) {
             return paused;
         }
-        let may_be_over = self.pass.accepted.is_some() || self.pass.flaw.is_some();
+        if self.program.vocabulary.takes_shortest && self.pass.accepted.is_some() {
+            return Stop::Halted;
+        }
+        let may_be_over = self.pass.accepted.is_some() || self.may_be_flawed();
         if may_be_over
-            && self.trial(input, Ahead::Anything, pauses).is_ok()
+            && self.trial(input, Ahead::Anything, scratch).is_ok()
             && self.pass.derived.is_empty()
         {
             return self.reason_for_halt();
@@ -224,14 +280,19 @@ impl Derivative {
     }
 
     /// The next byte fits no thread.
-    fn dead_end(&mut self, input: &[u8], pauses: &Pauses) -> Stop {
-        if self.pass.flaw.is_some()
-            && self.trial(input, Ahead::Anything, pauses).is_ok()
+    fn dead_end(&mut self, input: &Input<'_>, scratch: &mut Scratch) -> Stop {
+        if self.may_be_flawed()
+            && self.trial(input, Ahead::Anything, scratch).is_ok()
             && self.pass.derived.is_empty()
         {
             return self.reason_for_halt();
         }
         Stop::Halted
+    }
+
+    /// A pass that knows what is ahead leaves out threads before they meet the end of a region.
+    fn may_be_flawed(&self) -> bool {
+        self.pass.flaw.is_some() || self.program.has_regions || self.program.grows
     }
 
     fn reason_for_halt(&self) -> Stop {
@@ -242,9 +303,13 @@ impl Derivative {
     }
 
     /// Parse-null: notes the parses that end at the position. Returns where the latest ones end.
-    pub(crate) fn settle(&mut self, input: &[u8], pauses: &Pauses) -> Result<Option<usize>, Stop> {
+    pub(crate) fn settle(
+        &mut self,
+        input: &Input<'_>,
+        scratch: &mut Scratch,
+    ) -> Result<Option<usize>, Stop> {
         let mut fuel = self.fuel;
-        let outcome = self.pass(input, Ahead::End, pauses, &mut fuel);
+        let outcome = self.pass(input, Ahead::End, scratch, &mut fuel);
         self.fuel = fuel;
         outcome?;
         if let Some(parses) = self.pass.accepted {
@@ -260,14 +325,21 @@ impl Derivative {
         self.accepted.map(|(_, root)| Parses { forest, root, opens_in_tail, may_cycle })
     }
 
-    pub(crate) fn expectation(&mut self, input: &[u8], pauses: &Pauses) -> Expectation {
-        let bytes = match self.trial(input, Ahead::Anything, pauses) {
+    pub(crate) fn expectation(&mut self, input: &Input<'_>, scratch: &mut Scratch) -> Expectation {
+        let bytes = match self.trial(input, Ahead::Anything, scratch) {
             Ok(()) if self.pass.unannounced.is_none() => {
                 self.pass.taken.iter().fold(ByteSet::EMPTY, |all, &set| all | set)
             }
             _ => ByteSet::ALL,
         };
         Expectation { bytes, accepts: self.pass.accepted.is_some(), rule: self.rule_under_way() }
+    }
+
+    /// The distance up to which a region or counted bytes are open.
+    pub(crate) fn open_until(&mut self, input: &Input<'_>, scratch: &mut Scratch) -> u64 {
+        self.fuel = self.bounds.work;
+        self.trial(&Input { is_last: true, ..*input }, Ahead::Anything, scratch).ok();
+        self.pass.open_until
     }
 
     /// Of the innermost unfinished rule of each thread, the one furthest from the start rule.

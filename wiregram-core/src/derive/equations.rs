@@ -3,6 +3,7 @@
 //! `D(p)` is the derivative of `p` by the next byte, `null(p)` the parses of `p` that take no byte,
 //! and `k` the rest of the rule. Each arm gives the thread to go on with, and leaves any others pending.
 
+use super::FlawKind;
 use super::pass::{Deriver, Next};
 use super::state::{Place, Role, Thread};
 use crate::compile::{Element, Program, Term};
@@ -34,6 +35,9 @@ impl Deriver<'_> {
             }
             Term::Spend { slots, rest } => {
                 self.bind(thread.at(rest), |all, list, _| all.spend(list, slots))
+            }
+            Term::Forget { slots, rest } => {
+                self.bind(thread.at(rest), |all, list, _| all.forget(list, slots))
             }
 
             // D(*p) = D(p) *p, and not null(p) D(*p): an iteration must take a byte
@@ -70,6 +74,25 @@ impl Deriver<'_> {
                     Element::Rule(callee) => self.call(callee, after, Role::Resume),
                 }
             }
+
+            // D(p in n) = D(p) in n-1, D(p in 0) = nothing, and null(p in n) = null(p) if n = 0
+            Term::Region { body, rest } => self.call_in_region(body, thread.at(rest), count),
+            Term::Filled { rest } if self.is_at_region_end(thread.place) => {
+                Ok(Some(thread.at(rest)))
+            }
+            Term::Filled { .. } => self.die_of(FlawKind::RegionUnfilled, term),
+
+            // <p if x> = (if x) p / (unless x), where a guard is empty if it holds, else nothing
+            Term::Guard { variable, pattern, holds, rest } => {
+                let fits = self.fits(program, thread.place, variable, pattern)?;
+                Ok((fits == holds).then(|| thread.at(rest)))
+            }
+
+            // <same x> = x >>= (bytes -> bytes)
+            Term::Same { variable, rest } => self.take_same(program, thread, variable, rest),
+
+            // D(<until d> k) = D(k) if d begins here, else <until d> k
+            Term::Until { delimiter, rest } => self.take_until(program, thread, delimiter, rest),
 
             // D(p & q) = D(p) & D(q), and D(p & !q) = D(p) & !D(q)
             Term::Filter(filter) => self.call_both_sides(filter, thread),

@@ -18,7 +18,7 @@ pub(super) struct Filters {
     pub(super) seen: bool,
     sides: HashMap<ContextId, Sides>,
     /// Differences whose body is complete, innermost first.
-    undecided: BinaryHeap<(u32, TermId, Reverse<u32>, ContextId)>,
+    undecided: BinaryHeap<(u64, TermId, Reverse<u32>, ContextId)>,
 }
 
 #[derive(Clone, Default)]
@@ -50,7 +50,7 @@ impl Deriver<'_> {
 
     /// One side of a filter that began at `start` is complete.
     #[cold]
-    pub(super) fn complete_side(&mut self, thread: Thread, side: Role, start: u32) {
+    pub(super) fn complete_side(&mut self, thread: Thread, side: Role, start: u64) {
         let program = self.program_of(thread.place.term);
         let Term::Filter(filter) = *program.term(thread.place.term) else {
             unreachable!("only a filter waits in these roles")

@@ -13,18 +13,22 @@
 //!
 //! - `equations` gives the derivative of each kind of term. Read it first.
 //! - `pass` applies them until nothing new appears, which is the least fixed point. `calls`,
-//!   `filters` and `sizes` hold what the longer equations need, and `bindings` the variables.
-//! - `driver` runs one pass for each byte, within the limits.
+//!   `filters` and `variables` hold what the longer equations need.
+//! - `bindings`, `sizes`, `delimiters`, `input` and `scratch` serve the cache too, so that both paths
+//!   read earlier and later bytes in one way.
+//! - `driver` runs one pass for each byte, within the limits, and `streaming` says when to stop for a piece.
 //! - `collect` drops what no thread leads to. The rest of compaction is done ahead, in `compile`.
 //! - `forest` records the parses, apart from the state; `preferred`, `parse_count` and `trees` read it.
 
 mod bindings;
 mod calls;
 mod collect;
+mod delimiters;
 mod driver;
 mod equations;
 mod filters;
 mod forest;
+mod input;
 mod outcome;
 mod parse_count;
 mod pass;
@@ -32,14 +36,20 @@ mod pauses;
 mod preferred;
 mod programs;
 mod remaining;
-mod sizes;
+mod scratch;
+pub(crate) mod sizes;
 mod state;
+mod streaming;
 mod trees;
+mod variables;
 
 pub(crate) use bindings::{Binding, Bindings, BindingsId, NO_BINDINGS};
+pub(crate) use delimiters::Found;
 pub(crate) use driver::Derivative;
 pub(crate) use forest::Parses;
+pub(crate) use input::{Given, Input, Text, TextId};
 pub(crate) use outcome::{Bounds, Exceeded, Expectation, Flaw, FlawKind, Stop};
 pub use parse_count::ParseCount;
 pub(crate) use pauses::Pauses;
+pub(crate) use scratch::Scratch;
 pub(crate) use trees::Trees;

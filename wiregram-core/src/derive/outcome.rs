@@ -26,14 +26,16 @@ pub(crate) enum Exceeded {
 /// Why a path stopped at its position.
 #[derive(Debug)]
 pub(crate) enum Stop {
-    /// The input is used up, and more could follow.
+    /// The input is used up, or the rest of it could begin a delimiter, and more could follow.
     Starved,
     /// The next byte is refused, or there is none and any would be.
     Halted,
     /// Counted bytes come next, and the caller asked to know.
     Paused,
+    /// The bytes up to the position are streamed, and can be taken out.
+    Streamed,
     Exceeded(Exceeded),
-    /// No byte could come next, because of a size.
+    /// No byte could come next, because of a size, a region or a variable.
     Flawed(Flaw),
     /// A closure returned an expression that does not compile.
     Fault(Box<GrammarError>),
@@ -46,12 +48,37 @@ pub(crate) struct Flaw {
     pub(crate) term: TermId,
 }
 
+impl Flaw {
+    pub(crate) fn new(kind: FlawKind, term: TermId) -> Self {
+        // The paths find the end of a region at different terms.
+        Self { kind, term: if kind.is_of_region() { TermId::MAX } else { term } }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum FlawKind {
+    /// A region ends where what it holds cannot. It is the least, since any thread that passes that
+    /// end has got further.
+    RegionEnded,
+    /// What a region holds is over before the region is.
+    RegionUnfilled,
+    /// `same` refers to a rule that has not been matched.
+    Missing,
     /// A length field is missing, or is no number.
     NoNumber,
+    Negative,
+    /// A size reaches past the region that it lies in.
+    PastRegion,
     /// A size would take the frame past its limit.
     TooLong,
+}
+
+impl FlawKind {
+    pub(crate) const COUNT: usize = Self::TooLong as usize + 1;
+
+    pub(crate) fn is_of_region(self) -> bool {
+        matches!(self, Self::RegionUnfilled | Self::RegionEnded)
+    }
 }
 
 /// What could have come at the position.

@@ -11,7 +11,7 @@ use super::calls::Calls;
 use super::filters::Filters;
 use super::forest::{NodeId, Step, Trail};
 use super::state::{Place, State, Thread};
-use super::{Bounds, Exceeded, Flaw, Pauses, Stop};
+use super::{Bounds, Exceeded, Flaw, FlawKind, Input, Scratch, Stop};
 use crate::compile::{Program, Tag, TermId};
 use crate::grammar::ByteSet;
 
@@ -43,6 +43,8 @@ pub(super) struct Pass {
     pub(super) unannounced: Option<(u64, Vec<TermId>)>,
     /// The gravest flaw that a thread died of.
     pub(super) flaw: Option<Flaw>,
+    /// With [`Ahead::Anything`], the distance up to which a region or counted bytes are open.
+    pub(super) open_until: u64,
     pub(super) calls: Calls,
     pub(super) filters: Filters,
     pub(super) pending: Vec<Thread>,
@@ -64,6 +66,7 @@ impl Pass {
         self.taken.clear();
         self.pending.clear();
         (self.accepted, self.unannounced, self.flaw) = (None, None, None);
+        self.open_until = 0;
         reuse(&mut self.junctions);
         self.calls.begin();
         self.filters.begin();
@@ -78,10 +81,10 @@ pub(super) struct Deriver<'a> {
     pub(super) base: &'a Arc<Program>,
     pub(super) state: &'a mut State,
     pub(super) pass: &'a mut Pass,
-    pub(super) input: &'a [u8],
+    pub(super) input: &'a Input<'a>,
     pub(super) ahead: Ahead,
     pub(super) bounds: &'a Bounds,
-    pub(super) pauses: &'a Pauses,
+    pub(super) scratch: &'a mut Scratch,
     pub(super) fuel: &'a mut u64,
 }
 
@@ -118,11 +121,22 @@ impl Deriver<'_> {
         if notes.joins && !self.is_first_at_place(&mut thread) {
             return Ok(None);
         }
+        self.note_open_ends(program, thread.place);
         self.derive(program, thread)
     }
 
     pub(super) fn program_of(&self, term: TermId) -> Arc<Program> {
         self.state.programs.holding(self.base, term).clone()
+    }
+
+    #[inline]
+    pub(super) fn distance(&self) -> u64 {
+        self.input.distance(self.state.position as usize)
+    }
+
+    #[inline]
+    pub(super) fn is_at_region_end(&self, place: Place) -> bool {
+        self.state.context(place.context).surroundings.region_end() == Some(self.distance())
     }
 
     pub(super) fn charge(&mut self, steps: usize) {
@@ -151,6 +165,9 @@ impl Deriver<'_> {
     /// Puts `after` into the derivative, if the next byte is in `set`.
     #[inline]
     pub(super) fn take(&mut self, set: &ByteSet, mut after: Thread) -> Next {
+        if self.is_at_region_end(after.place) {
+            return self.die_of(FlawKind::RegionEnded, after.place.term);
+        }
         match self.ahead {
             Ahead::Byte { byte, .. } if set.contains(byte) => {}
             Ahead::Anything => self.pass.taken.push(*set),
@@ -179,12 +196,18 @@ impl Deriver<'_> {
     }
 
     #[inline]
-    pub(super) fn is_viable(&self, program: &Program, term: TermId) -> bool {
+    pub(super) fn is_viable(
+        &self,
+        program: &Program,
+        term: TermId,
+        is_at_region_end: bool,
+    ) -> bool {
         let notes = program.notes(term);
         match self.ahead {
+            Ahead::Anything => true,
+            _ if is_at_region_end => notes.may_fill,
             Ahead::Byte { byte, or_end } => notes.next.contains(byte) || (or_end && notes.may_stop),
             Ahead::End => notes.may_stop,
-            Ahead::Anything => true,
         }
     }
 
@@ -196,13 +219,15 @@ impl Deriver<'_> {
         alternatives: &[TermId],
     ) -> Next {
         self.charge(alternatives.len() / 8);
-        let Some(first) = alternatives.iter().position(|&term| self.is_viable(program, term))
+        let at_end = self.is_at_region_end(thread.place);
+        let Some(first) =
+            alternatives.iter().position(|&term| self.is_viable(program, term, at_end))
         else {
             return Ok(None);
         };
         let mut before = None;
         for (index, &term) in alternatives.iter().enumerate().skip(first + 1).rev() {
-            if self.is_viable(program, term) {
+            if self.is_viable(program, term, at_end) {
                 let before = *before.get_or_insert_with(|| self.state.forest.node(thread.trail));
                 let trail = Trail { before, step: Step::Chose(index as u32) };
                 self.pass.pending.push(Thread { trail, ..thread }.at(term));

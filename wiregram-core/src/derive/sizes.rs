@@ -1,36 +1,50 @@
-//! Works out what a size says, and whether that much can follow.
+//! Works out what a size says, and whether that much can follow. Both paths do it here.
 
-use super::pass::Deriver;
-use super::state::Place;
-use super::{Flaw, FlawKind};
-use crate::compile::{Program, SizeId, Unit};
+use super::{Bounds, FlawKind, Input};
+use crate::compile::{Extent, Unit};
 
-impl Deriver<'_> {
-    /// `None` if the thread goes no further: the size is flawed, or has to be announced first.
-    pub(super) fn length(&mut self, program: &Program, place: Place, size: SizeId) -> Option<u64> {
-        let (size, position) = (&program.sizes[size as usize], self.state.position);
-        let text =
-            self.state.text(place.bindings, size.field.variable, self.input).unwrap_or_default();
-        self.charge(text.len() / 8);
-        let Some(mut length) = size.field.format.read(text) else {
-            return self.die_of(FlawKind::NoNumber, place);
-        };
-        if size.unit == Unit::Bytes {
-            let Some(expected) = self.pauses.length(position as usize, place.term, length) else {
-                let (first, terms) = self.pass.unannounced.get_or_insert((length, Vec::new()));
-                terms.extend((*first == length).then_some(place.term));
-                return None;
-            };
-            length = expected;
+/// No more is ever streamed, so distances cannot overflow.
+const MAX_LENGTH: u64 = 1 << 62;
+
+/// The sum of `constant` and of each field's value times its factor, saturating.
+#[inline(always)]
+pub(crate) fn total(
+    constant: i64,
+    fields: impl Iterator<Item = (Option<u64>, i64)>,
+) -> Result<u64, FlawKind> {
+    let mut sum = i128::from(constant);
+    for (value, factor) in fields {
+        match value.ok_or(FlawKind::NoNumber)? {
+            // The field holds more than that, so no arithmetic on it would be right.
+            u64::MAX if factor > 0 => return Ok(u64::MAX),
+            u64::MAX if factor < 0 => return Err(FlawKind::Negative),
+            value => sum = sum.saturating_add(i128::from(value) * i128::from(factor)),
         }
-        if length > u64::from(self.bounds.frame.saturating_sub(position)) {
-            return self.die_of(FlawKind::TooLong, place);
-        }
-        Some(length)
     }
+    if sum < 0 { Err(FlawKind::Negative) } else { Ok(sum.try_into().unwrap_or(u64::MAX)) }
+}
 
-    fn die_of<T>(&mut self, kind: FlawKind, place: Place) -> Option<T> {
-        self.pass.flaw = self.pass.flaw.max(Some(Flaw { kind, term: place.term }));
-        None
+/// Whether `length` fits the frame from `position` on, and the region that ends at `region`.
+#[inline(always)]
+pub(crate) fn admit(
+    length: u64,
+    extent: Extent,
+    position: usize,
+    region: Option<u64>,
+    input: &Input<'_>,
+    bounds: &Bounds,
+) -> Result<(), FlawKind> {
+    let takes_bytes = extent.unit != Unit::Elements { may_be_empty: true };
+    if takes_bytes && region.is_some_and(|end| length > end - input.distance(position)) {
+        return Err(FlawKind::PastRegion);
     }
+    let room = u64::from(bounds.frame).saturating_sub(position as u64);
+    let is_streamed = || input.streams && extent.may_stream && takes_bytes && length <= MAX_LENGTH;
+    if length <= room || is_streamed() { Ok(()) } else { Err(FlawKind::TooLong) }
+}
+
+/// Where the bytes of a size that was refused would have ended, if it counted bytes.
+pub(crate) fn refused_end(flaw: FlawKind, length: u64, extent: Extent, distance: u64) -> u64 {
+    let is_known = flaw == FlawKind::TooLong && !matches!(extent.unit, Unit::Elements { .. });
+    if is_known { distance.saturating_add(length) } else { 0 }
 }

@@ -1,9 +1,12 @@
 //! The parts of a derivative.
 
+use std::ops::Range;
+
 use super::bindings::{Bindings, BindingsId, NO_BINDINGS};
 use super::forest::{BEGINNING, Forest, NodeId, Trail};
 use super::programs::Programs;
-use crate::compile::{TermId, Variable};
+use super::{Found, Input, Scratch};
+use crate::compile::{DelimiterId, Program, TermId, Variable};
 
 pub(super) type ContextId = u32;
 pub(super) type CallerId = u32;
@@ -18,7 +21,7 @@ pub(super) struct Place {
     pub(super) term: TermId,
     pub(super) context: ContextId,
     pub(super) bindings: BindingsId,
-    /// At a repetition, the iterations done. At a counted element, those to do.
+    /// At a repetition, the iterations done. At a counted element, those to do. At `same`, the bytes done.
     pub(super) count: u64,
     /// Whether an optional iteration has begun and has yet to take a byte.
     pub(super) idle: bool,
@@ -59,16 +62,54 @@ impl Thread {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Context {
     pub(super) first_caller: CallerId,
-    pub(super) start: u32,
+    /// The distance at which it began.
+    pub(super) start: u64,
+    pub(super) surroundings: Surroundings,
+    /// Of the outermost region, or 0.
+    pub(super) outermost_end: u64,
     pub(super) depth: u32,
     /// The latest pass in which the rule was complete, and the index of its last completion there.
     pub(super) completed: (u64, u32),
+}
+
+/// What a call inherits from those around it, as distances. Calls are shared only where it is equal.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Surroundings {
+    region_end: u64,
+    streamed_from: u64,
+}
+
+impl Surroundings {
+    const NOWHERE: u64 = u64::MAX;
+    const NONE: Self = Self { region_end: Self::NOWHERE, streamed_from: Self::NOWHERE };
+
+    /// Of the innermost region.
+    #[inline]
+    pub(super) fn region_end(self) -> Option<u64> {
+        Some(self.region_end).filter(|&end| end != Self::NOWHERE)
+    }
+
+    /// The start of the streamed rule.
+    pub(super) fn streamed_from(self) -> Option<u64> {
+        Some(self.streamed_from).filter(|&start| start != Self::NOWHERE)
+    }
+
+    pub(super) fn in_region(self, region_end: u64) -> Self {
+        Self { region_end, ..self }
+    }
+
+    /// Inside a streamed rule, which begins `here` unless it has already.
+    pub(super) fn streamed(self, here: u64) -> Self {
+        Self { streamed_from: self.streamed_from.min(here), ..self }
+    }
 }
 
 /// What a caller does with a parse of the rule that it waits for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Role {
     Resume,
+    /// The same, after a region.
+    Region,
     Bind,
     FilterBody,
     /// The other side of an intersection.
@@ -113,6 +154,8 @@ impl State {
             contexts: vec![Context {
                 first_caller: NO_CALLER,
                 start: 0,
+                surroundings: Surroundings::NONE,
+                outermost_end: 0,
                 depth: 0,
                 completed: (0, 0),
             }],
@@ -132,15 +175,28 @@ impl State {
         std::iter::successors(get(self.context(id).first_caller), move |caller| get(caller.next))
     }
 
-    /// The bytes of the match of `variable` that counts.
-    pub(super) fn text<'a>(
+    /// Where the match of `variable` that counts lies.
+    pub(super) fn span(&self, list: BindingsId, variable: Variable) -> Option<Range<usize>> {
+        self.bindings.get(list, variable).map(|span| span.start as usize..span.end as usize)
+    }
+
+    pub(super) fn find_delimiter(
         &self,
-        list: BindingsId,
-        variable: Variable,
-        input: &'a [u8],
-    ) -> Option<&'a [u8]> {
-        let span = self.bindings.get(list, variable)?;
-        input.get(span.start as usize..span.end as usize)
+        program: &Program,
+        place: Place,
+        delimiter: DelimiterId,
+        input: &Input<'_>,
+        scratch: &mut Scratch,
+    ) -> Found {
+        let text = |variable| input.text(program, variable, self.span(place.bindings, variable));
+        let region = self.context(place.context).surroundings.region_end();
+        scratch.searches.find(
+            &program.delimiters[delimiter as usize],
+            text,
+            input,
+            self.position as usize,
+            region,
+        )
     }
 
     /// The size of the derivative, parse results aside.

@@ -58,6 +58,11 @@ impl ByteSet {
         Self::from_iter([byte.to_ascii_lowercase(), byte.to_ascii_uppercase()])
     }
 
+    /// The bytes that agree with `value` in the bits of `mask`.
+    pub(crate) fn with_bits(mask: u8, value: u8) -> Self {
+        (0..=u8::MAX).filter(|byte| (byte ^ value) & mask == 0).collect()
+    }
+
     /// The maximal runs of consecutive bytes, ascending.
     pub(crate) fn ranges(&self) -> Vec<RangeInclusive<u8>> {
         let mut ranges: Vec<RangeInclusive<u8>> = Vec::new();

@@ -20,8 +20,9 @@
 use std::ops::{Add, BitAnd, BitOr, Bound, Not, RangeBounds, RangeInclusive, Sub};
 use std::sync::Arc;
 
-pub use super::size_format::SizeFormat;
-use super::{ByteSet, Span};
+pub use super::framing::{bits, counted, same, until};
+pub use super::size::{Size, SizeFormat};
+use super::{ByteSet, SizeField, Span};
 
 /// How deep one expression may nest. Everything that walks an expression recurses, and relies on it.
 pub(crate) const MAX_NESTING: u32 = 128;
@@ -69,10 +70,23 @@ pub(crate) enum Kind {
         arguments: Box<[i64]>,
     },
     Counted {
-        size: Arc<str>,
-        format: SizeFormat,
+        size: Size,
         element: Expr,
     },
+    Region {
+        size: Size,
+        body: Expr,
+    },
+    /// `body` if there is (or, if `negated`, is not) an `earlier` that fits the pattern, or else the
+    /// empty string.
+    Condition {
+        body: Expr,
+        earlier: Arc<str>,
+        pattern: Option<Expr>,
+        negated: bool,
+    },
+    Same(Arc<str>),
+    Until(Expr),
     /// What `body` matches and `test` also does (or, if `negated`, does not). `body` gives the tree.
     Filter {
         body: Expr,
@@ -95,11 +109,27 @@ impl Kind {
             Kind::Sequence(parts) | Kind::Choice(parts) => (parts, None),
             Kind::Repeat { body: only, .. }
             | Kind::Counted { element: only, .. }
+            | Kind::Region { body: only, .. }
+            | Kind::Until(only)
             | Kind::Bind { first: only, .. } => (std::slice::from_ref(only), None),
+            Kind::Condition { body, pattern, .. } => (std::slice::from_ref(body), pattern.as_ref()),
             Kind::Filter { body, test, .. } => (std::slice::from_ref(body), Some(test)),
             _ => (&[], None),
         };
         list.iter().chain(second)
+    }
+
+    /// The names that [`Expr::named_rules`] gives, to change them.
+    pub(super) fn names_mut(&mut self) -> Vec<&mut Arc<str>> {
+        match self {
+            Kind::Rule { name, .. } | Kind::Condition { earlier: name, .. } | Kind::Same(name) => {
+                vec![name]
+            }
+            Kind::Counted { size, .. } | Kind::Region { size, .. } => {
+                size.fields.iter_mut().map(|field| &mut field.rule).collect()
+            }
+            _ => Vec::new(),
+        }
     }
 }
 
@@ -155,18 +185,20 @@ impl Expr {
         self.nesting >= MAX_NESTING
     }
 
-    /// The rule that this part itself refers to, for its body or for its size.
-    pub(crate) fn named_rule(&self) -> Option<&str> {
-        match self.kind() {
-            Kind::Rule { name, .. } | Kind::Counted { size: name, .. } => Some(name),
-            _ => None,
-        }
+    /// The rules that this part itself refers to, for its body or for their earlier matches.
+    pub(crate) fn named_rules(&self) -> impl Iterator<Item = &str> {
+        let own = if let Kind::Rule { name, .. } = self.kind() { Some(&**name) } else { None };
+        own.into_iter().chain(self.earlier_rules())
     }
 
     /// The rules whose earlier matches this part itself depends on.
     pub(crate) fn earlier_rules(&self) -> impl Iterator<Item = &str> {
-        let size = if let Kind::Counted { size, .. } = self.kind() { Some(&**size) } else { None };
-        size.into_iter()
+        let (fields, other): (&[SizeField], _) = match self.kind() {
+            Kind::Counted { size, .. } | Kind::Region { size, .. } => (&size.fields, None),
+            Kind::Condition { earlier, .. } | Kind::Same(earlier) => (&[], Some(&**earlier)),
+            _ => (&[], None),
+        };
+        fields.iter().map(|field| &*field.rule).chain(other)
     }
 
     /// The parts of a choice, or else the expression itself.
@@ -304,24 +336,6 @@ pub fn rule(name: &str) -> Expr {
 /// A [rule with parameters](crate::Grammar::define_with), applied to `arguments`.
 pub fn call(name: &str, arguments: impl IntoIterator<Item = i64>) -> Expr {
     Expr::new(Kind::Rule { name: name.into(), arguments: arguments.into_iter().collect() })
-}
-
-/// As many of `element` as the nearest earlier match of the rule `size` says: `<size(element)>`.
-///
-/// ```
-/// use wiregram::expr::{SizeFormat, byte, counted, rule};
-/// use wiregram::{ByteSet, Grammar};
-///
-/// let mut grammar = Grammar::from_abnf("length = 2OCTET")?;
-/// grammar.define("payload", counted("length", SizeFormat::BigEndian, byte(ByteSet::ALL)))?;
-/// grammar.define("packet", rule("length") + rule("payload"))?;
-///
-/// let packet = grammar.compile("packet", ["payload"])?.parse(b"\x00\x03abc")?;
-/// assert_eq!(packet.get("payload"), Some(&b"abc"[..]));
-/// # Ok::<(), Box<dyn std::error::Error>>(())
-/// ```
-pub fn counted(size: &str, format: SizeFormat, element: Expr) -> Expr {
-    Expr::new(Kind::Counted { size: size.into(), format, element })
 }
 
 /// Sequence.

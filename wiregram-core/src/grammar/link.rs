@@ -118,7 +118,7 @@ impl Linker {
         let lower = |name: &str| name.to_ascii_lowercase();
         let references = |id| self.rule(id).expr().into_iter().flat_map(Expr::walk);
         let mentions =
-            |id| references(id).filter_map(Expr::named_rule).chain([&*self.rule(id).name]);
+            |id| references(id).flat_map(Expr::named_rules).chain([&*self.rule(id).name]);
         let mut spoken_for: HashSet<String> = self.ids().flat_map(mentions).map(lower).collect();
         let mut fresh = |name: &str| -> Arc<str> {
             let mut numbered = (2u64..).map(|number| format!("{name}-{number}"));
@@ -180,14 +180,17 @@ impl Linker {
                     let cited = part.citation(owner)?;
                     return Some(rule(&self.name_of(self.supplier(home, cited.rule, cited.rfc)?)?));
                 }
-                kind @ (Kind::Rule { .. } | Kind::Counted { .. } | Kind::Bind { .. }) => {
+                kind if matches!(kind, Kind::Bind { .. })
+                    || part.named_rules().next().is_some() =>
+                {
                     kind.clone()
                 }
                 _ => return None,
             };
-            if let Kind::Rule { name, .. } | Kind::Counted { size: name, .. } = &mut kind {
+            for name in kind.names_mut() {
                 *name = self.rename(home, name)?;
-            } else if let Kind::Bind { then, .. } = &mut kind {
+            }
+            if let Kind::Bind { then, .. } = &mut kind {
                 let (linker, original) = (self.clone(), then.0.clone());
                 *then = Continuation(Arc::new(move |matched| {
                     linker.translate(home, &original(matched), None)

@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 
 use hashbrown::HashSet;
 
-use super::expr::{SizeFormat, any_of, counted, rule};
+use super::expr::{any_of, rule, until};
 use super::{Body, ByteSet, Expr, Grammar, Kind};
 
 /// How loosely a piece of ABNF binds.
@@ -69,15 +69,15 @@ fn text(expr: &Expr) -> Text {
             Text(name.to_string(), Binding::Word)
         }
         Kind::Rule { name, arguments } => prose(format_args!("{name} applied to {arguments:?}")),
-        Kind::Counted { size, format, element } => {
-            let format = match format {
-                SizeFormat::Decimal => "",
-                SizeFormat::Hex => "hex ",
-                SizeFormat::BigEndian => "be ",
-                SizeFormat::LittleEndian => "le ",
-            };
-            prose(format_args!("{format}{size}({})", operand(element)))
+        Kind::Counted { size, element } => prose(format_args!("{size}({})", operand(element))),
+        Kind::Region { size, body } => prose(format_args!("{} in {size} octets", operand(body))),
+        Kind::Condition { body, earlier, pattern, negated } => {
+            let word = if *negated { "unless" } else { "if" };
+            let test = pattern.as_ref().map(|pattern| format!(" is {}", operand(pattern)));
+            prose(format_args!("{} {word} {earlier}{}", operand(body), test.unwrap_or_default()))
         }
+        Kind::Same(earlier) => prose(format_args!("same {earlier}")),
+        Kind::Until(delimiter) => prose(format_args!("any OCTET until {}", operand(delimiter))),
         Kind::Filter { body, test, negated: false } => {
             prose(format_args!("any {} that is also {}", operand(body), operand(test)))
         }
@@ -107,7 +107,21 @@ fn byte_set(set: &ByteSet) -> Text {
         (first, last) if first == last => literal(&[first], false),
         (first, last) => Text(format!("%x{first:02X}-{last:02X}"), Binding::Word),
     };
-    Text::join(set.ranges().into_iter().map(range).collect(), Binding::Alternation)
+    let ranges = set.ranges();
+    let pattern = (ranges.len() > 2).then(|| bit_pattern(set)).flatten();
+    pattern.unwrap_or_else(|| {
+        Text::join(ranges.into_iter().map(range).collect(), Binding::Alternation)
+    })
+}
+
+fn bit_pattern(set: &ByteSet) -> Option<Text> {
+    let value = set.iter().next()?;
+    let mask = !set.iter().fold(0, |free, byte| free | (byte ^ value));
+    let digit = |place: u8| {
+        if mask >> place & 1 == 0 { 'x' } else { char::from(b'0' + (value >> place & 1)) }
+    };
+    let [high, low] = [4..8, 0..4].map(|places| places.rev().map(digit).collect::<String>());
+    (*set == ByteSet::with_bits(mask, value)).then(|| prose(format_args!("bits {high} {low}")))
 }
 
 fn literal(bytes: &[u8], ignore_case: bool) -> Text {
@@ -173,7 +187,7 @@ impl fmt::Display for Expr {
 impl fmt::Display for Grammar {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let bodies = self.rules().iter().filter_map(|rule| rule.expr());
-        let mentions = bodies.flat_map(Expr::walk).filter_map(Expr::named_rule);
+        let mentions = bodies.flat_map(Expr::walk).flat_map(Expr::named_rules);
         let mut spoken_for: HashSet<_> =
             mentions.chain(self.rule_names()).map(str::to_ascii_lowercase).collect();
         for each in self.rules() {
@@ -204,7 +218,12 @@ fn with_plain_operands(body: &Expr, mut name: impl FnMut(&Expr) -> Expr) -> Expr
         _ => name(operand),
     };
     body.rewrite(&mut |part| match part.kind() {
-        Kind::Counted { size, format, element } => Some(counted(size, *format, plain(element))),
+        Kind::Counted { size, element } => Some(plain(element).counted_by(size.clone())),
+        Kind::Region { size, body } => Some(plain(body).within(size.clone())),
+        Kind::Condition { body, earlier, pattern, negated } => {
+            Some(plain(body).on_condition(earlier, pattern.as_ref().map(&mut plain), *negated))
+        }
+        Kind::Until(delimiter) => Some(until(plain(delimiter))),
         Kind::Filter { body, test, negated: false } => Some(plain(body) & plain(test)),
         Kind::Filter { body, test, negated: true } => {
             Some(plain(body) - any_of(excluded(test).iter().map(&mut plain).collect()))

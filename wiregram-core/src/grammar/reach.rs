@@ -68,7 +68,7 @@ impl Grammar {
             reach.is_open |= body.is_none();
             for part in body.into_iter().flat_map(Expr::walk) {
                 reach.is_open |= matches!(part.kind(), Kind::Bind { .. });
-                names.extend(part.named_rule());
+                names.extend(part.named_rules());
             }
         }
         reach

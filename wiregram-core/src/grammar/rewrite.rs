@@ -12,7 +12,13 @@ impl Expr {
             }
             Kind::Repeat { body: only, .. }
             | Kind::Counted { element: only, .. }
+            | Kind::Region { body: only, .. }
+            | Kind::Until(only)
             | Kind::Bind { first: only, .. } => *only = only.rewrite(exchange),
+            Kind::Condition { body, pattern, .. } => {
+                *body = body.rewrite(exchange);
+                *pattern = pattern.as_ref().map(|pattern| pattern.rewrite(exchange));
+            }
             Kind::Filter { body, test, .. } => {
                 (*body, *test) = (body.rewrite(exchange), test.rewrite(exchange));
             }

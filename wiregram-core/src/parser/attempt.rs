@@ -1,4 +1,4 @@
-//! One frame in the making: picks the path, and turns where it stops into a verdict.
+//! One frame in the making: picks the path, and runs it.
 
 use std::sync::Arc;
 
@@ -7,7 +7,7 @@ use super::shared::Shared;
 use super::{Error, ErrorKind};
 use crate::cache::{Cursor, NO_EPOCH, Verdict};
 use crate::compile::{Mark, balance};
-use crate::derive::{Bounds, Derivative, Exceeded, Expectation, FlawKind, Parses, Pauses, Stop};
+use crate::derive::{Bounds, Derivative, Exceeded, Given, Input, Scratch, Stop};
 
 /// What is asked of the input.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -23,13 +23,18 @@ pub(super) enum Mode {
 }
 
 impl Mode {
+    pub(super) fn of(is_framed: bool, is_last: bool) -> Self {
+        [[Mode::Prefix, Mode::Whole], [Mode::Frame, Mode::LastFrame]][usize::from(is_framed)]
+            [usize::from(is_last)]
+    }
+
     #[inline]
     pub(super) fn is_framed(self) -> bool {
         matches!(self, Mode::Frame | Mode::LastFrame)
     }
 
     #[inline]
-    fn is_last(self) -> bool {
+    pub(super) fn is_last(self) -> bool {
         matches!(self, Mode::LastFrame | Mode::Whole)
     }
 }
@@ -39,11 +44,29 @@ pub(super) struct Settings<'a> {
     pub(super) bounds: &'a Bounds,
     pub(super) start: usize,
     pub(super) pause: bool,
+    pub(super) given: &'a [Given],
+}
+
+/// The bytes of a frame so far: see [`Input`].
+#[derive(Clone, Copy)]
+pub(super) struct Arrived<'a> {
+    pub(super) kept: &'a [u8],
+    pub(super) window: &'a [u8],
+    pub(super) streams: bool,
+}
+
+impl<'a> Arrived<'a> {
+    #[inline]
+    pub(super) fn buffered(window: &'a [u8]) -> Self {
+        Self { kept: &[], window, streams: false }
+    }
 }
 
 pub(super) enum Progress {
     Incomplete,
     Paused,
+    /// The bytes up to the position can be given away.
+    Piece,
     /// `reread` bytes past the frame were taken before it proved to be the longest.
     Complete {
         len: usize,
@@ -55,10 +78,12 @@ pub(super) enum Progress {
 /// has yet to earn back.
 #[derive(Clone, Default)]
 pub(super) struct Attempt {
-    cursor: Cursor,
+    pub(super) cursor: Cursor,
     /// Takes over from the cursor once the frame has left the cache.
-    derivative: Option<Box<Derivative>>,
-    pub(super) pauses: Pauses,
+    pub(super) derivative: Option<Box<Derivative>>,
+    pub(super) scratch: Scratch,
+    /// The bytes that have been taken out.
+    pub(super) streamed: u64,
     /// Whether it was begun in a mode that notes where frames could end.
     pub(super) is_framed: bool,
     pub(super) start: usize,
@@ -76,7 +101,7 @@ impl Attempt {
             settings.language.cache.as_ref().map_or(NO_EPOCH, |cache| cache.current_epoch());
         self.cursor.begin(epoch, settings.start);
         self.language_id = settings.language.id;
-        (self.is_framed, self.start, self.pauses.wanted) =
+        (self.is_framed, self.start, self.scratch.pauses.wanted) =
             (is_framed, settings.start, settings.pause);
     }
 
@@ -86,9 +111,10 @@ impl Attempt {
         const MAX_CAPACITY: usize = 2048;
         if std::mem::take(&mut self.has_advanced) || self.cursor.peak_tails() > 0 {
             self.cursor.clear();
-            self.pauses.clear();
+            self.scratch.clear();
+            self.streamed = 0;
             return self.derivative.is_none()
-                && self.cursor.capacity().max(self.pauses.capacity()) <= MAX_CAPACITY;
+                && self.cursor.capacity().max(self.scratch.pauses.capacity()) <= MAX_CAPACITY;
         }
         true
     }
@@ -126,19 +152,26 @@ impl Attempt {
     pub(super) fn advance(
         &mut self,
         settings: &Settings<'_>,
-        input: &[u8],
+        bytes: Arrived<'_>,
         mode: Mode,
         spent: &mut u64,
     ) -> Result<Progress, Error> {
         self.has_advanced = true;
-        self.pauses.resume();
-        let input = self.visible(settings, input)?;
-        let stop = match self.run_cached(settings, input, mode.is_last()) {
+        self.scratch.pauses.resume();
+        let input = &self.input(settings, bytes, mode)?;
+        let stop = match self.run_cached(settings, input) {
+            Some(Stop::Streamed) if !settings.language.streams_cached => {
+                self.run_uncached(settings, input, spent)
+            }
             Some(stop) => stop,
-            None => self.run_uncached(settings, input, spent).1,
+            // What has been taken out cannot be derived again.
+            None if self.streamed > 0 && self.derivative.is_none() => {
+                Stop::Exceeded(Exceeded::Memory)
+            }
+            None => self.run_uncached(settings, input, spent),
         };
         let progress = self.verdict(settings, input, mode, stop, spent)?;
-        let Progress::Complete { len, reread } = progress else { return Ok(progress) };
+        let Progress::Complete { len, .. } = progress else { return Ok(progress) };
         if let Some(derivative) = self.derivative.take() {
             let marks =
                 derivative.into_parses().and_then(|parses| parses.preferred(settings.bounds.work));
@@ -146,49 +179,74 @@ impl Attempt {
                 len,
                 marks.ok_or_else(|| Error::exceeded(Exceeded::Work, len, settings.bounds))?,
             );
-        } else if reread > 0 {
-            // The marks went on past the frame, so it is read once more, alone.
-            self.cursor.clear();
-            self.cursor.begin(self.cursor.epoch, settings.start);
-            self.advance(settings, &input[..len], Mode::Whole, spent)?;
         } else if settings.language.program.opens_in_tail {
             self.cursor.set_frame(len, balance(self.cursor.marks()));
         }
         Ok(progress)
     }
 
-    /// One byte more than a frame may hold can show that it has ended.
     #[inline(always)]
-    fn visible<'i>(&self, settings: &Settings<'_>, input: &'i [u8]) -> Result<&'i [u8], Error> {
+    pub(super) fn input<'i>(
+        &self,
+        settings: &Settings<'i>,
+        bytes: Arrived<'i>,
+        mode: Mode,
+    ) -> Result<Input<'i>, Error> {
         let (largest, position) = (settings.bounds.frame as usize, self.position());
         if position > largest {
             return Err(Error::exceeded(Exceeded::Frame, largest, settings.bounds));
         }
-        if position > input.len() {
+        let len = bytes.kept.len() + bytes.window.len();
+        if position > len {
             let message = "bytes of an unfinished frame were taken out of the buffer";
-            return Err(Error::new(ErrorKind::Invalid, input.len() as u64, message));
+            return Err(Error::new(ErrorKind::Invalid, len.min(position) as u64, message));
         }
-        Ok(&input[..input.len().min(largest + 1)])
+        Ok(self.input_as_it_is(settings, bytes, mode))
     }
 
     #[inline(always)]
-    fn run_cached(&mut self, settings: &Settings<'_>, input: &[u8], last: bool) -> Option<Stop> {
-        let Self { cursor, pauses, .. } = self;
+    fn input_as_it_is<'i>(
+        &self,
+        settings: &Settings<'i>,
+        bytes: Arrived<'i>,
+        mode: Mode,
+    ) -> Input<'i> {
+        let Arrived { kept, window, streams } = bytes;
+        // One byte more than a frame may hold can show that it has ended. Streamed bytes go past that.
+        let most = if streams {
+            u32::MAX as usize - kept.len()
+        } else {
+            settings.bounds.frame as usize + 1
+        };
+        Input {
+            kept,
+            window: &window[..window.len().min(most)],
+            streamed: self.streamed,
+            is_last: mode.is_last() && (!streams || window.len() <= most),
+            is_framed: mode.is_framed(),
+            streams,
+            given: settings.given,
+        }
+    }
+
+    #[inline(always)]
+    fn run_cached(&mut self, settings: &Settings<'_>, input: &Input<'_>) -> Option<Stop> {
+        let Self { cursor, scratch, .. } = self;
         let cache = settings.language.cache.as_ref()?;
         let stop = cache.with(cursor.epoch, |machine| {
-            cursor.slow_path(machine, input, last, settings.bounds, pauses)
+            cursor.slow_path(machine, input, settings.bounds, scratch)
         });
         settings.language.note_tails(cursor.peak_tails());
         stop
     }
 
     /// Leaves the cache, if the frame has not yet, and derives by the rest of `input`.
-    fn run_uncached(
+    pub(super) fn run_uncached(
         &mut self,
         settings: &Settings<'_>,
-        input: &[u8],
+        input: &Input<'_>,
         spent: &mut u64,
-    ) -> (&mut Derivative, Stop) {
+    ) -> Stop {
         let Settings { language, bounds, start, .. } = *settings;
         let derivative = self.derivative.get_or_insert_with(|| {
             language.note_uncached_frame();
@@ -198,116 +256,52 @@ impl Attempt {
             Box::new(Derivative::new(&language.program, start, *bounds, self.is_framed, fuel))
         });
         derivative.set_bounds(*bounds);
-        let stop = derivative.run(input, &mut self.pauses);
+        let stop = derivative.run(input, &mut self.scratch);
         *spent = bounds.work.saturating_sub(derivative.fuel);
         language.note_derivative(derivative.peak_nodes);
-        (derivative, stop)
+        stop
     }
 
     pub(super) fn position(&self) -> usize {
         self.derivative.as_ref().map_or(self.cursor.position(), |derivative| derivative.position())
     }
 
-    #[inline(always)]
-    fn verdict(
-        &mut self,
-        settings: &Settings<'_>,
-        input: &[u8],
-        mode: Mode,
-        stop: Stop,
-        spent: &mut u64,
-    ) -> Result<Progress, Error> {
-        let (position, bounds) = (self.position(), settings.bounds);
-        let (largest, is_at_end) = (bounds.frame as usize, position == input.len());
-        let failure = |stop: Stop| match stop {
-            Stop::Exceeded(what) => Error::exceeded(what, position, bounds),
-            Stop::Flawed(flaw) => Error::flawed(flaw, position, &settings.language.program, bounds),
-            Stop::Fault(fault) => {
-                Error::new(ErrorKind::Invalid, position as u64, fault.message().to_owned())
-            }
-            Stop::Starved | Stop::Halted | Stop::Paused => unreachable!("that is no failure"),
-        };
-        match stop {
-            _ if position > largest => {
-                return Err(Error::exceeded(Exceeded::Frame, largest, bounds));
-            }
-            Stop::Paused => return Ok(Progress::Paused),
-            Stop::Exceeded(_) | Stop::Fault(_) => return Err(failure(stop)),
-            Stop::Flawed(flaw) if flaw.kind == FlawKind::TooLong || !mode.is_framed() => {
-                return Err(failure(stop));
-            }
-            Stop::Starved if !mode.is_last() => return Ok(Progress::Incomplete),
-            Stop::Halted if mode == Mode::Prefix && is_at_end => return Ok(Progress::Incomplete),
-            Stop::Starved | Stop::Halted | Stop::Flawed(_) => {}
+    /// The bytes of the stream that are not in the frame.
+    #[inline]
+    pub(super) fn left_out(&self) -> u64 {
+        self.streamed.saturating_add(self.scratch.pauses.detached_bytes)
+    }
+
+    /// After [`Progress::Piece`]: see [`Cursor::take_ways`].
+    pub(super) fn take_ways(&mut self, settings: &Settings<'_>, first: usize) -> Vec<Vec<Mark>> {
+        match (&mut self.derivative, &settings.language.cache) {
+            (Some(derivative), _) => Some(derivative.take_ways()),
+            (None, cache) => cache.as_ref().and_then(|cache| {
+                cache.with(self.cursor.epoch, |machine| self.cursor.take_ways(machine, first))
+            }),
         }
-        let ending = match &mut self.derivative {
-            _ if !mode.is_framed() && !is_at_end => None,
-            Some(derivative) => {
-                let ending = derivative.settle(input, &self.pauses);
-                *spent = bounds.work.saturating_sub(derivative.fuel);
-                ending.map_err(failure)?
-            }
-            None if self.cursor.is_complete() => Some(position),
-            None => self.cursor.latest_ending(),
-        };
-        match ending.filter(|&len| if mode.is_framed() { len > 0 } else { len == position }) {
-            Some(len) => Ok(Progress::Complete { len, reread: position - len }),
-            None if matches!(stop, Stop::Flawed(_)) => Err(failure(stop)),
-            None if is_at_end && !mode.is_last() => Ok(Progress::Incomplete),
-            None => {
-                let mut expectation = self.expectation(settings, &input[..position], spent);
-                // No frame is empty.
-                expectation.accepts &= !mode.is_framed();
-                Err(Error::mismatch(position, input.get(position).copied(), expectation))
-            }
+        .unwrap_or_default()
+    }
+
+    /// The bytes from `start` to the position have been taken out.
+    pub(super) fn cut(&mut self, start: usize) {
+        self.streamed += (self.position() - start) as u64;
+        self.scratch.forget_variables_in_window();
+        match &mut self.derivative {
+            Some(derivative) => derivative.cut(start),
+            None => self.cursor.cut(start),
         }
     }
 
-    /// What may follow `input`, which is all that has been derived.
-    pub(super) fn expectation(
-        &mut self,
-        settings: &Settings<'_>,
-        input: &[u8],
-        spent: &mut u64,
-    ) -> Expectation {
+    /// After a refusal, the distance up to which a region or counted bytes are open.
+    pub(super) fn open_until(&mut self, settings: &Settings<'_>, bytes: Arrived<'_>) -> u64 {
+        let input = &self.input_as_it_is(settings, bytes, Mode::LastFrame);
         let cache = settings.language.cache.as_ref();
         let cached = cache.and_then(|cache| {
-            cache.with(self.cursor.epoch, |machine| self.cursor.expectation(machine))
+            cache.with(self.cursor.epoch, |machine| self.cursor.open_until(machine))
         });
-        let mut expectation = cached.unwrap_or_else(|| {
-            let pauses = self.pauses.clone();
-            self.run_uncached(settings, input, spent).0.expectation(input, &pauses)
-        });
-        expectation
-            .rule
-            .get_or_insert_with(|| settings.language.names.starts[settings.start].clone());
-        expectation
-    }
-
-    /// The derivative by all of `input`. In [`Mode::Whole`], with its parses settled.
-    pub(super) fn into_derivative(
-        mut self,
-        settings: &Settings<'_>,
-        input: &[u8],
-        mode: Mode,
-        mut spent: u64,
-    ) -> Result<Box<Derivative>, Error> {
-        let input = self.visible(settings, input)?;
-        let (_, stop) = self.run_uncached(settings, input, &mut spent);
-        self.verdict(settings, input, mode, stop, &mut spent)?;
-        Ok(self.derivative.expect("the frame has left the cache"))
-    }
-
-    /// All parses of all of `input`, and the marks of the preferred one.
-    pub(super) fn into_parses(
-        self,
-        settings: &Settings<'_>,
-        input: &[u8],
-        spent: u64,
-    ) -> Result<(Parses, Vec<Mark>), Error> {
-        let parses = self.into_derivative(settings, input, Mode::Whole, spent)?.into_parses();
-        let with_marks = parses
-            .and_then(|parses| parses.preferred(settings.bounds.work).map(|marks| (parses, marks)));
-        with_marks.ok_or_else(|| Error::exceeded(Exceeded::Work, input.len(), settings.bounds))
+        cached
+            .or_else(|| Some(self.derivative.as_mut()?.open_until(input, &mut self.scratch)))
+            .unwrap_or(0)
     }
 }

@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
-use bytes::BytesMut;
+use bytes::{Bytes, BytesMut};
 
-use super::attempt::Mode;
-use super::{Error, Forest, Frame, Language, Limits, Scan, Scanner};
+use super::attempt::{Arrived, Mode};
+use super::splitter::{Change, Splitter};
+use super::{Error, ErrorKind, Event, Forest, Frame, Language, Limits, Scan, Scanner};
 use crate::derive::Expectation;
 use crate::grammar::{ByteSet, Grammar};
 
@@ -31,7 +32,7 @@ use crate::grammar::{ByteSet, Grammar};
 /// ```
 #[derive(Clone, Debug)]
 pub struct Parser {
-    scanner: Scanner,
+    splitter: Splitter,
     buffer: BytesMut,
     is_closed: bool,
     /// Whether the scanner holds only a refusal to take the buffer as one match. It may hold frames.
@@ -67,13 +68,18 @@ impl Language {
 
 impl Parser {
     fn new(scanner: Scanner) -> Self {
-        Self { scanner, buffer: BytesMut::new(), is_closed: false, is_no_prefix: false }
+        Self {
+            splitter: Splitter::new(scanner),
+            buffer: BytesMut::new(),
+            is_closed: false,
+            is_no_prefix: false,
+        }
     }
 
     /// The same parser with other limits.
     #[must_use]
     pub fn with_limits(mut self, limits: Limits) -> Self {
-        self.scanner.set_limits(limits);
+        self.splitter.scanner.set_limits(limits);
         self
     }
 
@@ -100,18 +106,41 @@ impl Parser {
         self.take(if self.is_closed { Mode::LastFrame } else { Mode::Frame })
     }
 
+    /// As [`next_frame`](Self::next_frame), for a language that [streams](crate::LanguageBuilder::stream)
+    /// rules or [recovers](crate::LanguageBuilder::recover), which that does not.
+    ///
+    /// Once a frame has given a piece, only this call can go on with it, and a change of language, start
+    /// rule or given value waits for its end.
+    ///
+    /// # Errors
+    /// As [`next_frame`](Self::next_frame), for a refusal that cannot be recovered from.
+    pub fn next_event(&mut self) -> Result<Option<Event>, Error> {
+        self.forget_prefix_refusal();
+        self.splitter.next_event(&mut self.buffer, self.is_closed)
+    }
+
     fn forget_prefix_refusal(&mut self) {
         if std::mem::take(&mut self.is_no_prefix) {
-            self.scanner.restart(0);
+            self.splitter.scanner.restart(0);
+        }
+    }
+
+    fn check_unstreamed(&self) -> Result<(), Error> {
+        let message = "a frame is being streamed or dropped, so only `next_event` can go on";
+        if self.splitter.is_idle() {
+            Ok(())
+        } else {
+            Err(Error::new(ErrorKind::Invalid, self.splitter.scanner.offset(), message))
         }
     }
 
     fn take(&mut self, mode: Mode) -> Result<Option<Frame>, Error> {
-        let Scan::Complete(matched) = self.scanner.advance(&self.buffer, mode)? else {
+        self.check_unstreamed()?;
+        let Scan::Complete(matched) = self.splitter.scanner.advance(&self.buffer, mode)? else {
             return Ok(None);
         };
         let bytes = self.buffer.split_to(matched.len()).freeze();
-        Ok(Some(self.scanner.frame(matched, bytes)))
+        Ok(Some(self.splitter.scanner.frame(matched, bytes)))
     }
 
     /// The bytes fed that are in no frame yet.
@@ -134,7 +163,7 @@ impl Parser {
     /// ```
     pub fn set_language(&mut self, language: &Language) {
         self.forget_prefix_refusal();
-        self.scanner.set_language(language);
+        self.splitter.change(Change::Language(language.clone()));
     }
 
     /// Goes on with the [start rule](crate::LanguageBuilder::start) of this number. No byte is lost.
@@ -143,7 +172,28 @@ impl Parser {
     /// If the language has no such start rule.
     pub fn set_start(&mut self, start: usize) {
         self.forget_prefix_refusal();
-        self.scanner.set_start(start);
+        self.splitter.change(Change::Start(start));
+    }
+
+    /// Gives a value to a [given rule](crate::LanguageBuilder::given), as for a boundary that came in
+    /// an HTTP header. No byte is lost.
+    ///
+    /// ```
+    /// use wiregram::{Grammar, Language};
+    ///
+    /// let grammar = Grammar::from_abnf("part = <any OCTET until end> end\nend = <same mark>\nmark = 1*VCHAR")?;
+    /// let mut parser = Language::builder(&grammar).start("part").given(["mark"]).build()?.parser();
+    /// parser.set_given("mark", "--");
+    /// parser.feed(b"a-b--c");
+    /// assert_eq!(parser.next_frame()?.unwrap().bytes(), "a-b--");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Panics
+    /// If the language has no such given rule.
+    pub fn set_given(&mut self, rule: &str, value: impl Into<Bytes>) {
+        self.forget_prefix_refusal();
+        self.splitter.change(Change::Given(rule.to_owned(), value.into()));
     }
 
     /// Checks that all [buffered](Self::buffered) bytes together can begin one match. Use it in place
@@ -152,8 +202,9 @@ impl Parser {
     /// # Errors
     /// If they cannot, or pass a limit. That does not end the stream: any frames in it still come out.
     pub fn check_prefix(&mut self) -> Result<(), Error> {
-        let was_refused = self.scanner.is_refused();
-        let outcome = self.scanner.advance(&self.buffer, Mode::Prefix).map(drop);
+        let was_refused = self.splitter.scanner.is_refused();
+        self.check_unstreamed()?;
+        let outcome = self.splitter.scanner.advance(&self.buffer, Mode::Prefix).map(drop);
         self.is_no_prefix |= outcome.is_err() && !was_refused;
         outcome
     }
@@ -174,16 +225,17 @@ impl Parser {
     /// As [`check_prefix`](Self::check_prefix).
     pub fn expected(&mut self) -> Result<Expected, Error> {
         self.check_prefix()?;
-        let (attempt, settings, spent) = self.scanner.attempt(Mode::Prefix);
-        let Expectation { bytes, accepts, rule } =
-            attempt.expectation(&settings, &self.buffer, spent);
+        let (attempt, settings, spent) = self.splitter.scanner.attempt(Mode::Prefix);
+        let input = attempt.input(&settings, Arrived::buffered(&self.buffer), Mode::Prefix)?;
+        let Expectation { bytes, accepts, rule } = attempt.expectation(&settings, &input, spent);
         Ok(Expected { bytes, can_end: accepts, rule })
     }
 
     /// The derivative by the [buffered](Self::buffered) bytes, as a grammar that prints as ABNF. Its
     /// first rule matches what may follow them. It holds only new rules, so
     /// [`import`](Grammar::import) the original grammar to parse with it. ABNF cannot say what a
-    /// half-read length field or bind will decide: those appear as prose.
+    /// half-read length field or bind will decide: those appear as prose. A delimiter that has only
+    /// begun counts as none.
     ///
     /// ```
     /// use wiregram::Grammar;
@@ -198,10 +250,11 @@ impl Parser {
     /// As [`check_prefix`](Self::check_prefix).
     pub fn remaining(&mut self) -> Result<Grammar, Error> {
         self.check_prefix()?;
-        let (attempt, settings, spent) = self.scanner.attempt(Mode::Prefix);
-        let derivative =
-            attempt.clone().into_derivative(&settings, &self.buffer, Mode::Prefix, *spent);
-        Ok(derivative.map_err(|error| self.scanner.locate(error))?.remaining(&self.buffer))
+        let (attempt, settings, spent) = self.splitter.scanner.attempt(Mode::Prefix);
+        let input = attempt.input(&settings, Arrived::buffered(&self.buffer), Mode::Prefix)?;
+        let derivative = attempt.clone().into_derivative(&settings, &input, Mode::Prefix, *spent);
+        let remaining = derivative.map(|derivative| derivative.remaining(&input));
+        remaining.map_err(|error| self.splitter.scanner.locate(error))
     }
 
     /// Parses all [buffered](Self::buffered) bytes, which may be none, as one match.
@@ -219,11 +272,12 @@ impl Parser {
     /// If they do not match, or pass a limit.
     pub fn into_forest(mut self) -> Result<Forest, Error> {
         self.check_prefix()?;
-        let offset = self.scanner.offset();
-        let (attempt, settings, spent) = self.scanner.attempt(Mode::Whole);
+        let offset = self.splitter.scanner.offset();
+        let (attempt, settings, spent) = self.splitter.scanner.attempt(Mode::Whole);
         let (names, start) = (attempt.names(&settings.language.names), settings.start);
-        let parses = std::mem::take(attempt).into_parses(&settings, &self.buffer, *spent);
-        let (parses, marks) = parses.map_err(|error| self.scanner.locate(error))?;
+        let input = attempt.input(&settings, Arrived::buffered(&self.buffer), Mode::Whole)?;
+        let parses = std::mem::take(attempt).into_parses(&settings, &input, *spent);
+        let (parses, marks) = parses.map_err(|error| self.splitter.scanner.locate(error))?;
         Ok(Forest::new(parses, Frame::new(self.buffer.freeze(), offset, names, start, &marks)))
     }
 }

@@ -4,8 +4,7 @@ use std::borrow::Cow;
 use std::sync::Arc;
 use std::{fmt, io};
 
-use crate::compile::{Program, Term};
-use crate::derive::{Bounds, Exceeded, Expectation, Flaw, FlawKind};
+use crate::derive::{Bounds, Exceeded, Expectation, FlawKind};
 use crate::grammar::ByteSet;
 
 /// The kinds of [`Error`].
@@ -59,6 +58,7 @@ struct Details {
     rule: Option<Arc<str>>,
     limit: Option<&'static str>,
     status: Option<u16>,
+    is_at_region_end: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -71,7 +71,15 @@ enum Cause {
 impl Error {
     #[cold]
     fn with_cause(kind: ErrorKind, offset: u64, cause: Cause) -> Self {
-        Self(Arc::new(Details { kind, offset, cause, rule: None, limit: None, status: None }))
+        Self(Arc::new(Details {
+            kind,
+            offset,
+            cause,
+            rule: None,
+            limit: None,
+            status: None,
+            is_at_region_end: false,
+        }))
     }
 
     /// An error of your own protocol, at this offset in the stream.
@@ -111,12 +119,24 @@ impl Error {
         Self::limit(name, offset as u64, message)
     }
 
-    pub(super) fn flawed(flaw: Flaw, offset: usize, program: &Program, bounds: &Bounds) -> Self {
+    /// `rule` is the variable at fault, or else the rule under way.
+    pub(super) fn flawed(flaw: FlawKind, offset: usize, rule: Arc<str>, bounds: &Bounds) -> Self {
         let offset = offset as u64;
-        let mut error = match flaw.kind {
-            FlawKind::NoNumber => {
-                Self::new(ErrorKind::Invalid, offset, "the length field is missing or is no number")
+        let (syntax, invalid) = (
+            |message| Self::new(ErrorKind::Syntax, offset, message),
+            |message| Self::new(ErrorKind::Invalid, offset, message),
+        );
+        let mut error = match flaw {
+            FlawKind::RegionUnfilled => {
+                syntax(format!("the region in {rule} goes on after all that it can hold"))
             }
+            FlawKind::RegionEnded => syntax(format!("the region ends inside {rule}")),
+            FlawKind::PastRegion => {
+                syntax(format!("the size from {rule} reaches past the end of its region"))
+            }
+            FlawKind::Missing => invalid(format!("there is no earlier {rule}")),
+            FlawKind::NoNumber => invalid("the length field is missing or is no number".to_owned()),
+            FlawKind::Negative => invalid(format!("the size from {rule} is below zero")),
             FlawKind::TooLong => {
                 let message = format!(
                     "the declared length makes the frame longer than {} bytes",
@@ -125,11 +145,13 @@ impl Error {
                 Self::limit("max_frame", offset, message)
             }
         };
-        if let Some(&Term::Size { size, .. }) = program.terms.get(flaw.term as usize) {
-            let rule = program.variables.name(program.sizes[size as usize].field.variable);
-            Arc::make_mut(&mut error.0).rule = Some(rule.clone());
-        }
+        let details = Arc::make_mut(&mut error.0);
+        (details.rule, details.is_at_region_end) = (Some(rule), flaw == FlawKind::RegionEnded);
         error
+    }
+
+    pub(super) fn is_at_region_end(&self) -> bool {
+        self.0.is_at_region_end
     }
 
     /// The same error at another offset.

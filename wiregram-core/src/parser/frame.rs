@@ -54,6 +54,8 @@ pub struct Frame {
     offset: u64,
     entries: Vec<Entry>,
     names: SharedNames,
+    /// If bytes were streamed, where each entry lies when those count too.
+    distances: Option<Box<[Range<u64>]>>,
 }
 
 impl Frame {
@@ -89,7 +91,21 @@ impl Frame {
                 open = std::mem::replace(&mut entries[open].after, next as u32) as usize;
             }
         }
-        Self { bytes, offset, entries, names }
+        Self { bytes, offset, entries, names, distances: None }
+    }
+
+    /// Notes the distance of each of its marks, and of its end, from the start of the frame.
+    pub(super) fn with_distances(self, marks: &[Mark], distances: &[u64], end: u64) -> Self {
+        let (mut spans, mut open) = (Vec::from([0..end; 1]), Vec::new());
+        for (mark, &distance) in marks.iter().zip(distances) {
+            if mark.is_start() {
+                open.push(spans.len());
+                spans.push(distance..distance);
+            } else if let Some(index) = open.pop() {
+                spans[index].end = distance;
+            }
+        }
+        Self { distances: Some(spans.into()), ..self }
     }
 
     /// Another parse of the same bytes.
@@ -103,7 +119,7 @@ impl Frame {
         )
     }
 
-    /// All bytes of the frame.
+    /// All bytes of the frame, but for those that were streamed.
     pub fn bytes(&self) -> &Bytes {
         &self.bytes
     }
@@ -220,6 +236,17 @@ impl<'f> Node<'f> {
     /// Where it lies in [`Frame::bytes`].
     pub fn span(self) -> Range<usize> {
         self.entry().start as usize..self.entry().end as usize
+    }
+
+    /// Where it lies in the stream, streamed bytes included.
+    pub fn stream_span(self) -> Range<u64> {
+        let Entry { start, end, .. } = self.entry();
+        let span = self
+            .frame
+            .distances
+            .as_ref()
+            .map_or(start.into()..end.into(), |all| all[self.index].clone());
+        self.frame.offset + span.start..self.frame.offset + span.end
     }
 
     /// The bytes that it matched.

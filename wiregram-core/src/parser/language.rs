@@ -4,16 +4,10 @@ use std::fmt;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
-use hashbrown::HashMap;
-
 use super::frame::Names;
 use super::shared::Shared;
 use crate::cache::{Cache, Exploration};
-use crate::compile::{Root, Vocabulary, compile};
-use crate::grammar::expr::rule;
 use crate::grammar::{Grammar, GrammarError};
-
-const DEFAULT_CACHE_BYTES: usize = 64 << 20;
 
 /// A grammar that is ready to parse with: start rules, the rules to capture, and the derivatives
 /// taken so far. Make one and share it. Clones are cheap and use the same cache, from any thread.
@@ -49,72 +43,7 @@ impl Grammar {
     }
 }
 
-/// The choices that go into a [`Language`].
-#[derive(Clone, Debug)]
-#[must_use]
-pub struct LanguageBuilder<'g> {
-    grammar: &'g Grammar,
-    starts: Vec<String>,
-    captures: Vec<String>,
-    cache_bytes: usize,
-}
-
-impl LanguageBuilder<'_> {
-    /// Adds a start rule. They are numbered from 0 in this order, and parsing begins with the first.
-    pub fn start(mut self, rule: &str) -> Self {
-        self.starts.push(rule.to_owned());
-        self
-    }
-
-    /// Adds rules to capture. They are numbered from 0 in this order: see [`Mark`](crate::Mark). To
-    /// capture every rule, pass [`Grammar::rule_names`].
-    pub fn captures<'a>(mut self, rules: impl IntoIterator<Item = &'a str>) -> Self {
-        self.captures.extend(rules.into_iter().map(str::to_owned));
-        self
-    }
-
-    /// The most that remembered derivatives may take; 64 MiB by default, used only as needed. With 0,
-    /// every byte is derived afresh. It never changes what is accepted or which tree comes out.
-    pub fn cache_bytes(mut self, bytes: usize) -> Self {
-        self.cache_bytes = bytes;
-        self
-    }
-
-    /// Compiles the grammar.
-    ///
-    /// # Errors
-    /// As [`Grammar::compile`], or if there is no start rule.
-    pub fn build(self) -> Result<Language, GrammarError> {
-        if self.starts.is_empty() {
-            return Err(GrammarError::new("a language needs a start rule", None));
-        }
-        let labels = |names: &[String]| -> Result<Vec<Arc<str>>, GrammarError> {
-            names.iter().map(|name| Ok(self.grammar.mentioned(name, None)?.label.clone())).collect()
-        };
-        let names = Names { starts: labels(&self.starts)?, captures: labels(&self.captures)? };
-        let mut captures = HashMap::new();
-        for (index, label) in (0..).zip(&names.captures) {
-            captures.entry(label.to_ascii_lowercase()).or_insert(index);
-        }
-        let vocabulary = Arc::new(Vocabulary { grammar: self.grammar.clone(), captures });
-        let roots: Vec<Root> = self.starts.iter().map(|name| Root::Rule(rule(name))).collect();
-        let program = Arc::new(compile(&vocabulary, &roots, 0)?);
-        let cache = (self.cache_bytes > 0).then(|| Cache::new(&program, self.cache_bytes));
-        Ok(Language(Arc::new(Shared::new(program, cache, names))))
-    }
-}
-
 impl Language {
-    /// Begins a language with several start rules, or a cache of another size.
-    pub fn builder(grammar: &Grammar) -> LanguageBuilder<'_> {
-        LanguageBuilder {
-            grammar,
-            starts: Vec::new(),
-            captures: Vec::new(),
-            cache_bytes: DEFAULT_CACHE_BYTES,
-        }
-    }
-
     /// Makes every state that any input can reach, in a cache of its own, to see whether they close.
     ///
     /// ```
@@ -128,8 +57,8 @@ impl Language {
     /// ```
     pub fn explore(&self) -> Exploration {
         match &self.0.cache {
-            Some(cache) => cache.explore(),
-            None => Cache::new(&self.0.program, 0).explore(),
+            Some(cache) => cache.explore(true),
+            None => Cache::new(&self.0.program, 0).explore(true),
         }
     }
 

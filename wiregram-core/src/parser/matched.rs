@@ -3,7 +3,7 @@
 use std::fmt;
 use std::mem::ManuallyDrop;
 
-use super::attempt::{Attempt, Mode, Settings};
+use super::attempt::{Arrived, Attempt, Mode, Settings};
 use super::{Error, ErrorKind, Language, Limits, pool};
 use crate::cache::Verdict;
 use crate::compile::Mark;
@@ -75,14 +75,20 @@ impl Language {
     }
 
     fn attempt_exact(&self, start: usize, input: &[u8]) -> Result<Box<Attempt>, Error> {
-        if start >= self.0.program.roots.len() {
+        if start >= self.0.names.starts.len() {
             return Err(no_such_start(start));
         }
-        let settings =
-            Settings { language: &self.0, bounds: &Limits::DEFAULT.0, start, pause: false };
+        let settings = Settings {
+            language: &self.0,
+            bounds: &Limits::DEFAULT.0,
+            start,
+            pause: false,
+            given: &[],
+        };
         let mut attempt = pool::take(&settings, false);
         if attempt.fast_path(&settings, input, true) != Verdict::Complete
-            && let Err(error) = attempt.advance(&settings, input, Mode::Whole, &mut 0)
+            && let Err(error) =
+                attempt.advance(&settings, Arrived::buffered(input), Mode::Whole, &mut 0)
         {
             pool::give_back(attempt);
             return Err(error);

@@ -2,17 +2,20 @@
 
 use std::fmt;
 use std::mem::ManuallyDrop;
+use std::sync::Arc;
 
 use bytes::Bytes;
 
-use super::attempt::{Attempt, Mode, Progress, Settings};
+use super::attempt::{Arrived, Attempt, Mode, Progress, Settings};
 use super::{Error, Frame, Language, Limits, Match, pool};
 use crate::cache::Verdict;
 use crate::compile::Mark;
-use crate::derive::Exceeded;
+use crate::derive::{Exceeded, Given};
 
 /// How many bytes may be read twice for each one in a frame, before it counts as work.
 const REREADS_PER_BYTE: u64 = 16;
+/// Users' log filters name the crate that they depend on.
+const TRACE_TARGET: &str = "wiregram::parser::scanner";
 
 /// The state of one stream, for writing a codec. [`Parser`](crate::Parser) and
 /// `FrameCodec` are built on it, and so are the protocols.
@@ -35,7 +38,7 @@ const REREADS_PER_BYTE: u64 = 16;
 #[derive(Clone)]
 pub struct Scanner {
     language: Language,
-    former: Option<Box<Former>>,
+    rare: Option<Box<Rare>>,
     limits: Limits,
     start: u32,
     pause: bool,
@@ -48,12 +51,23 @@ pub struct Scanner {
     refusal: Option<Error>,
 }
 
-/// The language of the latest match, which may yet be made into a tree.
-#[derive(Clone)]
-struct Former {
-    language: Language,
-    /// Where the scanner left it.
-    offset: u64,
+/// What most scanners never need.
+#[derive(Clone, Default)]
+struct Rare {
+    given: Vec<Given>,
+    /// The language of the latest match, which may yet be made into a tree, and the offset at which
+    /// the scanner left it.
+    former: Option<(Language, u64)>,
+}
+
+/// How far [`Scanner::stream`] got.
+pub(super) enum Step {
+    Incomplete,
+    /// The bytes before this position can be given away.
+    Piece {
+        end: usize,
+    },
+    Complete(Match),
 }
 
 /// How far [`Scanner::scan`] got.
@@ -79,12 +93,13 @@ enum Status {
     Incomplete,
     Complete,
     Paused,
+    Piece,
     Refused,
 }
 
 #[cold]
 fn trace_frame(offset: u64, len: usize) {
-    tracing::trace!(offset, len, "frame");
+    tracing::trace!(target: TRACE_TARGET, offset, len, "frame");
 }
 
 impl Language {
@@ -101,7 +116,7 @@ impl Scanner {
         let limits = Limits::DEFAULT;
         Self {
             language,
-            former: None,
+            rare: None,
             limits,
             start: 0,
             pause: false,
@@ -137,7 +152,7 @@ impl Scanner {
         let status = if mode == Mode::Frame {
             self.fast_path(buffered)
         } else {
-            self.slow_path(buffered, mode)
+            self.slow_path(Arrived::buffered(buffered), mode)
         };
         self.report(status)
     }
@@ -154,21 +169,22 @@ impl Scanner {
                 Verdict::Unfinished => {}
             }
         }
-        self.slow_path(buffered, Mode::Frame)
+        self.slow_path(Arrived::buffered(buffered), Mode::Frame)
     }
 
     #[inline(never)]
-    fn slow_path(&mut self, buffered: &[u8], mode: Mode) -> Status {
+    fn slow_path(&mut self, bytes: Arrived<'_>, mode: Mode) -> Status {
         if self.refusal.is_some() {
             return Status::Refused;
         }
-        if buffered.is_empty() && mode.is_framed() {
+        if bytes.window.is_empty() && mode.is_framed() && self.streamed() == 0 {
             return Status::Incomplete;
         }
         let (attempt, settings, spent) = self.attempt(mode);
-        match attempt.advance(&settings, buffered, mode, spent) {
+        match attempt.advance(&settings, bytes, mode, spent) {
             Ok(Progress::Incomplete) => Status::Incomplete,
             Ok(Progress::Paused) => Status::Paused,
+            Ok(Progress::Piece) => Status::Piece,
             Ok(Progress::Complete { len, reread }) => {
                 self.reread =
                     (self.reread + reread as u64).saturating_sub(len as u64 * REREADS_PER_BYTE);
@@ -188,8 +204,7 @@ impl Scanner {
         Ok(match (status, &self.attempt) {
             (Status::Complete, Some(attempt)) => {
                 let (len, offset) = (attempt.len(), self.offset);
-                self.offset =
-                    offset.wrapping_add(attempt.pauses.detached_bytes).wrapping_add(len as u64);
+                self.offset = offset.wrapping_add(attempt.left_out()).wrapping_add(len as u64);
                 if tracing::Level::TRACE <= tracing::level_filters::LevelFilter::current() {
                     trace_frame(offset, len);
                 }
@@ -200,7 +215,7 @@ impl Scanner {
                 })
             }
             (Status::Paused, Some(attempt)) => {
-                Scan::Counted { at: attempt.position(), length: attempt.pauses.declared() }
+                Scan::Counted { at: attempt.position(), length: attempt.scratch.pauses.declared() }
             }
             (Status::Refused, _) => return Err(self.kept_refusal()),
             _ => Scan::Incomplete,
@@ -224,6 +239,7 @@ impl Scanner {
             bounds: &self.limits.0,
             start: self.start as usize,
             pause: self.pause,
+            given: self.rare.as_ref().map_or(&[], |rare| &rare.given),
         };
         self.attempt.take_if(|attempt| mode.is_framed() && !attempt.is_framed);
         (
@@ -235,7 +251,7 @@ impl Scanner {
 
     /// Moves an error from the frame's offsets to the stream's.
     pub(super) fn locate(&self, error: Error) -> Error {
-        let detached = self.attempt.as_ref().map_or(0, |attempt| attempt.pauses.detached_bytes);
+        let detached = self.attempt.as_ref().map_or(0, |attempt| attempt.left_out());
         let offset = self.offset.saturating_add(detached).saturating_add(error.offset());
         error.with_offset(offset)
     }
@@ -243,7 +259,7 @@ impl Scanner {
     #[cold]
     fn refuse(&mut self, error: Error) -> Status {
         let error = self.locate(error);
-        tracing::debug!(kind = %error.kind(), offset = error.offset(), rule = error.rule(), "refusal");
+        tracing::debug!(target: TRACE_TARGET, kind = %error.kind(), offset = error.offset(), rule = error.rule(), "refusal");
         self.refusal = Some(error);
         Status::Refused
     }
@@ -256,8 +272,7 @@ impl Scanner {
     pub fn frame(&self, mut matched: Match, bytes: Bytes) -> Frame {
         assert_eq!(bytes.len(), matched.len, "these are not the bytes of the match");
         let attempt = matched.attempt.as_mut().expect("it is there until the match is dropped");
-        let mut known =
-            [&self.language].into_iter().chain(self.former.as_ref().map(|it| &it.language));
+        let mut known = [&self.language].into_iter().chain(self.former().map(|former| &former.0));
         let language = known.find(|language| language.0.id == attempt.language_id);
         let names = attempt.names(&language.expect("the match is of another language").0.names);
         Frame::new(bytes, matched.offset, names, attempt.start, attempt.marks())
@@ -304,8 +319,8 @@ impl Scanner {
     pub fn set_language(&mut self, language: &Language) {
         self.abandon();
         let language = std::mem::replace(&mut self.language, language.clone());
-        if self.offset != self.former.as_ref().map_or(0, |former| former.offset) {
-            self.former = Some(Box::new(Former { language, offset: self.offset }));
+        if self.offset != self.former().map_or(0, |former| former.1) {
+            self.rare.get_or_insert_default().former = Some((language, self.offset));
         }
         self.start = 0;
     }
@@ -327,13 +342,40 @@ impl Scanner {
         }
     }
 
+    /// Gives a value to a [given rule](crate::LanguageBuilder::given), for all frames from now on. A
+    /// frame that has begun is read again from its first byte.
+    ///
+    /// # Panics
+    /// If the language has no such given rule.
+    pub fn set_given(&mut self, rule: &str, value: impl Into<Bytes>) {
+        let name = self
+            .language
+            .0
+            .program
+            .vocabulary
+            .given
+            .iter()
+            .find(|name| name.eq_ignore_ascii_case(rule));
+        let name =
+            name.unwrap_or_else(|| panic!("the language has no given rule `{rule}`")).clone();
+        self.abandon();
+        let given = &mut self.rare.get_or_insert_default().given;
+        given.retain(|known| !known.0.eq_ignore_ascii_case(rule));
+        given.push((name, value.into()));
+    }
+
+    fn former(&self) -> Option<&(Language, u64)> {
+        self.rare.as_ref()?.former.as_ref()
+    }
+
     /// Sets the limits. They apply from the next byte on, also in mid-frame.
     #[inline]
     pub fn set_limits(&mut self, limits: Limits) {
         self.limits = limits;
     }
 
-    /// Whether to stop with [`Scan::Counted`] before each run of counted bytes, from the next frame on.
+    /// Whether to stop with [`Scan::Counted`] before each run of counted bytes that is in no region, from
+    /// the next frame on.
     /// Scanning again reads them as usual, unless you [`detach`](Self::detach_counted) them first.
     pub fn pause_at_counts(&mut self, pause: bool) {
         self.pause = pause;
@@ -343,8 +385,74 @@ impl Scanner {
     /// them. The frame goes on as if there were none, and stream offsets still count them.
     pub fn detach_counted(&mut self) {
         if let Some(attempt) = &mut self.attempt {
-            attempt.pauses.detach();
+            attempt.scratch.pauses.detach();
+            attempt.scratch.searches.forget_frame();
         }
+    }
+}
+
+/// For a splitter, which takes bytes out of frames.
+impl Scanner {
+    pub(super) fn stream(&mut self, kept: &[u8], window: &[u8], mode: Mode) -> Result<Step, Error> {
+        let status = self.slow_path(self.arrived(kept, window), mode);
+        Ok(match (self.report(status)?, status, &self.attempt) {
+            (Scan::Complete(matched), ..) => Step::Complete(matched),
+            (_, Status::Piece, Some(attempt)) => Step::Piece { end: attempt.position() },
+            _ => Step::Incomplete,
+        })
+    }
+
+    fn arrived<'a>(&self, kept: &'a [u8], window: &'a [u8]) -> Arrived<'a> {
+        Arrived { kept, window, streams: !self.language.0.program.vocabulary.streamed.is_empty() }
+    }
+
+    /// The bytes that have been taken out of the current frame.
+    #[inline]
+    pub(super) fn streamed(&self) -> u64 {
+        self.attempt.as_ref().map_or(0, |attempt| attempt.streamed)
+    }
+
+    /// See [`Attempt::take_ways`]. Marks that are not certain are read again for each streamed match,
+    /// which counts as work.
+    pub(super) fn take_ways(&mut self, first: usize) -> Vec<Vec<Mark>> {
+        let certain = self.marks().len().saturating_sub(first);
+        let (attempt, settings, _) = self.attempt(Mode::Prefix);
+        let ways = attempt.take_ways(&settings, first);
+        let (position, distance) =
+            (attempt.position(), attempt.streamed + attempt.position() as u64);
+        self.reread += ways.iter().map(|way| (way.len() - certain) as u64).sum::<u64>();
+        if self.reread.saturating_sub(distance.saturating_mul(REREADS_PER_BYTE))
+            > self.limits.0.work
+        {
+            self.refuse(Error::exceeded(Exceeded::Work, position, &self.limits.0));
+        }
+        ways
+    }
+
+    pub(super) fn cut(&mut self, start: usize) {
+        self.attempt(Mode::Prefix).0.cut(start);
+    }
+
+    pub(super) fn open_until(&mut self, kept: &[u8], window: &[u8]) -> u64 {
+        let bytes = self.arrived(kept, window);
+        let (attempt, settings, _) = self.attempt(Mode::Prefix);
+        attempt.open_until(&settings, bytes)
+    }
+
+    /// A tree of the current start rule.
+    pub(super) fn tree(&self, bytes: Bytes, offset: u64, marks: &[Mark]) -> Frame {
+        Frame::new(
+            bytes,
+            offset,
+            Arc::new(self.language.0.names.clone()),
+            self.start as usize,
+            marks,
+        )
+    }
+
+    /// A new scanner with the same limits and given values.
+    pub(super) fn sibling(&self, language: &Language) -> Self {
+        Self { limits: self.limits, rare: self.rare.clone(), ..language.scanner() }
     }
 }
 

@@ -4,6 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering};
 
 use super::frame::Names;
+use super::recovery;
 use crate::cache::Cache;
 use crate::compile::Program;
 
@@ -13,6 +14,12 @@ pub(super) struct Shared {
     pub(super) program: Arc<Program>,
     pub(super) cache: Option<Cache>,
     pub(super) names: Arc<Names>,
+    pub(super) recovery: Option<recovery::Rule>,
+    pub(super) is_whole_input: bool,
+    /// Whether its events are only frames and refusals.
+    pub(super) is_plain: bool,
+    /// Whether bytes may be taken out of a frame on the cached path.
+    pub(super) streams_cached: bool,
     pub(super) peak_derivative: AtomicUsize,
     pub(super) peak_tails: AtomicUsize,
     pub(super) uncached_frames: AtomicU64,
@@ -26,6 +33,10 @@ impl Shared {
             program,
             cache,
             names: Arc::new(names),
+            recovery: None,
+            is_whole_input: false,
+            is_plain: true,
+            streams_cached: false,
             peak_derivative: AtomicUsize::new(0),
             peak_tails: AtomicUsize::new(0),
             uncached_frames: AtomicU64::new(0),

@@ -42,7 +42,7 @@ impl Candidate<'_> {
     }
 
     pub(super) fn references(&self) -> impl Iterator<Item = &str> {
-        self.parts().filter_map(Expr::named_rule)
+        self.parts().flat_map(Expr::named_rules)
     }
 
     pub(super) fn is_fixed_string(&self) -> bool {
@@ -135,8 +135,7 @@ fn is_doubtful(
             && (comment.is_empty() || comment.starts_with("/*") || comment.starts_with("//"))
     });
     // `n = the number of octets`
-    let is_plain_word =
-        |part: &&Expr| part.named_rule().is_some_and(|name| layout.is_plain_word(name));
+    let is_plain_word = |part: &&Expr| part.named_rules().any(|name| layout.is_plain_word(name));
     let is_words = matches!(body.kind(), Kind::Sequence(parts)
         if parts.iter().all(|part| matches!(part.kind(), Kind::Rule { .. }))
             && parts.iter().filter(is_plain_word).count() * 3 > parts.len() * 2);
@@ -146,7 +145,7 @@ fn is_doubtful(
     // `sum = hash(data)`
     let is_call = body
         .walk()
-        .filter(|part| part.named_rule().is_some())
+        .filter(|part| part.named_rules().next().is_some())
         .filter_map(Expr::span)
         .any(|name| layout.text.within(name.range.end..extent.end).peek() == Some('('));
     let next = extent.next_line;

@@ -101,7 +101,8 @@ impl<'a> Selection<'a> {
         let belongs = |&index: &usize| {
             let candidate = &candidates[index];
             let mut own_names = candidate.references().filter(|name| core_rule(name).is_none());
-            let is_alias = candidate.body.as_ref().is_ok_and(|body| body.named_rule().is_some());
+            let is_alias =
+                candidate.body.as_ref().is_ok_and(|body| body.named_rules().next().is_some());
             self.grammar_blocks.contains(&candidate.block)
                 || !is_alias
                     && own_names.next().is_some_and(is_trusted)

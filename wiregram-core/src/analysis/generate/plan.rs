@@ -22,7 +22,7 @@ impl Plan {
     pub(super) fn new(grammar: &Grammar, root: Expr) -> Self {
         let model = Model::new(grammar, &[root]);
         let variety = model.solve(1, |id, variety| {
-            let below = model.nodes[id].children().map(|child| variety[child]);
+            let below = model.nodes[id].parts().map(|child| variety[child]);
             let own = match model.nodes[id] {
                 Node::Choice(_) => below.sum(),
                 _ => below.max().unwrap_or(1),
@@ -30,7 +30,7 @@ impl Plan {
             own.clamp(1, MAX_VARIETY)
         });
         let depends_on_input =
-            |node: &Node| matches!(node, Node::Counted { .. } | Node::Filter { .. });
+            |node: &Node| node.needs_context() || matches!(node, Node::Filter { .. });
         let is_context_free = !model.is_open() && !model.nodes.iter().any(depends_on_input);
         Self { costs: facts::costs(&model), model, variety, is_context_free }
     }

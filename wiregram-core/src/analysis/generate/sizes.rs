@@ -1,22 +1,23 @@
-//! Size fields. One is written like any other rule, and corrected when a counted form asks for it:
-//! the same rule often stands for numbers that count nothing, and those should stay large.
+//! The matches that later parts depend on. A length field is written like any other rule, and
+//! corrected when a size asks for it: the same rule often stands for numbers that count nothing, and
+//! those should stay large.
 
 use std::ops::Range;
 use std::sync::Arc;
 
 use crate::grammar::expr::SizeFormat;
 
-struct Match {
+pub(super) struct Match {
     rule: Arc<str>,
-    range: Range<usize>,
-    /// Something has been counted by it, so it must stay as it is.
-    is_spent: bool,
+    pub(super) range: Range<usize>,
+    /// Something depends on it, so it must stay as it is.
+    pub(super) is_spent: bool,
 }
 
 /// The rules matched so far, in the order in which they ended.
 #[derive(Default)]
 pub(super) struct Matches {
-    all: Vec<Match>,
+    pub(super) all: Vec<Match>,
     /// Those named directly by a rule that is still open.
     direct: Vec<usize>,
 }
@@ -42,12 +43,15 @@ impl Matches {
         self.direct.truncate(self.direct.partition_point(|&index| index < first));
     }
 
-    /// The match that gives the size: its index, its place, and whether it has given one before.
-    pub(super) fn take_size(&mut self, rule: &str) -> Option<(usize, Range<usize>, bool)> {
-        let mut nearest_first = self.direct.iter().rev().copied().chain((0..self.all.len()).rev());
-        let index = nearest_first.find(|&index| self.all[index].rule.eq_ignore_ascii_case(rule))?;
-        let found = &mut self.all[index];
-        Some((index, found.range.clone(), std::mem::replace(&mut found.is_spent, true)))
+    /// The match of `rule` that counts, among the first `known`. Of those in sub-rules, one that nothing
+    /// has depended on comes first. `or_spent` says whether another will do.
+    pub(super) fn earlier(&self, rule: &str, known: usize, or_spent: bool) -> Option<usize> {
+        let direct = self.direct.iter().rev().copied().filter(|&index| index < known);
+        let inside =
+            |is_spent| (0..known).rev().filter(move |&index| self.all[index].is_spent == is_spent);
+        let mut nearest_first =
+            direct.chain(inside(false)).chain(inside(true).filter(|_| or_spent));
+        nearest_first.find(|&index| self.all[index].rule.eq_ignore_ascii_case(rule))
     }
 
     /// Follows the match at `index` being rewritten to fill `range`.
@@ -64,24 +68,11 @@ impl Matches {
     }
 }
 
-/// Numbers from `wanted` up, each in its shortest spelling and padded to `width`.
-pub(super) fn spellings(
-    format: SizeFormat,
-    wanted: u64,
-    width: usize,
-) -> impl Iterator<Item = (u64, Vec<u8>)> {
-    // Formatting panics at widths that no size field has.
-    let width = width.min(1024);
-    (wanted..wanted + 3).flat_map(move |count| {
-        let binary = |width: usize| {
-            let digits = count.to_le_bytes().into_iter().chain(std::iter::repeat(0));
-            digits.take(width.max(count.max(1).ilog(256) as usize + 1)).collect::<Vec<u8>>()
-        };
-        [0, width].map(|width| match format {
-            SizeFormat::Decimal => (count, format!("{count:0width$}").into_bytes()),
-            SizeFormat::Hex => (count, format!("{count:0width$x}").into_bytes()),
-            SizeFormat::BigEndian => (count, binary(width).into_iter().rev().collect()),
-            SizeFormat::LittleEndian => (count, binary(width)),
-        })
+/// A number in its shortest spelling, and padded to `width`.
+pub(super) fn spellings(format: SizeFormat, number: u64, width: usize) -> [Vec<u8>; 2] {
+    [0, width].map(|width| {
+        let mut text = Vec::new();
+        format.write(number, width, &mut text);
+        text
     })
 }

@@ -13,6 +13,7 @@ use crate::cache::question::{Answer, Outcome, Question};
 use crate::cache::registers::Register;
 use crate::cache::successor::Successor;
 use crate::compile::Tag;
+use crate::derive::FlawKind;
 
 impl<'m> Builder<'m> {
     pub(in crate::cache) fn transition(
@@ -23,23 +24,36 @@ impl<'m> Builder<'m> {
         let byte = from.class(class).iter().next().unwrap_or_default();
         let mut successor = Closure::of(&self.program, &mut self.stacks, from.key)
             .and_then(|closure| {
-                Successor::of(&closure, &mut self.stacks, closure.taking(byte), from.undecided)
+                Successor::of(
+                    &self.program,
+                    &closure,
+                    &mut self.stacks,
+                    closure.taking(byte),
+                    from.undecided,
+                )
             })
             .expect("it gave the state its classes");
         let push = self.stacks.shared_tail(&self.program, &successor.threads).map(|tail| {
             for thread in &mut successor.threads {
                 thread.stack = self.stacks.rebase(thread.stack, tail, HOLE);
             }
-            Push { tail, depth: self.stacks.depth(tail), saved: self.stacks.registers(tail) }
+            Push {
+                tail,
+                depth: self.stacks.depth(tail),
+                saved: self.stacks.registers(tail),
+                regions: self.stacks.regions(tail),
+            }
         });
         let target = self.state(Key::of(&successor.threads));
         let mut effects = self.effects(&successor);
         effects.passes_ending = from.ending.is_some() && target.ending.is_none();
+        effects.ends_piece = from.releases_bytes
+            && (!target.releases_bytes || effects.marks_stream || effects.passes_ending);
         effects.operations.push = push;
         if push.is_some() || target.depth > from.depth {
             effects.operations.depth = push.map_or(0, |push| push.depth) + target.depth;
         }
-        let may_fuse = !effects.passes_ending;
+        let may_fuse = effects.may_fuse();
         let is_plain = may_fuse
             && effects.operations.is_empty()
             && effects.resolves.is_none()
@@ -60,6 +74,8 @@ impl<'m> Builder<'m> {
         Effects {
             operations: Operations { positions, push: None, depth: 0 },
             passes_ending: false,
+            ends_piece: false,
+            marks_stream: successor.marks_stream,
             resolves: successor.resolves,
             marks: self.arena.marks(&successor.marks),
             fork: self.fork(&successor.fork),
@@ -127,12 +143,19 @@ impl<'m> Builder<'m> {
         state.key.answers.first()?;
         let closure = Closure::of(&self.program, &mut self.stacks, state.key).ok()?;
         let is_all = closure.deadlines.is_empty()
-            && closure.flaw.is_none()
+            && closure.flaw.is_none_or(|flaw| flaw.kind == FlawKind::RegionEnded)
             && closure.leaves.iter().all(|it| it.wants == Wants::Tail);
         // Otherwise the rule to name in a refusal depends on the tail.
         let keeps_rule = state.key.rule.is_some()
             || self.rules_under_way(state.key).all(|rule| rule.is_some() == state.rule.is_some());
         (is_all && keeps_rule).then_some(())?;
-        Successor::of(&closure, &mut self.stacks, closure.leaves.iter(), state.undecided).ok()
+        Successor::of(
+            &self.program,
+            &closure,
+            &mut self.stacks,
+            closure.leaves.iter(),
+            state.undecided,
+        )
+        .ok()
     }
 }

@@ -17,6 +17,11 @@ use super::memory::Operations;
 use crate::compile::Program;
 use crate::grammar::ByteSet;
 
+/// A quarter of a generation's budget is for strides, and an eighth is held back for the last thing made.
+pub(super) fn state_budget(budget: usize) -> usize {
+    budget / 8 * 5
+}
+
 pub(super) struct Builder<'m> {
     program: Arc<Program>,
     arena: Arena<'m>,
@@ -53,9 +58,8 @@ impl<'m> Builder<'m> {
         self.arena.bytes + self.stride_arena.bytes + self.stacks.bytes() + indexes
     }
 
-    /// A quarter of the budget is for strides, and an eighth is held back for the last thing made.
     pub(super) fn has_room(&self) -> bool {
-        self.bytes() - self.stride_arena.bytes < self.budget / 8 * 5
+        self.bytes() - self.stride_arena.bytes < state_budget(self.budget)
     }
 
     pub(super) fn stride(

@@ -3,10 +3,10 @@
 use super::Builder;
 use crate::cache::closure::{Closure, Wants};
 use crate::cache::continuation::Use;
-use crate::cache::graph::{Key, Obstacle, Query, Span, Work};
-use crate::cache::question::Question;
+use crate::cache::graph::{Key, Obstacle, Operand, Query, SizeWork, Work};
+use crate::cache::question::{Question, Subject};
 use crate::cache::registers::{Register, RegisterSet};
-use crate::compile::{Size, Term, TermId, Variable};
+use crate::compile::{SizeId, Term, TermId, Variable};
 use crate::derive::BindingsId;
 
 impl<'m> Builder<'m> {
@@ -18,7 +18,9 @@ impl<'m> Builder<'m> {
         first: Question,
     ) -> Result<&'m Query<'m>, Obstacle> {
         let mut questions = Vec::new();
-        for question in closure.questions().filter(|&other| self.are_alike(first, other)) {
+        for question in
+            closure.questions().filter(|&other| self.merged(first) == self.merged(other))
+        {
             questions.extend((!questions.contains(&question)).then_some(question));
         }
         let mut result = self
@@ -26,18 +28,8 @@ impl<'m> Builder<'m> {
             .allocate(Use::Counter.wanted_register())
             .ok_or(Obstacle::TooManyValues)?;
         let work = match first {
-            Question::Size { term, bindings } => {
-                let Size { field, unit } = *self.size_at(term);
-                let term_of = |question: &Question| {
-                    if let Question::Size { term, .. } = *question { term } else { term }
-                };
-                let terms = self.arena.keep_all(questions.iter().map(term_of));
-                Work::Size {
-                    field: self.span(bindings, field.variable),
-                    format: field.format,
-                    unit,
-                    terms,
-                }
+            Question::About { subject, bindings, region } => {
+                self.work(subject, bindings, region, &questions)
             }
             Question::Another { counter } => {
                 // Counting in place keeps the states the same from one element to the next.
@@ -59,25 +51,71 @@ impl<'m> Builder<'m> {
             | key.answers.iter().map(|answer| answer.register).collect()
     }
 
-    fn are_alike(&self, one: Question, other: Question) -> bool {
-        match (one, other) {
-            (
-                Question::Size { term, bindings },
-                Question::Size { term: other, bindings: others },
-            ) => bindings == others && self.size_at(term) == self.size_at(other),
-            _ => one == other,
+    fn work(
+        &mut self,
+        subject: Subject,
+        bindings: BindingsId,
+        region: Option<Register>,
+        questions: &[Question],
+    ) -> Work<'m> {
+        let program = self.program.clone();
+        let operand = |variable: Variable| {
+            let span = self.stacks.bindings.get(bindings, variable);
+            Operand {
+                variable,
+                span: span.map(|span| (span.start as Register, span.end as Register)),
+            }
+        };
+        match subject {
+            Subject::Size(term) => {
+                let size = &program.sizes[self.size_at(term) as usize];
+                let fields = self.arena.keep_all(
+                    size.fields.iter().map(|it| (operand(it.variable), it.format, it.factor)),
+                );
+                let terms = self.arena.keep_all(
+                    questions.iter().map(|question| size_term(*question).unwrap_or(term)),
+                );
+                Work::Size(SizeWork {
+                    fields,
+                    constant: size.constant,
+                    extent: size.extent,
+                    region,
+                    terms,
+                })
+            }
+            Subject::Fits(variable, pattern) => Work::Fits { text: operand(variable), pattern },
+            Subject::Same(variable) => Work::Same { text: operand(variable), region },
+            Subject::Until(delimiter) => {
+                let texts: Vec<_> =
+                    program.delimiters[delimiter as usize].variables().map(operand).collect();
+                Work::Until { delimiter, texts: self.arena.keep_all(texts), region }
+            }
         }
     }
 
-    fn size_at(&self, term: TermId) -> &Size {
+    /// Equal sizes at different terms are one question while they are open together. One that comes
+    /// later is asked again, since the caller may have taken the first one's bytes away.
+    fn merged(&self, question: Question) -> Question {
+        match question {
+            Question::About { subject: Subject::Size(term), bindings, region } => {
+                Question::About { subject: Subject::Size(self.size_at(term)), bindings, region }
+            }
+            _ => question,
+        }
+    }
+
+    fn size_at(&self, term: TermId) -> SizeId {
         let Term::Size { size, .. } = *self.program.term(term) else {
             unreachable!("only sizes ask that")
         };
-        &self.program.sizes[size as usize]
+        size
     }
+}
 
-    fn span(&self, bindings: BindingsId, variable: Variable) -> Span {
-        let span = self.stacks.bindings.get(bindings, variable).expect("the closure has looked");
-        Span { start: span.start as Register, end: span.end as Register }
+fn size_term(question: Question) -> Option<TermId> {
+    if let Question::About { subject: Subject::Size(term), .. } = question {
+        Some(term)
+    } else {
+        None
     }
 }

@@ -2,12 +2,12 @@
 
 use super::Builder;
 use crate::cache::closure::{Closure, Wants};
-use crate::cache::continuation::{Place, Thread};
+use crate::cache::continuation::{DIFFERS, Place};
 use crate::cache::graph::{Branch, Deadline, Key, Kind, Link, MarkBlock, Obstacle, REFUSED, State};
 use crate::cache::lanes::Run;
 use crate::cache::question::{Outcome, Question};
 use crate::cache::successor::Successor;
-use crate::compile::{Element, Term};
+use crate::compile::{Element, Streaming, Term};
 use crate::grammar::ByteSet;
 
 const MAX_THREADS: usize = 1024;
@@ -37,7 +37,12 @@ impl<'m> Builder<'m> {
             id: self.states.len() as u32,
             goes_on: false,
             undecided: threads.iter().any(|thread| thread.history != 0),
+            takes_anything: false,
             skips: false,
+            releases_bytes: threads.iter().all(|it| {
+                it.stream_history == 0
+                    && self.program.notes(it.place.term).streaming == Streaming::Releases
+            }),
             depth: threads.iter().map(|thread| self.stacks.depth(thread.stack)).max().unwrap_or(0),
             deadlines: &[],
             plain_ending: None,
@@ -45,6 +50,7 @@ impl<'m> Builder<'m> {
             class_of: [REFUSED; 256],
             expected: ByteSet::EMPTY,
             flaw: None,
+            open_ends: Default::default(),
             rule: key.rule.or_else(|| self.rules_under_way(key).flatten().max()),
             key,
         };
@@ -69,6 +75,7 @@ impl<'m> Builder<'m> {
             return Err(Obstacle::TooManyValues);
         }
         let closure = Closure::of(&self.program, &mut self.stacks, state.key)?;
+        state.open_ends = closure.open_ends;
         if closure.first_wanting(Wants::Tail).is_some() {
             return Ok(Kind::Pop(self.arena.links(POP_BUCKETS)));
         }
@@ -76,7 +83,11 @@ impl<'m> Builder<'m> {
             return self.query(state.key, &closure, first).map(Kind::Ask);
         }
         self.classify_bytes(state, &closure)?;
-        let deadline = |&register| Deadline { register, target: Link::new() };
+        let deadline = |&register| Deadline {
+            register,
+            is_ahead: closure.ahead.contains(register),
+            target: Link::new(),
+        };
         state.deadlines = self.arena.keep_all(closure.deadlines.iter().map(deadline));
         state.ending = closure.first_wanting(Wants::End).map(|leaf| Branch {
             history: leaf.thread.history,
@@ -85,7 +96,8 @@ impl<'m> Builder<'m> {
         let is_plain = !state.undecided && !self.program.opens_in_tail;
         state.plain_ending =
             state.ending.filter(|_| is_plain).and_then(|it| MarkBlock::new(it.marks));
-        state.flaw = closure.flaw.filter(|_| !state.goes_on && state.ending.is_none());
+        state.flaw =
+            closure.flaw.filter(|_| closure.sets().next().is_none() && state.ending.is_none());
         Ok(Kind::Bytes)
     }
 
@@ -94,7 +106,8 @@ impl<'m> Builder<'m> {
         let mut classes: Vec<(Successor, ByteSet)> = Vec::new();
         for part in ByteSet::partition(closure.sets()) {
             let leaves = closure.taking(part.iter().next().unwrap_or_default());
-            let successor = Successor::of(closure, &mut self.stacks, leaves, state.undecided)?;
+            let successor =
+                Successor::of(&self.program, closure, &mut self.stacks, leaves, state.undecided)?;
             match classes.iter_mut().find(|class| class.0 == successor) {
                 Some(class) => class.1 |= part,
                 None if successor.threads.is_empty() => {}
@@ -115,18 +128,11 @@ impl<'m> Builder<'m> {
                 state.run = Some(self.run(*set));
             }
         }
-        if let [(only, ByteSet::ALL)] = &classes[..] {
-            state.skips = only.threads.iter().all(|thread| self.takes_anything(thread));
-        }
+        state.takes_anything = matches!(classes[..], [(_, ByteSet::ALL)]);
+        state.skips = state.takes_anything && state.run.is_some();
         state.transitions = self.arena.links(classes.len() + 1);
         state.goes_on = !classes.is_empty();
         Ok(())
-    }
-
-    /// Whether no byte before its deadline changes the thread.
-    fn takes_anything(&self, thread: &Thread) -> bool {
-        let term = self.program.term(thread.place.term);
-        matches!(term, Term::Counted { element: Element::Byte(ByteSet::ALL), .. })
     }
 
     fn run(&mut self, set: ByteSet) -> &'m Run {
@@ -135,17 +141,19 @@ impl<'m> Builder<'m> {
 
     /// The innermost unfinished rule of each thread. A state names the furthest from the start rule.
     pub(super) fn rules_under_way(&self, key: Key<'m>) -> impl Iterator<Item = Option<u32>> {
-        let is_counted_off = move |counter| {
-            let another = Question::Another { counter }.answer(key.answers);
-            another.is_some_and(|answer| answer.outcome == Outcome::No)
-                || Question::Reached { end: counter }.answer(key.answers).is_some()
+        let is_finished = move |place: Place| {
+            let answer =
+                |question: Question| question.answer(key.answers).map(|answer| answer.outcome);
+            place.counter.is_some_and(|counter| match self.program.term(place.term) {
+                Term::Counted { element: Element::Rule(_), .. } => {
+                    answer(Question::Another { counter }) == Some(Outcome::No)
+                }
+                Term::Until { .. } => false,
+                _ => answer(Question::Reached { end: counter }).is_some() && place.count != DIFFERS,
+            })
         };
         let of_place = move |place: Place| {
-            let rest = self
-                .program
-                .term(place.term)
-                .rest()
-                .filter(|_| place.counter.is_some_and(is_counted_off));
+            let rest = self.program.term(place.term).rest().filter(|_| is_finished(place));
             self.program.rule_under_way(rest.unwrap_or(place.term))
         };
         key.threads.iter().map(move |thread| self.stacks.places(thread).find_map(of_place))

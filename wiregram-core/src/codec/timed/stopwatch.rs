@@ -36,7 +36,7 @@ impl Awaited {
             Self::RestOfFrame => ("max_frame_time", "the frame took more than"),
             Self::RoomToWrite => ("max_write_time", "the write took more than"),
         };
-        tracing::debug!(limit = name, "deadline");
+        tracing::debug!(target: "wiregram::codec::timed::stopwatch", limit = name, "deadline");
         let error = Error::limit(name, 0, format!("{what} {allowed:?}"));
         io::Error::new(io::ErrorKind::TimedOut, error)
     }

@@ -1,12 +1,13 @@
 //! One random derivation, on a stack of its own.
 
+mod framing;
+
 use std::sync::Arc;
 
 use super::judge::Judge;
 use super::plan::Plan;
 use super::random::Random;
-use super::sizes::{self, Matches};
-use crate::grammar::expr::{SizeFormat, rule};
+use super::sizes::Matches;
 use crate::grammar::{Expr, Kind};
 use crate::resolve::{Node, NodeId};
 
@@ -16,7 +17,8 @@ pub(super) const MAX_STEPS: u64 = 1 << 24;
 const MAX_OPTIONAL_COST: u64 = 1 << 18;
 /// What planning for a closure or asking the engine is charged.
 const STEPS_FOR_A_DETOUR: u64 = 256;
-const TRIES_FOR_A_FILTER: u32 = 16;
+/// For a filter or a region.
+const TRIES: u32 = 16;
 
 #[derive(Clone)]
 struct Place {
@@ -75,6 +77,8 @@ pub(super) struct Attempt<'a> {
     output: Vec<u8>,
     tasks: Vec<Task>,
     matches: Matches,
+    /// The length that the output should have at the end of a region whose size is fixed.
+    fill_to: Option<usize>,
 }
 
 impl<'a> Attempt<'a> {
@@ -98,6 +102,7 @@ impl<'a> Attempt<'a> {
             output,
             tasks,
             matches,
+            fill_to: None,
         }
     }
 
@@ -160,15 +165,14 @@ impl<'a> Attempt<'a> {
             }
             Node::Reference(only) => self.push(place.at(only), 1),
             Node::Rule { body } if plan.is_context_free => self.push(place.at(body), 1),
-            Node::Rule { body } | Node::Filter { body, .. } | Node::Bind { first: body } => {
-                self.enter(place, body, 0)
-            }
-            Node::Counted { element } => {
-                let Kind::Counted { size, format, .. } = place.source().kind() else { return None };
-                let wanted = self.iterations(&place, element, Some(20));
-                let count = self.agree_on_size(size, *format, wanted)?;
-                self.push(place.chosen(element), count);
-            }
+            Node::Rule { body }
+            | Node::Region { body }
+            | Node::Filter { body, .. }
+            | Node::Bind { first: body } => self.enter(place, body, 0),
+            Node::Counted { element } => self.count(&place, element)?,
+            Node::Condition { body, .. } => self.condition(&place, body)?,
+            Node::Same => self.same(&place)?,
+            Node::Until { .. } => self.delimited(&place)?,
             Node::Deferred => self.continue_with(place.source().clone(), &place)?,
             Node::Unknown => return None,
         }
@@ -185,7 +189,7 @@ impl<'a> Attempt<'a> {
             (&Node::Filter { body, test, negated }, _) => {
                 *self.steps += (self.output.len() - start) as u64;
                 if self.judge.refuses(place.source(), &self.output[start..]) {
-                    (tries < TRIES_FOR_A_FILTER).then_some(())?;
+                    (tries < TRIES).then_some(())?;
                     *self.steps += STEPS_FOR_A_DETOUR;
                     self.output.truncate(start);
                     self.matches.truncate(matches);
@@ -194,6 +198,7 @@ impl<'a> Attempt<'a> {
                     self.enter(place, side, tries + 1);
                 }
             }
+            (&Node::Region { body }, _) => self.close_region(place, body, start, matches, tries)?,
             (_, Kind::Bind { then, .. }) => {
                 self.continue_with(then.0(&self.output[start..]), &place)?
             }
@@ -240,6 +245,11 @@ impl<'a> Attempt<'a> {
 
     /// How many iterations of `body` to add to the least, of at most `room`.
     fn iterations(&mut self, place: &Place, body: NodeId, room: Option<u64>) -> u64 {
+        if let Some(left) = self.fill_to.map(|end| end.saturating_sub(self.output.len()) as u64) {
+            let left = left.min(room.unwrap_or(left));
+            return [left, left.saturating_sub(1), self.random.below(left + 1), 0]
+                [self.random.below(4) as usize];
+        }
         let space = self.size.saturating_sub(self.output.len()) as u64;
         if space == 0 || !self.may_choose(place, body) {
             return 0;
@@ -252,31 +262,5 @@ impl<'a> Attempt<'a> {
                 .take_while(|_| self.random.chance(self.appetite))
                 .count() as u64,
         }
-    }
-
-    /// Makes the field that the rule `size` last matched say about `wanted`, and returns what it says.
-    fn agree_on_size(&mut self, size: &str, format: SizeFormat, wanted: u64) -> Option<u64> {
-        let (index, field, is_spent) = self.matches.take_size(size)?;
-        *self.steps += (self.matches.len() + self.tasks.len()) as u64 / 16;
-        let written = format.read(&self.output[field.clone()]);
-        let spellings = sizes::spellings(format, wanted, field.len()).filter(|_| !is_spent);
-        let mut allowed = spellings.filter(|(_, text)| !self.judge.refuses(&rule(size), text));
-        let Some((count, text)) = allowed.next() else {
-            return written.filter(|&count| count <= MAX_OPTIONAL_COST);
-        };
-        let end = field.start + text.len();
-        let moved = |offset: usize| {
-            if offset >= field.end { offset - field.end + end } else { offset.min(end) }
-        };
-        self.matches.move_offsets(index, field.start..end, moved);
-        for task in &mut self.tasks {
-            if let Task::Finish { start, matches, .. } = task
-                && *matches > index
-            {
-                *start = moved(*start);
-            }
-        }
-        self.output.splice(field, text);
-        Some(count)
     }
 }

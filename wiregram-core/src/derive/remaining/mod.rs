@@ -3,13 +3,15 @@
 //! Each context becomes the language that completes it: what its own threads still need, or a
 //! context that it waits for and then the rest. The root's is the derivative.
 
+mod variables;
+
 use hashbrown::{HashMap, HashSet};
 
-use super::Derivative;
 use super::bindings::Bindings;
 use super::state::{ContextId, Place, ROOT, Role, State};
-use crate::compile::{Callee, Element, Field, Program, Slots, Term};
-use crate::grammar::expr::{byte, choice, counted, nothing, rule, sequence};
+use super::{Derivative, Input};
+use crate::compile::{Callee, Rank, Term};
+use crate::grammar::expr::{byte, choice, nothing, rule, sequence};
 use crate::grammar::{Expr, Grammar, Kind};
 
 /// Parts nested deeper than this get a rule of their own.
@@ -24,7 +26,7 @@ enum Part {
 
 impl Derivative {
     /// New rules only, the first of which matches what may follow `input`.
-    pub(crate) fn remaining(&self, input: &[u8]) -> Grammar {
+    pub(crate) fn remaining(&self, input: &Input<'_>) -> Grammar {
         let mut state = self.state.clone();
         state.collect();
         let mut inside = vec![Vec::new(); state.contexts.len()];
@@ -66,7 +68,7 @@ type Inside = (Option<(ContextId, Role)>, Place);
 struct Writer<'a> {
     of: &'a Derivative,
     state: &'a State,
-    input: &'a [u8],
+    input: &'a Input<'a>,
     inside: Vec<Vec<Inside>>,
     bindings: Bindings,
     names: HashMap<Part, Expr>,
@@ -107,6 +109,15 @@ impl Writer<'_> {
             };
             match role {
                 Role::Resume => alternatives.push(join(vec![head, self.rest(place, depth + 1)])),
+                Role::Region => {
+                    let end =
+                        self.state.context(inner).surroundings.region_end().unwrap_or_default();
+                    let left = end - self.input.distance(self.state.position as usize);
+                    alternatives.push(join(vec![
+                        head.within((left as i64).into()),
+                        self.rest(place, depth + 1),
+                    ]));
+                }
                 Role::Bind => {
                     let program = self.state.programs.holding(&self.of.program, place.term);
                     let term = program.term(place.term).rest().unwrap_or(place.term);
@@ -139,17 +150,6 @@ impl Writer<'_> {
         }
     }
 
-    /// What is counted at `place`.
-    fn element(&mut self, program: &Program, place: Place, depth: u32) -> Expr {
-        match *program.term(place.term) {
-            Term::Counted { element: Element::Byte(set), .. } => byte(set),
-            Term::Counted { element: Element::Rule(callee), .. } => {
-                self.callee(callee, place, depth)
-            }
-            _ => nothing(),
-        }
-    }
-
     /// From `place` to the end of its rule.
     fn rest(&mut self, mut place: Place, depth: u32) -> Expr {
         let program = self.state.programs.holding(&self.of.program, place.term);
@@ -157,13 +157,21 @@ impl Writer<'_> {
         let mut is_first = depth == 0;
         loop {
             let (notes, mut term) = (program.notes(place.term), program.term(place.term));
-            if let Some((source, after)) = notes.origin.as_ref().filter(|_| place.count == 0) {
-                let named = source.walk().filter_map(Expr::named_rule);
-                let matched_anew = (named.filter_map(|name| program.variables.find(name)))
-                    .fold(Slots::NONE, |all, variable| all | Slots::matched(variable));
-                let bindings = self.bindings.keep(place.bindings, Slots::ALL - matched_anew);
-                parts.push(source.clone());
-                (place, is_first) = (Place { term: *after, bindings, ..place }, false);
+            if let Some(origin) =
+                notes.origin.as_ref().filter(|it| place.count == 0 && self.can_print(it, place))
+            {
+                let named =
+                    origin.source.walk().filter(|part| matches!(part.kind(), Kind::Rule { .. }));
+                let direct: Vec<_> = named
+                    .flat_map(Expr::named_rules)
+                    .filter_map(|name| program.variables.find(name))
+                    .collect();
+                for variable in origin.mentions.variables() {
+                    let rank = if direct.contains(&variable) { Rank::Direct } else { Rank::Lent };
+                    place.bindings = self.yet_to_come(place.bindings, variable, rank);
+                }
+                parts.push(origin.source.clone());
+                (place.term, is_first) = (origin.after, false);
                 continue;
             }
             let branches = matches!(term, Term::Choice(_));
@@ -185,25 +193,26 @@ impl Writer<'_> {
                     let body = self.callee(body, place, depth);
                     parts.push(Expr::new(Kind::Repeat { body, min, max }));
                 }
-                Term::Begin { variable, .. } => {
-                    let others = Slots::ALL - Slots::matched(variable);
-                    place.bindings = self.bindings.keep(place.bindings, others);
+                Term::End { variable, rank, .. } => {
+                    place.bindings = self.yet_to_come(place.bindings, variable, rank)
                 }
                 Term::Size { size, rest } => {
-                    let Field { variable, format } = program.sizes[size as usize].field;
-                    let span = self.bindings.get(place.bindings, variable);
-                    let text = span
-                        .and_then(|span| self.input.get(span.start as usize..span.end as usize));
                     term = program.term(rest);
-                    let element = self.element(program, Place { term: rest, ..place }, depth);
-                    parts.push(match text.and_then(|text| format.read(text)) {
-                        Some(count) => element.times(count),
-                        None => counted(program.variables.name(variable), format, element),
-                    });
+                    parts.push(self.measured(
+                        program,
+                        &program.sizes[size as usize],
+                        Place { term: rest, ..place },
+                        depth,
+                    ));
                 }
                 Term::Counted { .. } => {
                     parts.push(self.element(program, place, depth).times(place.count))
                 }
+                Term::Guard { variable, pattern, holds, .. } => {
+                    parts.push(self.guard(program, place, variable, pattern, holds))
+                }
+                Term::Same { variable, .. } => parts.push(self.same(program, place, variable)),
+                Term::Until { delimiter, .. } => parts.push(self.until(program, place, delimiter)),
                 Term::Filter(filter) => {
                     let (body, test) = (
                         self.callee(filter.body, place, depth),
@@ -222,7 +231,10 @@ impl Writer<'_> {
                 | Term::Mark { .. }
                 | Term::Iterate { .. }
                 | Term::Progressed { .. }
-                | Term::End { .. }
+                | Term::Begin { .. }
+                | Term::Forget { .. }
+                | Term::Region { .. }
+                | Term::Filled { .. }
                 | Term::Spend { .. } => {}
             }
             let Some(rest) = term.rest() else { return join(parts) };

@@ -1,16 +1,18 @@
 //! Writes each node as terms, given the term that follows it.
 
+mod framing;
+
 use std::sync::Arc;
 
 use hashbrown::{HashMap, HashSet};
 
-use super::facts::Facts;
+use super::facts::{Facts, Flow};
 use super::program::Notes;
 use super::{
-    Callee, Element, Field, Filter, Program, Rank, Size, SizeId, Slots, Tag, Term, TermId, Unit,
-    Vocabulary, regular,
+    Callee, Filter, Origin, Program, Rank, Size, SizeId, Slots, Tag, Term, TermId, Vocabulary,
+    regular,
 };
-use crate::grammar::{ByteSet, GrammarError, Kind};
+use crate::grammar::{ByteSet, Expr, GrammarError, Kind};
 use crate::resolve::{Node, NodeId, Resolved};
 
 const MAX_TERMS: usize = 2_000_000;
@@ -29,13 +31,16 @@ struct Scope {
     uses: Slots,
     /// Whether everything must be written out, with no call and no counter.
     flat: bool,
+    /// Whether nothing is captured, as inside a streamed rule.
+    muted: bool,
 }
 
+/// Gives the entries of the streamed rules too.
 pub(super) fn lower(
     vocabulary: &Arc<Vocabulary>,
     resolved: &Resolved,
     facts: &Facts,
-) -> Result<Program, GrammarError> {
+) -> Result<(Program, Vec<TermId>), GrammarError> {
     let program = Program {
         vocabulary: vocabulary.clone(),
         first_id: 0,
@@ -44,7 +49,10 @@ pub(super) fn lower(
         roots: Vec::new(),
         labels: facts.labels.clone(),
         variables: facts.variables.clone(),
+        given: facts.variables.among(&vocabulary.given),
         sizes: Vec::new(),
+        delimiters: Vec::new(),
+        has_regions: resolved.nodes.iter().any(|node| matches!(node, Node::Region { .. })),
         opens_in_tail: false,
         grows: false,
         may_cycle: false,
@@ -59,51 +67,57 @@ pub(super) fn lower(
         unwritten: Vec::new(),
         irregular: HashSet::new(),
         allowance: regular::TOTAL_BUDGET,
-        unbound: resolved.roots.iter().fold(Slots::NONE, |all, &root| all | facts.flow[root].needs),
+        patterns: Vec::new(),
+        streamed: Vec::new(),
+        fault: None,
     };
     for &root in &resolved.roots {
         let rule = match resolved.nodes[root] {
             Node::Reference(rule) => facts.label[rule],
             _ => None,
         };
-        let scope = Scope { rule: rule.unwrap_or(0), uses: facts.flow[root].uses, flat: false };
+        let scope = Scope {
+            rule: rule.unwrap_or(0),
+            uses: facts.flow[root].uses,
+            flat: false,
+            muted: false,
+        };
         let callee = lowering.callable(root, scope);
         lowering.program.roots.push(callee);
     }
-    while let Some((rule, callee)) = lowering.unwritten.pop() {
-        let uses = facts.flow[rule].uses;
-        let scope = Scope { rule: facts.label[rule].unwrap_or(0), uses, flat: false };
-        let mut end = callee.done;
-        if uses.meets(callee.hands_back) {
-            end = lowering.push(Term::Spend { slots: uses, rest: end }, scope);
-        }
-        let body = lowering.node(rule, end, scope);
-        lowering.program.terms[callee.entry as usize] = Term::Choice([body].into());
+    while let Some((rule, muted, callee)) = lowering.unwritten.pop() {
+        lowering.write_rule(rule, muted, callee);
     }
-    if lowering.program.terms.len() > MAX_TERMS {
+    let Lowering { mut program, patterns, streamed, fault, .. } = lowering;
+    if program.terms.len() > MAX_TERMS {
         return Err(GrammarError::new(
             format!("the grammar is too large: over {MAX_TERMS} terms"),
             None,
         ));
     }
-    Ok(lowering.program)
+    program.roots.extend(patterns.into_iter().map(|(_, callee)| callee));
+    fault.map_or(Ok((program, streamed)), Err)
 }
 
 struct Lowering<'a> {
     resolved: &'a Resolved,
     facts: &'a Facts,
     program: Program,
-    entries: HashMap<NodeId, Callee>,
+    /// By rule, and whether it is muted.
+    entries: HashMap<(NodeId, bool), Callee>,
     /// Rules that jump to each other share their end. By component of the tail recursion.
-    dones: HashMap<u32, TermId>,
+    dones: HashMap<(u32, bool), TermId>,
     size_ids: HashMap<Size, SizeId>,
-    unwritten: Vec<(NodeId, Callee)>,
+    unwritten: Vec<(NodeId, bool, Callee)>,
     /// Filters that proved too large to multiply out.
     irregular: HashSet<NodeId>,
     /// What multiplying out may still cost.
     allowance: usize,
-    /// Variables that may be read with no direct match. Only for these do sub-rules matter.
-    unbound: Slots,
+    /// Each by its node, or by the rule that this refers to.
+    patterns: Vec<(NodeId, Callee)>,
+    /// The entries of the streamed rules.
+    streamed: Vec<TermId>,
+    fault: Option<GrammarError>,
 }
 
 impl Lowering<'_> {
@@ -113,24 +127,51 @@ impl Lowering<'_> {
         self.program.terms.len() as TermId - 1
     }
 
+    fn write_rule(&mut self, rule: NodeId, muted: bool, callee: Callee) {
+        let flow = self.facts.flow[rule];
+        let scope = Scope {
+            rule: self.facts.label[rule].unwrap_or(0),
+            uses: flow.uses,
+            flat: false,
+            muted,
+        };
+        let own = flow.uses & callee.hands_back;
+        let mut rest = callee.done;
+        if !own.is_empty() {
+            rest = self.push(Term::Spend { slots: own, rest }, scope);
+        }
+        rest = self.node(rule, rest, scope);
+        if !own.is_empty() {
+            rest = self.push(Term::Forget { slots: own, rest }, scope);
+        }
+        self.program.terms[callee.entry as usize] = Term::Choice([rest].into());
+    }
+
+    /// The set, if the node is no more than one.
+    fn plain_set(&self, id: NodeId, scope: Scope) -> Option<ByteSet> {
+        let is_unseen = scope.muted && self.facts.flow[id].mentions.is_empty();
+        self.facts.shape[id].set.filter(|_| is_unseen || self.facts.shape[id].is_plain_set)
+    }
+
     fn node(&mut self, id: NodeId, rest: TermId, scope: Scope) -> TermId {
         let first_new = self.program.terms.len();
         if first_new > MAX_TERMS {
             return rest;
         }
         let term = self.head(id, rest, scope);
-        let (flow, notes) = (self.facts.flow[id], &mut self.program.notes[term as usize]);
-        // A source that depends on sizes already read would print without their values.
-        let printable =
-            flow.needs.is_empty() && !matches!(self.resolved.nodes[id], Node::Rule { .. });
-        if term as usize >= first_new && printable {
-            notes.origin = Some((self.resolved.sources[id].clone(), rest));
+        if term as usize >= first_new && !matches!(self.resolved.nodes[id], Node::Rule { .. }) {
+            self.note_origin(term, id, self.resolved.sources[id].clone(), rest);
         }
         term
     }
 
+    fn note_origin(&mut self, term: TermId, id: NodeId, source: Expr, after: TermId) {
+        let Flow { needs, mentions, .. } = self.facts.flow[id];
+        self.program.notes[term as usize].origin = Some(Origin { source, after, needs, mentions });
+    }
+
     fn head(&mut self, id: NodeId, rest: TermId, scope: Scope) -> TermId {
-        if let Some(set) = self.facts.shape[id].plain_set() {
+        if let Some(set) = self.plain_set(id, scope) {
             return self.push(Term::Byte { set, rest }, scope);
         }
         let term = match self.resolved.nodes[id] {
@@ -160,14 +201,11 @@ impl Lowering<'_> {
                 let label = self.facts.label[id].filter(|_| !self.facts.shape[id].is_spacing);
                 return self.node(body, rest, Scope { rule: label.unwrap_or(scope.rule), ..scope });
             }
-            Node::Counted { element } => {
-                let (element, unit) = match self.facts.shape[element].plain_set() {
-                    Some(set) => (Element::Byte(set), Unit::Bytes),
-                    None => (Element::Rule(self.callable(element, scope)), Unit::Elements),
-                };
-                let rest = self.push(Term::Counted { element, rest }, scope);
-                Term::Size { size: self.size(id, unit), rest }
-            }
+            Node::Counted { element } => self.counted(id, element, rest, scope),
+            Node::Region { body } => self.region(id, body, rest, scope),
+            Node::Condition { body, pattern } => self.condition(id, body, pattern, rest, scope),
+            Node::Same => Term::Same { variable: self.variable_of(id), rest },
+            Node::Until { delimiter } => self.until(delimiter, rest),
             Node::Filter { body, test, negated } => {
                 return self.filter(id, body, test, negated, rest, scope);
             }
@@ -192,7 +230,7 @@ impl Lowering<'_> {
         let mut alternatives: Vec<TermId> = Vec::new();
         let mut gathered: Option<ByteSet> = None;
         for &part in parts {
-            let set = self.facts.shape[part].plain_set();
+            let set = self.plain_set(part, scope);
             match (gathered.zip(set), alternatives.last()) {
                 (Some((earlier, set)), Some(&last)) if (earlier & set).is_empty() => {
                     gathered = Some(earlier | set);
@@ -231,8 +269,7 @@ impl Lowering<'_> {
                 let head = self.push(Term::nothing(), scope);
                 let iteration = self.iteration(body, head, scope);
                 self.program.terms[head as usize] = Term::Choice([iteration, rest].into());
-                self.program.notes[head as usize].origin = (self.facts.flow[body].needs.is_empty())
-                    .then(|| (self.resolved.sources[body].clone().star(), rest));
+                self.note_origin(head, body, self.resolved.sources[body].clone().star(), rest);
                 // The last mandatory iteration can be the loop's own body.
                 if min > 0 && !nullable { (iteration, min - 1) } else { (head, min) }
             }
@@ -266,8 +303,10 @@ impl Lowering<'_> {
     }
 
     fn reference(&mut self, id: NodeId, rule: NodeId, mut rest: TermId, scope: Scope) -> TermId {
-        let (facts, capture) = (self.facts, self.facts.capture[id]);
-        if facts.tail_recursion.cyclic[id] {
+        let (facts, capture) = (self.facts, self.facts.capture[id].filter(|_| !scope.muted));
+        let is_streamed =
+            capture.is_some_and(|it| self.program.vocabulary.is_streamed(it as usize));
+        if facts.tail_recursion.cyclic[id] && !is_streamed {
             // Nothing is left to come back for, so the call is a jump.
             let entry = self.rule(rule, scope).entry;
             let Some(capture) = capture else {
@@ -276,12 +315,14 @@ impl Lowering<'_> {
             self.program.opens_in_tail = true;
             return self.push(Term::Mark { tag: Tag::open_in_tail(capture), rest: entry }, scope);
         }
-        let may_open_in_tail =
-            facts.tail_recursion.cyclic[rule] && !self.program.vocabulary.captures.is_empty();
+        let may_open_in_tail = facts.tail_recursion.cyclic[rule]
+            && !scope.muted
+            && !is_streamed
+            && !self.program.vocabulary.captures.is_empty();
         self.program.opens_in_tail |= may_open_in_tail;
         let capture = capture.or(may_open_in_tail.then_some(Tag::HIDDEN));
         let rank = if facts.writes[id].meets(scope.uses) { Rank::Direct } else { Rank::Lent };
-        let variable = (facts.writes[id] & (scope.uses | self.unbound)).variable();
+        let variable = (facts.writes[id] & (scope.uses | facts.unbound)).variable();
 
         if let Some(variable) = variable {
             rest = self.push(Term::End { variable, rank, rest }, scope);
@@ -290,11 +331,13 @@ impl Lowering<'_> {
             rest = self.push(Term::Mark { tag: Tag::close(capture), rest }, scope);
         }
         let (flow, shape) = (facts.flow[rule], facts.shape[rule]);
-        let wanted_inline = scope.flat || shape.weight <= INLINE_WEIGHT;
+        let wanted_inline = (scope.flat || shape.weight <= INLINE_WEIGHT) && !is_streamed;
         rest = if wanted_inline && shape.height <= MAX_HEIGHT && flow.uses.is_empty() {
             self.node(rule, rest, Scope { uses: Slots::NONE, ..scope })
         } else {
+            let scope = Scope { muted: scope.muted || is_streamed, ..scope };
             let callee = Callee { nests: facts.recursion.cyclic[id], ..self.rule(rule, scope) };
+            self.streamed.extend(is_streamed.then_some(callee.entry));
             self.push(Term::Call { callee, rest }, scope)
         };
         if let Some(capture) = capture {
@@ -305,17 +348,17 @@ impl Lowering<'_> {
 
     /// A rule to call. Its body is written later, so that chains of rules do not recurse here.
     fn rule(&mut self, rule: NodeId, scope: Scope) -> Callee {
-        if let Some(&callee) = self.entries.get(&rule) {
+        if let Some(&callee) = self.entries.get(&(rule, scope.muted)) {
             return callee;
         }
-        let component = self.facts.tail_recursion.component[rule];
+        let component = (self.facts.tail_recursion.component[rule], scope.muted);
         let done =
             self.dones.get(&component).copied().unwrap_or_else(|| self.push(Term::Done, scope));
         let entry = self.push(Term::nothing(), scope);
         let callee = self.callee(rule, entry, done);
         self.dones.insert(component, done);
-        self.entries.insert(rule, callee);
-        self.unwritten.push((rule, callee));
+        self.entries.insert((rule, scope.muted), callee);
+        self.unwritten.push((rule, scope.muted, callee));
         callee
     }
 
@@ -330,21 +373,8 @@ impl Lowering<'_> {
         let flow = self.facts.flow[id];
         // Part of a rule matches variables for the whole of it.
         let is_rule = matches!(self.resolved.nodes[id], Node::Rule { .. });
-        let hands_back = flow.mentions & if is_rule { self.unbound } else { Slots::ALL };
+        let hands_back = flow.mentions & if is_rule { self.facts.unbound } else { Slots::ALL };
         Callee { entry, done, nests: false, takes: flow.needs, hands_back }
-    }
-
-    /// Equal sizes get one id, so that the cache works each out once.
-    fn size(&mut self, id: NodeId, unit: Unit) -> SizeId {
-        let Kind::Counted { ref size, format, .. } = *self.resolved.sources[id].kind() else {
-            unreachable!("a node has the kind of its source")
-        };
-        let variable = self.facts.variables.find(size).expect("every size is a variable");
-        let size = Size { field: Field { variable, format }, unit };
-        *self.size_ids.entry(size).or_insert_with_key(|size| {
-            self.program.sizes.push(size.clone());
-            self.program.sizes.len() as SizeId - 1
-        })
     }
 
     fn filter(
