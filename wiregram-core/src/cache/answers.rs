@@ -61,8 +61,10 @@ impl<'a, 'm> SlowPath<'a, 'm> {
     /// Gives the distance at which the bytes end, or how many elements there are.
     #[inline(always)]
     fn size(&mut self, size: &SizeWork<'m>) -> Move<Answer> {
-        let values =
-            size.fields.iter().map(|&(text, format, factor)| (self.number(text, format), factor));
+        let values = size.fields.iter().map(
+            #[inline(always)]
+            |&(text, format, factor)| (self.number(text, format), factor),
+        );
         let mut length = match sizes::total(size.constant, values) {
             Ok(length) => length,
             Err(flaw) => return Ok((Outcome::Flawed(flaw), 0)),
@@ -86,7 +88,7 @@ impl<'a, 'm> SlowPath<'a, 'm> {
     fn number(&mut self, operand: Operand, format: SizeFormat) -> Option<u64> {
         let text = self.text(operand)?;
         if text.bytes.len() <= SHORT {
-            format.read(text.bytes)
+            format.read_short(text.bytes).or_else(|| format.read(text.bytes))
         } else {
             self.long_number(text, format)
         }

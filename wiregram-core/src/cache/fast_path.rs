@@ -1,9 +1,10 @@
-//! The hot loop and nothing else, which is all that most calls need. It is kept apart from the slow
+//! The shortcuts and nothing else, which is all that most calls need. It is kept apart from the slow
 //! path so that a short frame, or one byte, pays for no more than it uses.
 
 use super::cursor::Cursor;
 use super::lanes::{Lanes, Portable, WithLanes};
 use super::machine::Machine;
+use super::shortcuts::Window;
 use crate::derive::Bounds;
 
 /// So few new bytes are not worth loading vectors for.
@@ -26,44 +27,67 @@ impl Cursor {
         machine: &Machine<'_>,
         input: &[u8],
         whole: bool,
+        pauses: bool,
         bounds: &Bounds,
     ) -> Verdict {
         let is_few = input.len() <= self.position + FEW_BYTES;
-        let mut path = FastPath { cursor: self, machine, input, whole, bounds };
-        if is_few { path.bytewise() } else { machine.width.run(&mut path) }
+        if is_few || !machine.uses_memory {
+            let mut path =
+                FastPath::<false> { cursor: self, machine, input, whole, pauses, bounds };
+            if is_few { path.bytewise() } else { machine.width.run(&mut path) }
+        } else {
+            machine.width.run(&mut FastPath::<true> {
+                cursor: self,
+                machine,
+                input,
+                whole,
+                pauses,
+                bounds,
+            })
+        }
     }
 }
 
-struct FastPath<'a, 'm> {
+struct FastPath<'a, 'm, const SHORTCUTS: bool> {
     cursor: &'a mut Cursor,
     machine: &'a Machine<'m>,
     input: &'a [u8],
     whole: bool,
+    pauses: bool,
     bounds: &'a Bounds,
 }
 
-impl FastPath<'_, '_> {
+impl FastPath<'_, '_, false> {
     #[inline(never)]
     fn bytewise(&mut self) -> Verdict {
         self.run(Portable::<false>)
     }
 }
 
-impl WithLanes for FastPath<'_, '_> {
+impl<const SHORTCUTS: bool> WithLanes for FastPath<'_, '_, SHORTCUTS> {
     type Output = Verdict;
 
     #[inline(always)]
     fn run<L: Lanes>(&mut self, lanes: L) -> Verdict {
-        let state = self.cursor.current(self.machine).filter(|state| state.deadlines.is_empty());
-        let Some(state) = state else { return Verdict::Unfinished };
-        let allowed = &self.input[..self.input.len().min(self.bounds.frame as usize)];
-        let state = self.cursor.hot_loop(lanes, state, allowed, 0, self.bounds);
+        let Some(state) = self.cursor.current(self.machine) else { return Verdict::Unfinished };
+        let bytes = &self.input[..self.input.len().min(self.bounds.frame as usize)];
+        let state = self.cursor.run::<L, SHORTCUTS>(
+            lanes,
+            state,
+            Window { bytes, origin: 0, streamed: 0, pauses: self.pauses },
+            self.bounds,
+        );
         let cursor = &mut *self.cursor;
         cursor.state = Some(state.id);
         let is_at_end = cursor.position == self.input.len();
         let is_over = if self.whole { is_at_end } else { !state.goes_on && cursor.position > 0 };
         match &state.plain_ending {
-            _ if cursor.is_complete || !cursor.fits_in_memory(self.bounds) => Verdict::Unfinished,
+            _ if cursor.is_complete
+                || !state.deadlines.is_empty()
+                || !cursor.fits_in_memory(self.bounds) =>
+            {
+                Verdict::Unfinished
+            }
             Some(last)
                 if is_over && last.write(&mut cursor.marks, cursor.written, cursor.position) =>
             {

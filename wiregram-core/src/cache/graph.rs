@@ -59,8 +59,9 @@ pub(super) struct State<'m> {
     pub(super) goes_on: bool,
     /// Whether the threads have more than one history.
     pub(super) undecided: bool,
-    /// Whether all bytes are in one class, and whether they lead silently back here.
-    pub(super) takes_anything: bool,
+    /// Whether it has a deadline, and only one class of bytes until then.
+    pub(super) has_one_class: bool,
+    /// Whether every byte leads silently back here.
     pub(super) skips: bool,
     /// Whether all threads are inside one match of a streamed rule, and need none of its bytes.
     pub(super) releases_bytes: bool,
@@ -118,6 +119,8 @@ pub(super) struct Pop<'m> {
     pub(super) tail: StackId,
     /// Of moving the threads to the hole first.
     pub(super) effects: Option<Effects<'m>>,
+    /// Their marks, if writing those is all that there is to do.
+    pub(super) plain: Option<MarkBlock>,
     /// Where the registers that were pushed with the tail go.
     pub(super) restored: &'m [Register],
     pub(super) target: &'m State<'m>,
@@ -144,12 +147,25 @@ pub(super) enum Work<'m> {
 }
 
 pub(super) struct SizeWork<'m> {
+    pub(super) plain: Option<PlainSize<'m>>,
     /// Each with its factor.
     pub(super) fields: &'m [(Operand, SizeFormat, i64)],
     pub(super) constant: i64,
     pub(super) extent: Extent,
     pub(super) region: Option<Register>,
     pub(super) terms: &'m [TermId],
+}
+
+/// A size that is one field and a constant, laid out for speed.
+pub(super) struct PlainSize<'m> {
+    /// The marks at the first of its bytes and the state after the last, if any bytes lead there.
+    pub(super) skip: OnceLock<Option<(MarkBlock, &'m State<'m>)>>,
+    pub(super) field: (Register, Register),
+    pub(super) format: SizeFormat,
+    pub(super) constant: i64,
+    pub(super) region: Option<Register>,
+    pub(super) counts_elements: bool,
+    pub(super) may_pause: bool,
 }
 
 /// A variable, and the registers of its start and its end if it has been matched.
@@ -190,6 +206,8 @@ pub(super) struct Transition<'m> {
     pub(super) short_traces_left: AtomicU8,
     /// The marks, if writing them is all that there is to do.
     pub(super) plain: Option<MarkBlock>,
+    /// The same, if there are operations too.
+    pub(super) fused: Option<MarkBlock>,
     pub(super) effects: Effects<'m>,
 }
 
@@ -219,6 +237,12 @@ pub(super) struct Effects<'m> {
 }
 
 impl Effects<'_> {
+    /// The marks, if there is nothing else to do but the operations.
+    pub(super) fn mark_block(&self) -> Option<MarkBlock> {
+        MarkBlock::new(self.marks)
+            .filter(|_| self.may_fuse() && self.resolves.is_none() && self.fork.is_none())
+    }
+
     /// Whether the hot loop can do all of it, as part of a stride.
     pub(super) fn may_fuse(&self) -> bool {
         !self.passes_ending && !self.ends_piece && !self.marks_stream
@@ -242,7 +266,25 @@ pub(super) struct Stride<'m> {
     pub(super) next: Link<'m, Stride<'m>>,
 }
 
-impl State<'_> {
+impl<'m> State<'m> {
+    #[inline(always)]
+    pub(super) fn only_transition(&self) -> Option<&'m Transition<'m>> {
+        self.transitions.get(usize::from(REFUSED + 1))?.get()
+    }
+
+    /// The first link of the list that holds any pop of `tail`.
+    #[inline(always)]
+    pub(super) fn pops(&self, tail: StackId) -> Option<&'m Link<'m, Pop<'m>>> {
+        let Kind::Pop(buckets) = self.kind else { return None };
+        buckets.get(tail as usize & (buckets.len() - 1))
+    }
+
+    #[inline(always)]
+    pub(super) fn known_pop(&self, tail: StackId) -> Option<&'m Pop<'m>> {
+        std::iter::successors(self.pops(tail)?.get(), |pop| pop.next.get())
+            .find(|pop| pop.tail == tail)
+    }
+
     pub(super) fn class(&self, class: u8) -> ByteSet {
         (0..=255).filter(|&byte| self.class_of[usize::from(byte)] == class).collect()
     }

@@ -8,9 +8,9 @@
 
 use once_cell::race::OnceRef;
 
-use super::cursor::Cursor;
-use super::graph::{MARKS_AT_ONCE, MarkBlock, State, Stride};
+use super::graph::{Kind, MARKS_AT_ONCE, MarkBlock, State, Stride};
 use super::lanes::{BLOCK, Lanes, WINDOW};
+use super::memory::{Memory, Operations};
 use crate::compile::Mark;
 use crate::derive::Bounds;
 
@@ -22,55 +22,106 @@ struct Step<'m> {
 }
 
 /// The parts of a cursor that the loop changes, where the processor can keep them at hand.
-struct Locals<'a, 'm> {
-    state: &'m State<'m>,
+pub(super) struct Locals<'a, 'm> {
+    pub(super) state: &'m State<'m>,
     /// The position is their sum. Only the offset depends on the input.
     origin: usize,
     base: usize,
     offset: usize,
     marks: &'a mut [Mark],
-    written: usize,
-}
-
-impl Cursor {
-    /// Goes as far as it can from `state`, and gives the state there. `input` begins at the position `origin`.
-    #[inline(always)]
-    pub(super) fn hot_loop<'m, L: Lanes>(
-        &mut self,
-        lanes: L,
-        state: &'m State<'m>,
-        input: &[u8],
-        origin: usize,
-        bounds: &Bounds,
-    ) -> &'m State<'m> {
-        let (base, written) = (self.position - origin, self.written);
-        let mut locals = Locals { state, origin, base, offset: 0, marks: &mut self.marks, written };
-        // Operations are applied out here, so that the loops inside hold no call and spill nothing.
-        while let Some(stride) = locals.run(lanes, input)
-            && let Some(operations) = stride.operations
-            && stride.marks.write(locals.marks, locals.written, locals.position())
-            && self.memory.apply(operations, locals.position(), bounds.depth)
-        {
-            locals.advance(&stride.step());
-        }
-        (self.position, self.written) = (locals.position(), locals.written);
-        locals.state
-    }
+    pub(super) written: usize,
 }
 
 /// Why there is no step: the stride that fits has operations, or `None` if nothing fits.
 type Exit<'m> = Option<&'m Stride<'m>>;
 
-impl<'m> Locals<'_, 'm> {
+impl<'a, 'm> Locals<'a, 'm> {
+    /// The input begins at the position `origin`.
     #[inline(always)]
-    fn position(&self) -> usize {
+    pub(super) fn new(
+        state: &'m State<'m>,
+        origin: usize,
+        position: usize,
+        marks: &'a mut [Mark],
+        written: usize,
+    ) -> Self {
+        Self { state, origin, base: position - origin, offset: 0, marks, written }
+    }
+
+    #[inline(always)]
+    pub(super) fn position(&self) -> usize {
         self.origin + self.index()
     }
 
     /// Of the next byte, in the input.
     #[inline(always)]
-    fn index(&self) -> usize {
+    pub(super) fn index(&self) -> usize {
         self.base + self.offset
+    }
+
+    #[inline(always)]
+    fn skip_to(&mut self, index: usize) {
+        (self.base, self.offset) = (index, 0);
+    }
+
+    /// Goes as far as it can. Returns true if it stopped early, at a state that takes no byte.
+    #[inline(always)]
+    pub(super) fn run_with_operations<L: Lanes>(
+        &mut self,
+        lanes: L,
+        input: &[u8],
+        memory: &mut Memory,
+        bounds: &Bounds,
+    ) -> bool {
+        self.skip_to(self.index());
+        // Operations are applied out here, so that the loops inside hold no call and spill nothing.
+        while let Some(stride) = self.run(lanes, input)
+            && let Some(operations) = stride.operations
+            && self.take(
+                &stride.marks,
+                operations,
+                stride.length.into(),
+                stride.target,
+                memory,
+                bounds,
+            )
+        {
+            if !matches!(self.state.kind, Kind::Bytes) {
+                return true;
+            }
+        }
+        false
+    }
+
+    /// Whether there was room for the marks, and for the nesting.
+    #[inline(always)]
+    pub(super) fn take(
+        &mut self,
+        marks: &'m MarkBlock,
+        operations: &Operations<'_>,
+        length: usize,
+        target: &'m State<'m>,
+        memory: &mut Memory,
+        bounds: &Bounds,
+    ) -> bool {
+        let position = self.position();
+        let is_done = marks.write(self.marks, self.written, position)
+            && memory.apply(operations, position, bounds.depth);
+        is_done.then(|| self.advance(&Step { marks, length, target })).is_some()
+    }
+
+    #[inline(always)]
+    pub(super) fn take_plain(
+        &mut self,
+        marks: &'m MarkBlock,
+        length: usize,
+        target: &'m State<'m>,
+    ) -> bool {
+        let position = self.position();
+        marks
+            .write(self.marks, self.written, position)
+            .then(|| self.advance(&Step { marks, length, target }))
+            .is_some()
     }
 
     #[inline(always)]

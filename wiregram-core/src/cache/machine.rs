@@ -8,7 +8,7 @@ use once_cell::race::OnceRef;
 
 use super::builder::Builder;
 use super::continuation::{StackId, Thread};
-use super::graph::{Branch, Deadline, Key, Kind, Pop, Query, State, Transition};
+use super::graph::{Branch, Deadline, Key, Pop, Query, State, Transition};
 use super::lanes::Width;
 use super::question::{Outcome, Question};
 use crate::compile::Program;
@@ -27,6 +27,10 @@ impl Generation {
         Self::new(Herd::new(), |arena| Machine {
             program: program.clone(),
             width: Width::best(),
+            uses_memory: program
+                .terms
+                .iter()
+                .any(|term| term.needs_context() || term.callees().any(|it| it.nests)),
             starts: program.roots.iter().map(|_| OnceRef::new()).collect(),
             states: boxcar::Vec::new(),
             forks: boxcar::Vec::new(),
@@ -45,6 +49,8 @@ impl Generation {
 pub(crate) struct Machine<'m> {
     pub(super) program: Arc<Program>,
     pub(super) width: Width,
+    /// Whether any state can ask a question or pop a tail.
+    pub(super) uses_memory: bool,
     starts: Box<[OnceRef<'m, State<'m>>]>,
     /// By id, since a connection cannot hold references.
     pub(super) states: boxcar::Vec<&'m State<'m>>,
@@ -124,8 +130,7 @@ impl<'m> Machine<'m> {
 
     #[inline]
     pub(super) fn pop(&self, onto: &'m State<'m>, tail: StackId) -> Option<&'m Pop<'m>> {
-        let Kind::Pop(buckets) = onto.kind else { return None };
-        let mut slot = &buckets[tail as usize & (buckets.len() - 1)];
+        let mut slot = onto.pops(tail)?;
         loop {
             let pop = slot.get().or_else(|| self.fill(slot, |builder| builder.pop(onto, tail)))?;
             if pop.tail == tail {

@@ -9,7 +9,7 @@
 //! | --- | --- |
 //! | see what a state is made of | `continuation`, `registers`, `question`, then `graph` |
 //! | make one | `closure` finds where its next byte can go, `successor` what that leaves, and `builder` interns both; `machine` holds the lock |
-//! | run a frame | a `cursor`, with its `memory` and `forks`, goes through the `hot_loop`. The `fast_path` runs that once, and the `slow_path` does all that it leaves, with `answers`, `ending` and `streaming` |
+//! | run a frame | a `cursor`, with its `memory` and `forks`, goes through the `hot_loop` and the `shortcuts` around it. The `fast_path` runs those once, and the `slow_path` does all that they leave, with `answers`, `ending` and `streaming` |
 //! | take many bytes at once | `stride` fuses transitions, and `lanes` tests them with vector instructions |
 //!
 //! What has no small state (left recursion, binds, very many alternatives) leaves the cache, and
@@ -32,6 +32,7 @@ mod machine;
 mod memory;
 mod question;
 mod registers;
+mod shortcuts;
 mod slow_path;
 mod streaming;
 mod stride;
@@ -107,6 +108,7 @@ impl Cache {
         cursor: &mut Cursor,
         input: &[u8],
         whole: bool,
+        pauses: bool,
         bounds: &Bounds,
     ) -> Verdict {
         if cursor.epoch != FIRST {
@@ -114,7 +116,7 @@ impl Cache {
         }
         self.first.with_dependent(
             #[inline(always)]
-            |_, machine| cursor.fast_path(machine, input, whole, bounds),
+            |_, machine| cursor.fast_path(machine, input, whole, pauses, bounds),
         )
     }
 

@@ -1,10 +1,11 @@
-//! Runs the hot loop, and takes every step that it leaves: missing transitions, forks, pops,
-//! questions and deadlines.
+//! Runs the shortcuts, and takes every step that they leave: missing links, forks, pieces of streamed
+//! rules, and the harder questions.
 
 use super::cursor::Cursor;
 use super::graph::{Kind, MARKS_AT_ONCE, REFUSED, State, Transition};
 use super::lanes::{Lanes, WithLanes};
 use super::machine::Machine;
+use super::shortcuts::Window;
 use super::stride;
 use crate::derive::{Bounds, Exceeded, FlawKind, Input, Scratch, Stop};
 
@@ -46,14 +47,24 @@ impl WithLanes for SlowPath<'_, '_> {
     fn run<L: Lanes>(&mut self, lanes: L) -> Option<Stop> {
         let mut state = self.cursor.current(self.machine)?;
         let stop = loop {
-            let moved = match state.kind {
-                Kind::Bytes => self.take_bytes(lanes, &mut state),
-                Kind::Pop(_) => self.pop(state).map(|next| state = next),
-                Kind::Ask(query) => self.answer(state, query).map(|next| state = next),
+            let (window, first) = (self.window(state), self.cursor.position);
+            state = self.cursor.run::<L, true>(lanes, state, window, self.bounds);
+            self.cursor.fits_with_forks(self.bounds).then_some(())?;
+            let next = match state.kind {
+                // The streamed rule that it has entered may go on past the frame's limit.
+                _ if self.cursor.position > first
+                    && window.bytes.len() < self.window(state).bytes.len() =>
+                {
+                    Ok(state)
+                }
+                Kind::Bytes => self.take_byte(lanes, state, window),
+                Kind::Pop(_) => self.pop(state),
+                Kind::Ask(query) => self.answer(state, query),
                 Kind::Uncached(_) => return None,
             };
-            if let Err(stop) = moved {
-                break stop?;
+            match next {
+                Ok(next) => state = next,
+                Err(stop) => break stop?,
             }
         };
         self.cursor.state = Some(state.id);
@@ -76,7 +87,7 @@ impl WithLanes for SlowPath<'_, '_> {
     }
 }
 
-impl<'m> SlowPath<'_, 'm> {
+impl<'a, 'm> SlowPath<'a, 'm> {
     #[inline(always)]
     fn has_passed_ending(&self) -> bool {
         self.input.is_framed && self.cursor.has_passed_ending(self.input.streamed)
@@ -95,52 +106,41 @@ impl<'m> SlowPath<'_, 'm> {
         self.streams(state) && self.cursor.position > self.cursor.rare.released
     }
 
-    /// Takes bytes up to the nearest deadline, or passes that deadline. Transitions never add one.
     #[inline(always)]
-    fn take_bytes<L: Lanes>(&mut self, lanes: L, state: &mut &'m State<'m>) -> Move<()> {
-        let (first, origin) = (self.cursor.position, self.input.kept.len());
-        let mut room = (self.input.len() - first) as u64;
-        for deadline in state.deadlines {
-            let left = self.cursor.memory.get(deadline.register) - self.input.distance(first);
-            if left == 0 {
-                *state = self.machine.reached(state, deadline).ok_or(None)?;
-                return Ok(());
-            }
-            room = room.min(left);
-        }
+    fn window(&self, state: &State<'m>) -> Window<'a> {
+        let (origin, mut bytes) = (self.input.kept.len(), self.input.window);
         if self.input.streams && !self.streams(state) {
             // One byte more than a frame may hold can show that it has ended.
-            room = room.min((u64::from(self.bounds.frame) + 1).saturating_sub(first as u64));
+            bytes = &bytes[..bytes
+                .len()
+                .min((self.bounds.frame as usize + 1).max(self.cursor.position) - origin)];
         }
-        let limit = first + room as usize;
-        if state.takes_anything && room > 0 && !state.deadlines.is_empty() {
-            let transition = self.transition(state, REFUSED + 1)?;
-            if transition.target.skips {
-                *state = self.take(state, transition)?;
-                self.cursor.position = limit;
-                return self.cursor.fits_with_forks(self.bounds).then_some(()).ok_or(None);
+        Window { bytes, origin, streamed: self.input.streamed, pauses: self.scratch.pauses.wanted }
+    }
+
+    /// Passes a deadline, or else takes a byte.
+    #[inline(always)]
+    fn take_byte<L: Lanes>(
+        &mut self,
+        lanes: L,
+        state: &'m State<'m>,
+        window: Window<'_>,
+    ) -> Move<&'m State<'m>> {
+        let (index, distance) =
+            (self.cursor.position - window.origin, self.input.distance(self.cursor.position));
+        let mut room = (window.bytes.len() - index) as u64;
+        for deadline in state.deadlines {
+            match self.cursor.memory.get(deadline.register) - distance {
+                0 => return self.machine.reached(state, deadline).ok_or(None),
+                left => room = room.min(left),
             }
         }
-        let window = &self.input.window[..limit - origin];
-        *state = self.cursor.hot_loop(lanes, state, window, origin, self.bounds);
-        self.cursor.fits_with_forks(self.bounds).then_some(()).ok_or(None)?;
-        let position = self.cursor.position;
-        match state.kind {
-            Kind::Bytes
-                if position == limit
-                    && room > 0
-                    && (!state.deadlines.is_empty() || limit < self.input.len()) => {}
-            Kind::Bytes if !state.goes_on => {
-                return Err(Some(state.flaw.map_or(Stop::Halted, Stop::Flawed)));
-            }
-            Kind::Bytes if position == limit => return Err(Some(Stop::Starved)),
-            Kind::Bytes => {
-                let has_window = lanes.window_at(window, position - origin).is_some();
-                *state = self.step(state, &window[position - origin..], has_window)?;
-            }
-            _ => {}
+        let input = &window.bytes[..index + room as usize];
+        match room {
+            _ if !state.goes_on => Err(Some(state.flaw.map_or(Stop::Halted, Stop::Flawed))),
+            0 => Err(Some(Stop::Starved)),
+            _ => self.step(state, &input[index..], lanes.window_at(input, index).is_some()),
         }
-        Ok(())
     }
 
     /// One byte that the hot loop would not take.

@@ -198,7 +198,7 @@ impl Term {
     }
 
     /// Whether it matches the empty string only for some input before or after it.
-    pub(super) fn needs_context(&self) -> bool {
+    pub(crate) fn needs_context(&self) -> bool {
         matches!(
             self,
             Term::Size { .. }

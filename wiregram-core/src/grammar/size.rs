@@ -30,18 +30,7 @@ impl SizeFormat {
     ];
 
     /// The number that `field` spells, saturating, or `None` if it spells none.
-    #[inline(always)]
     pub(crate) fn read(self, field: &[u8]) -> Option<u64> {
-        match (self, field) {
-            (Self::BigEndian, &[only]) => Some(only.into()),
-            (Self::BigEndian, &[high, low]) => Some(u16::from_be_bytes([high, low]).into()),
-            (Self::BigEndian, &[a, b, c, d]) => Some(u32::from_be_bytes([a, b, c, d]).into()),
-            (Self::Decimal, &[only]) => only.is_ascii_digit().then(|| (only - b'0').into()),
-            _ => self.read_any(field),
-        }
-    }
-
-    fn read_any(self, field: &[u8]) -> Option<u64> {
         let push =
             |base: u64| move |n: u64, digit: u64| n.saturating_mul(base).saturating_add(digit);
         let text = |base: u32| {
@@ -56,6 +45,26 @@ impl SizeFormat {
             Self::BigEndian => Some(binary.fold(0, push(256))),
             Self::LittleEndian => Some(binary.rev().fold(0, push(256))),
             Self::Varint => Some(binary.rev().map(|byte| byte & 0x7F).fold(0, push(128))),
+        }
+    }
+
+    /// The same for a field so short that it cannot overflow, and otherwise `None`.
+    #[inline(always)]
+    pub(crate) fn read_short(self, field: &[u8]) -> Option<u64> {
+        match (self, field) {
+            (Self::BigEndian, &[a, b, c, d]) => Some(u32::from_be_bytes([a, b, c, d]).into()),
+            (Self::BigEndian, &[high, low]) => Some(u16::from_be_bytes([high, low]).into()),
+            (Self::BigEndian | Self::LittleEndian, &[only]) => Some(only.into()),
+            (Self::Varint, &[only]) => Some((only & 0x7F).into()),
+            (_, []) => None,
+            (Self::Decimal, _) if field.len() <= 16 => {
+                let push = |number: u64, byte: &u8| {
+                    byte.is_ascii_digit().then(|| 10 * number + u64::from(byte - b'0'))
+                };
+                field.iter().try_fold(0, push)
+            }
+            _ if field.len() <= 8 => self.read(field).filter(|&number| number < u64::MAX),
+            _ => None,
         }
     }
 

@@ -145,7 +145,15 @@ impl Attempt {
         whole: bool,
     ) -> Verdict {
         let Some(cache) = &settings.language.cache else { return Verdict::Unfinished };
-        cache.fast_path(&mut self.cursor, input, whole, settings.bounds)
+        let verdict = cache.fast_path(
+            &mut self.cursor,
+            input,
+            whole,
+            self.scratch.pauses.wanted,
+            settings.bounds,
+        );
+        settings.language.note_tails(self.cursor.peak_tails());
+        verdict
     }
 
     #[inline(never)]

@@ -54,16 +54,13 @@ impl<'m> Builder<'m> {
             effects.operations.depth = push.map_or(0, |push| push.depth) + target.depth;
         }
         let may_fuse = effects.may_fuse();
-        let is_plain = may_fuse
-            && effects.operations.is_empty()
-            && effects.resolves.is_none()
-            && effects.fork.is_none();
         self.arena.keep(Transition {
             target,
             strides: Link::new(),
             traces_left: AtomicU8::new(if may_fuse { STRIDES_PER_TRANSITION } else { 0 }),
             short_traces_left: AtomicU8::new(STRIDES_PER_TRANSITION),
-            plain: MarkBlock::new(effects.marks).filter(|_| is_plain),
+            plain: effects.mark_block().filter(|_| effects.operations.is_empty()),
+            fused: effects.mark_block(),
             effects,
         })
     }
@@ -134,7 +131,10 @@ impl<'m> Builder<'m> {
         let target = self.state(Key { threads: &threads, ..key });
         let (effects, restored) =
             (moved.map(|it| self.effects(&it)), self.arena.keep_all(restored));
-        Some(self.arena.keep(Pop { tail, effects, restored, target, next: Link::new() }))
+        let plain = effects
+            .as_ref()
+            .map_or(MarkBlock::new(&[]), |it| it.mark_block().filter(|_| it.operations.is_empty()));
+        Some(self.arena.keep(Pop { tail, effects, plain, restored, target, next: Link::new() }))
     }
 
     /// The threads at the hole, if answers have left them nowhere else to go. Any number of counted

@@ -3,10 +3,10 @@
 use super::Builder;
 use crate::cache::closure::{Closure, Wants};
 use crate::cache::continuation::Use;
-use crate::cache::graph::{Key, Obstacle, Operand, Query, SizeWork, Work};
+use crate::cache::graph::{Key, Obstacle, Operand, PlainSize, Query, SizeWork, Work};
 use crate::cache::question::{Question, Subject};
 use crate::cache::registers::{Register, RegisterSet};
-use crate::compile::{SizeId, Term, TermId, Variable};
+use crate::compile::{SizeId, Term, TermId, Unit, Variable};
 use crate::derive::BindingsId;
 
 impl<'m> Builder<'m> {
@@ -75,7 +75,20 @@ impl<'m> Builder<'m> {
                 let terms = self.arena.keep_all(
                     questions.iter().map(|question| size_term(*question).unwrap_or(term)),
                 );
+                let plain = match *fields {
+                    [(Operand { span: Some(field), .. }, format, 1)] => Some(PlainSize {
+                        skip: Default::default(),
+                        field,
+                        format,
+                        constant: size.constant,
+                        region,
+                        counts_elements: matches!(size.extent.unit, Unit::Elements { .. }),
+                        may_pause: size.extent.unit == Unit::Bytes && region.is_none(),
+                    }),
+                    _ => None,
+                };
                 Work::Size(SizeWork {
+                    plain,
                     fields,
                     constant: size.constant,
                     extent: size.extent,
