@@ -18,7 +18,7 @@ macro_rules! captures {
 }
 
 captures! {
-    // What has a range to check comes first.
+    // What `check_ranges` looks at comes first, up to `Name`.
     Number32: "number",
     Number63: "number64",
     Number64: "unsigned64",
@@ -26,11 +26,6 @@ captures! {
     RangeEnd: "seq-range-end" "range-end",
     Date: "date",
     DateTime: "date-time",
-
-    /// A word that is data.
-    Atom: "astring-atom" "list-atom" "nil" "auth-type" "capability" "revision" "flag-keyword"
-        "flag-extension" "any-keyword" "tagged-ext-simple" "entry-type-req" "code-word" "bare"
-        "loose-capability" "loose-flag" "lone-keyword" "rough-flag" "listed-name" "status-name" "bare-delimiter",
     /// A word that says what the values after it are.
     Name: "bare-command" "command-name" "response-name" "extension-name" "status-att" "option-tag"
         "tagged-ext-label" "condstore-param" "vanished-param" "fetch-macro" "fetch-att-name"
@@ -38,6 +33,11 @@ captures! {
         "search-state" "search-field" "search-when" "other-key-name" "other-key-alone" "code-name"
         "correlator-name" "status-count" "status-uid" "status-total" "envelope-name" "body-name"
         "internaldate-name" "size-name" "modseq-name" "rfc822-name" "att-name" "odd-content",
+
+    /// A word that is data.
+    Atom: "astring-atom" "list-atom" "nil" "auth-type" "capability" "revision" "flag-keyword"
+        "flag-extension" "any-keyword" "tagged-ext-simple" "entry-type-req" "code-word" "bare"
+        "loose-capability" "loose-flag" "lone-keyword" "rough-flag" "listed-name" "status-name" "bare-delimiter",
     /// With its quotes.
     Quoted: "quoted" "quoted-delimiter" "entry-flag-name" "media-message" "message-subtype"
         "media-text" "loose-quoted" "joined-quoted" "field-quoted" "att-quoted"
@@ -139,9 +139,18 @@ impl Kind {
         KINDS[mark.capture()]
     }
 
+    /// Whether the mark is of a number, a date or a name. It is asked of every mark, so it reads no
+    /// table.
     #[inline]
-    pub(super) fn has_range(self) -> bool {
-        self as u8 <= Self::DateTime as u8
+    pub(super) fn is_checked(mark: Mark) -> bool {
+        const CHECKED: usize = {
+            let mut count = 0;
+            while KINDS[count] as u8 <= Kind::Name as u8 {
+                count += 1;
+            }
+            count
+        };
+        mark.capture() < CHECKED
     }
 
     /// Whether it is a word without quotes.

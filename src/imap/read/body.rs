@@ -220,7 +220,7 @@ impl<'a> Reader<'a, '_> {
     }
 
     /// As [`field`](Self::field), where no count of fields would show that a string was cut.
-    #[inline]
+    #[inline(always)]
     fn whole_field(&mut self) -> Option<Option<Text<'a>>> {
         if self.at_cut_string() { None } else { self.field() }
     }

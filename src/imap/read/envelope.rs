@@ -72,21 +72,28 @@ impl<'a> Reader<'a, '_> {
     pub(super) fn at_undated_envelope(self) -> bool {
         self.list().is_some_and(|fields| {
             let mut values = fields.places();
-            values.next().is_some_and(|it| {
-                it.at_scalar() && !it.has_shape(Shape::TextLike(PartRule::MailDate))
-            }) && values.next().and_then(Self::list).is_some_and(|list| list.at(Kind::List))
+            let first = values.next().filter(Self::at_scalar);
+            // The test for a date is a scan, so it comes last.
+            values.next().and_then(Self::list).is_some_and(|list| list.at(Kind::List))
+                && first.is_some_and(|it| !it.has_shape(Shape::TextLike(PartRule::MailDate)))
         })
     }
 
     /// The next value, if it is a string, `NIL` or `()`.
     #[inline(always)]
     pub(super) fn field(&mut self) -> Option<Option<Text<'a>>> {
-        if self.at_scalar() {
-            return Some(self.nstring());
-        }
-        let (_, _, after) = self.leaf().filter(|&(kind, ..)| kind == Kind::List)?;
+        let (field, after) = match self.leaf() {
+            Some((Kind::Quoted, [_, content @ .., _], after)) => (Some(content.into()), after),
+            Some((Kind::Atom, b"NIL", after) | (Kind::List, _, after)) => (None, after),
+            _ => return self.rare_field(),
+        };
         *self = after;
-        Some(None)
+        Some(field)
+    }
+
+    #[inline(never)]
+    fn rare_field(&mut self) -> Option<Option<Text<'a>>> {
+        self.at_scalar().then(|| self.nstring())
     }
 
     fn addresses(&mut self, extra: &mut Vec<Value<'a>>) -> Vec<Address<'a>> {
