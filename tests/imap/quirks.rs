@@ -302,7 +302,10 @@ fn impossible_values_are_kept_as_generic_ones() {
 
 #[test]
 fn an_impossible_number_does_not_cost_the_others() {
-    reads_as("* SEARCH 1 (MODSEQ -1)", "* SEARCH 1");
+    let frame = response(Lenient, "* SEARCH 1 (MODSEQ -1)\r\n").unwrap();
+    let mod_seq = Value::List(vec![Value::Atom("MODSEQ".into()), Value::Atom("-1".into())]);
+    let search = Extension::new("SEARCH", [Value::Number(1), mod_seq]);
+    assert_eq!(frame.response(), Data::Other(None, search).into());
     let frame = response(Lenient, "* VANISHED ( EARLIER ) 0:5,7\r\n").unwrap();
     let Response::Data(Data::Vanished { earlier: true, uids }) = frame.response() else { panic!() };
     assert_eq!(uids.to_string(), "0:5,7");
@@ -418,4 +421,22 @@ fn commands_of_other_extensions_are_read() {
         assert!(command(Strict, &input).is_err(), "{line}");
         command(Lenient, input).unwrap();
     }
+}
+
+#[test]
+fn a_second_correlator_does_not_replace_the_first() {
+    let frame = response(Lenient, "* ESEARCH (TAG \"a\") (TAG \"b\") COUNT 1\r\n").unwrap();
+    let Response::Data(Data::Esearch(found)) = frame.response() else { panic!() };
+    assert_eq!(found.tag.as_deref(), Some(&b"a"[..]));
+    assert_eq!(found.extensions, [Extension::new("TAG", [Value::String("b".into())])]);
+}
+
+#[test]
+fn a_second_author_does_not_become_the_sender() {
+    let authors = r#"(NIL NIL "ann" "h")(NIL NIL "bob" "h")"#;
+    with_envelope(&format!(r#""d" "s" {authors} NIL NIL NIL NIL NIL NIL "<i>""#), |envelope| {
+        assert_eq!(envelope.subject.as_deref(), Some(&b"s"[..]));
+        assert!(envelope.sender.is_empty(), "{envelope:?}");
+        assert!(format!("{:?}", envelope.extra).contains("bob"), "{envelope:?}");
+    });
 }

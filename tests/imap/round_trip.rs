@@ -332,8 +332,10 @@ fn what_the_grammar_cannot_hold_is_invalid() {
     }
     let no_parts = Body::new(BodyKind::Multipart(vec![]), "mixed");
     let no_message = Body::new(BodyKind::Single(Part::new("Message", "7bit", 5).into()), "rfc822");
+    let no_lines = Body::new(BodyKind::Single(Part::new("Text", "7bit", 5).into()), "plain");
     let coded = |code| Response::tagged("a", Status::Ok, "x").with_code(code);
     for sent in [
+        Data::Fetch(1, vec![FetchItem::Body(no_lines.into())]).into(),
         Response::tagged("a", Status::Bye, "bye"),
         coded(Code::AppendUid { uid_validity: 1, uids: (5..).into() }),
         coded(Code::CopyUid { uid_validity: 1, from: Sequence::Saved.into(), to: 1.into() }),

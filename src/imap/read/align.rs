@@ -58,12 +58,15 @@ impl<'a> Reader<'a, '_> {
     }
 
     /// Whether the next string ends in a space and a word follows it, as in `"a " b " c"`.
-    #[inline]
+    #[inline(always)]
     pub(super) fn at_cut_string(self) -> bool {
-        self.leaf().is_some_and(|(kind, text, after)| {
-            let is_word = || after.at(Kind::Atom) && !after.at_nothing() && !after.at_number();
-            kind == Kind::Quoted && text.ends_with(b" \"") && is_word()
-        })
+        matches!(self.leaf(), Some((Kind::Quoted, [.., b' ', _], after)) if after.at_word())
+    }
+
+    /// Whether a word comes next that is neither `NIL` nor a number.
+    #[cold]
+    fn at_word(self) -> bool {
+        self.at(Kind::Atom) && !self.at_nothing() && !self.at_number()
     }
 
     /// Keeps the next value as a generic one, unless it says nothing.
@@ -94,7 +97,15 @@ impl<'a> Reader<'a, '_> {
             std::cmp::Ordering::Less => with_gaps(values.len(), FIELDS, fits)?,
             std::cmp::Ordering::Equal => with_one_misfit(FIELDS, fits)?,
             std::cmp::Ordering::Greater => {
-                with_surplus(values.len(), FIELDS, fits, |value| values[value].at_nothing())
+                let (last, is_empty) =
+                    (values.len() - 1, |value: usize| values[value].at_nothing());
+                // What looks like the last field was not added after it.
+                let ends_in_last_field = matches!(shapes[FIELDS - 1], Shape::TextLike(_))
+                    && !is_empty(last)
+                    && fits(last, FIELDS - 1);
+                with_surplus(values.len(), FIELDS, fits, |value| {
+                    ends_in_last_field || is_empty(value)
+                })
             }
         };
         let (first, others) = readings.split_first()?;
@@ -129,12 +140,12 @@ fn with_one_misfit(fields: usize, fits: impl Fn(usize, usize) -> bool) -> Option
     (reading.iter().flatten().count() + 1 >= fields).then(|| vec![reading])
 }
 
-/// The surplus as one run, anywhere. If it can be at the end, only empty values rival that.
+/// The surplus as one run, anywhere. If it can be at the end, only a run of `rivals` competes.
 fn with_surplus(
     values: usize,
     fields: usize,
     fits: impl Fn(usize, usize) -> bool,
-    is_empty: impl Fn(usize) -> bool,
+    rivals: impl Fn(usize) -> bool,
 ) -> Vec<Reading> {
     let surplus = values - fields;
     let reading = |start: usize| {
@@ -147,6 +158,6 @@ fn with_surplus(
     };
     let can_trail = reading(fields).is_some();
     let is_rival =
-        |&start: &usize| !can_trail || start == fields || (start..start + surplus).all(&is_empty);
+        |&start: &usize| !can_trail || start == fields || (start..start + surplus).all(&rivals);
     (0..=fields).filter(is_rival).filter_map(reading).collect()
 }

@@ -64,10 +64,7 @@ impl<'a> Reader<'a, '_> {
             Some(Kind::ListMailboxes) => Data::List(self.list_entry()),
             Some(Kind::Lsub) => Data::Lsub(self.list_entry()),
             Some(Kind::MailboxStatus) => Data::Status(self.mailbox(), self.many(Self::status_item)),
-            Some(Kind::Search) => Data::Search(
-                self.many_while(Kind::is_bare, Self::number),
-                self.inside(Kind::List, Self::try_number).flatten(),
-            ),
+            Some(Kind::Search) => self.search_response(),
             Some(Kind::Esearch) => Data::Esearch(Box::new(self.esearch())),
             Some(Kind::Namespace) if !self.at_namespaces() => {
                 Data::Other(None, Extension::new("NAMESPACE", self.values()))
@@ -81,6 +78,22 @@ impl<'a> Reader<'a, '_> {
                 Data::Vanished { earlier: self.take_if(Kind::Earlier).is_some(), uids: self.set() }
             }
             _ => Data::Other(None, whole.extension()),
+        }
+    }
+
+    fn search_response(&mut self) -> Data<'a> {
+        let mut start = *self;
+        let numbers = self.many_while(Kind::is_bare, Self::number);
+        match self.inside(Kind::List, Self::try_number) {
+            None => Data::Search(numbers, None),
+            Some(mod_seq @ Some(_)) => Data::Search(numbers, mod_seq),
+            Some(None) => {
+                let mut values = start.values();
+                if let Some(Value::List(mod_seq)) = values.last_mut() {
+                    mod_seq.insert(0, Value::Atom("MODSEQ".into()));
+                }
+                Data::Other(None, Extension::new("SEARCH", values))
+            }
         }
     }
 
@@ -181,7 +194,9 @@ impl<'a> Reader<'a, '_> {
     fn known_result(&mut self, found: &mut Esearch<'a>) -> Option<()> {
         match self.take() {
             name if is(name, "UID") && !found.uid => found.uid = true,
-            name if is(name, "TAG") && self.at_scalar() => found.tag = Some(self.text()),
+            name if is(name, "TAG") && found.tag.is_none() && self.at_scalar() => {
+                found.tag = Some(self.text())
+            }
             name if is(name, "MIN") && found.min.is_none() => found.min = Some(self.try_number()?),
             name if is(name, "MAX") && found.max.is_none() => found.max = Some(self.try_number()?),
             name if is(name, "COUNT") && found.count.is_none() => {

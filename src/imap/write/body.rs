@@ -57,7 +57,8 @@ impl Writer<'_> {
         let is = |text: &Text<'_>, name: &str| text.eq_ignore_ascii_case(name.as_bytes());
         let fits_its_type = match (&part.message, part.lines) {
             // IMAP4rev1 has no envelope for `message/global`, so that may go without.
-            (None, None) => !(is(&part.media_type, "MESSAGE") && is(&body.subtype, "RFC822")),
+            (None, None) if is(&part.media_type, "MESSAGE") => !is(&body.subtype, "RFC822"),
+            (None, None) => !is(&part.media_type, "TEXT"),
             (None, Some(_)) => is(&part.media_type, "TEXT"),
             (Some(_), None) => false,
             (Some(_), Some(_)) => {
