@@ -85,15 +85,16 @@ impl<'a> Reader<'a, '_> {
         let (field, after) = match self.leaf() {
             Some((Kind::Quoted, [_, content @ .., _], after)) => (Some(content.into()), after),
             Some((Kind::Atom, b"NIL", after) | (Kind::List, _, after)) => (None, after),
-            _ => return self.rare_field(),
+            _ => self.rare_field()?,
         };
         *self = after;
         Some(field)
     }
 
-    #[inline(never)]
-    fn rare_field(&mut self) -> Option<Option<Text<'a>>> {
-        self.at_scalar().then(|| self.nstring())
+    /// By value, so that the caller's reader can stay in registers.
+    #[cold]
+    fn rare_field(mut self) -> Option<(Option<Text<'a>>, Self)> {
+        self.at_scalar().then(|| (self.nstring(), self))
     }
 
     fn addresses(&mut self, extra: &mut Vec<Value<'a>>) -> Vec<Address<'a>> {
@@ -103,10 +104,14 @@ impl<'a> Reader<'a, '_> {
             addresses.extend(self.attempt(Self::sound_address));
         }
         while self.peek().is_some() {
-            let sound = self.attempt(|ahead| ahead.inside(Kind::List, Self::sound_address)?);
-            match sound {
-                Some(address) => addresses.push(address),
-                None => addresses.extend(self.damaged_address(extra)),
+            if let Some(mut fields) = self.list()
+                && let Some(address) = fields.sound_address()
+            {
+                addresses.push(address);
+                fields.leave();
+                *self = fields;
+            } else {
+                addresses.extend(self.damaged_address(extra));
             }
         }
         addresses
