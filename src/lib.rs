@@ -51,8 +51,11 @@ pub use profile::Profile;
 pub use wiregram_core::{
     ByteSet, Deadlines, Error, ErrorKind, Event, EventCodec, Expected, Exploration, Expr, Forest,
     Frame, FrameCodec, Grammar, GrammarError, Language, LanguageBuilder, Limits, MapCodec, Mark,
-    Match, Node, ParseCount, Parser, Scan, Scanner, Stats, Timed, analysis, expr,
+    Match, Message, Node, ParseCount, Parser, Scan, Scanner, Stats, Timed, analysis, expr, message,
 };
+#[cfg(feature = "macros")]
+#[doc(inline)]
+pub use wiregram_macros::Message;
 
 /// Compiles and runs the code in the manual.
 #[cfg(doctest)]

@@ -30,6 +30,7 @@ mod codec;
 mod compile;
 mod derive;
 mod grammar;
+pub mod message;
 mod parser;
 mod resolve;
 
@@ -39,6 +40,7 @@ pub use codec::{Deadlines, EventCodec, FrameCodec, MapCodec, Timed};
 pub use compile::Mark;
 pub use derive::ParseCount;
 pub use grammar::{ByteSet, Expr, Grammar, GrammarError, expr};
+pub use message::Message;
 pub use parser::{
     Error, ErrorKind, Event, Expected, Forest, Frame, Language, LanguageBuilder, Limits, Match,
     Node, Parser, Scan, Scanner, Stats,

@@ -161,6 +161,20 @@ impl Resolved {
         Some(&self.instances[self.owners[node]? as usize].rule)
     }
 
+    /// The node of the rule with this name, if it has been reached.
+    pub(crate) fn rule_node(&self, name: &str) -> Option<NodeId> {
+        self.instances
+            .iter()
+            .find(|instance| instance.rule.name.eq_ignore_ascii_case(name))
+            .map(|instance| instance.node)
+    }
+
+    /// The [parts](Node::parts) of a node that can be in a tree, which the test of a filter cannot.
+    pub(crate) fn matched_parts(&self, id: NodeId) -> impl Iterator<Item = NodeId> + use<'_> {
+        let node = &self.nodes[id];
+        node.parts().take(if let Node::Filter { .. } = node { 1 } else { usize::MAX })
+    }
+
     /// The first fault that keeps the grammar from being parsed with.
     pub(crate) fn check(&self, grammar: &Grammar) -> Result<(), GrammarError> {
         for (id, (node, source)) in self.nodes.iter().zip(&self.sources).enumerate() {

@@ -20,7 +20,7 @@ pub(super) struct Facts {
     pub(super) unbound: Slots,
     /// For a reference, the variable that it matches.
     pub(super) writes: Vec<Slots>,
-    /// For a reference, the index of its capture.
+    /// For a reference, the index of its capture. With views, one of those that it may have.
     pub(super) capture: Vec<Option<u32>>,
     /// For a rule, its index in `labels`. A core rule has none, since messages do not name it.
     pub(super) label: Vec<Option<u32>>,
@@ -129,9 +129,8 @@ pub(super) fn tops(resolved: &Resolved) -> impl Iterator<Item = NodeId> {
 }
 
 fn captures(vocabulary: &Vocabulary, resolved: &Resolved, roots: &[Root]) -> Vec<Option<u32>> {
-    let of_instances: Vec<Option<u32>> = (resolved.instances.iter())
-        .map(|instance| vocabulary.captures.get(&instance.rule.label.to_ascii_lowercase()).copied())
-        .collect();
+    let of_instances: Vec<Option<u32>> =
+        (resolved.instances.iter()).map(|instance| vocabulary.capture_of(&instance.rule)).collect();
     let of_node = |node: &Node| match *node {
         Node::Reference(rule) => of_instances[resolved.owners[rule]? as usize],
         _ => None,

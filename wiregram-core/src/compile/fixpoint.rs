@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 /// Starts every value at its default, and applies the monotone `update` until nothing changes.
 /// `inputs` lists the nodes whose values a node's update reads.
-pub(super) fn least<T, I>(
+pub(crate) fn least<T, I>(
     nodes: usize,
     inputs: impl Fn(usize) -> I,
     mut update: impl FnMut(usize, &[T]) -> T,

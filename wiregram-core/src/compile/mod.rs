@@ -14,7 +14,7 @@ mod check;
 mod compact;
 mod delimiter;
 mod facts;
-mod fixpoint;
+pub(crate) mod fixpoint;
 mod liveness;
 mod lookahead;
 mod lower;
@@ -25,6 +25,7 @@ mod size;
 mod streaming;
 mod term;
 mod variables;
+mod view;
 
 use std::sync::Arc;
 
@@ -35,13 +36,14 @@ pub(crate) use program::{Origin, Program, Vocabulary};
 pub(crate) use size::{Extent, Field, Size, SizeId, Unit};
 pub(crate) use streaming::Streaming;
 pub(crate) use term::{Callee, Element, Filter, Pattern, Term, TermId};
-pub(crate) use variables::{Rank, Slots, Variable};
+pub(crate) use variables::{Rank, Slots, Variable, Variables};
+pub(crate) use view::{Sight, View, ViewId};
 
 use crate::grammar::{Expr, GrammarError};
 use crate::resolve::{Reach, Resolved};
 
 /// Instances of rules with parameters beyond this are compiled when the input reaches them.
-const EARLY: Reach = Reach { instances: 1024, distance: 32 };
+pub(crate) const EARLY: Reach = Reach { instances: 1024, distance: 32 };
 
 /// Compiles `roots`. Term ids begin at `first_id`, so a program made while parsing (for a bind or a
 /// late rule instance) can be used beside the one that asked for it.

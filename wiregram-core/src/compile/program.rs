@@ -5,8 +5,8 @@ use std::sync::Arc;
 use hashbrown::HashMap;
 
 use super::variables::Variables;
-use super::{Callee, Delimiter, Size, Slots, Streaming, Term, TermId};
-use crate::grammar::{ByteSet, Expr, Grammar};
+use super::{Callee, Delimiter, Size, Slots, Streaming, Term, TermId, View};
+use crate::grammar::{ByteSet, Expr, Grammar, Rule};
 
 /// The grammar and the rules to capture: what all programs of one language share.
 #[derive(Debug)]
@@ -14,6 +14,8 @@ pub(crate) struct Vocabulary {
     pub(crate) grammar: Grammar,
     /// Capture indices by lower-case label.
     pub(crate) captures: HashMap<String, u32>,
+    /// For typed messages, in place of `captures`.
+    pub(crate) views: Vec<View>,
     /// The captures that are streamed.
     pub(crate) streamed: Vec<u32>,
     /// The rules that a connection may give a value for.
@@ -23,6 +25,19 @@ pub(crate) struct Vocabulary {
 }
 
 impl Vocabulary {
+    pub(crate) fn has_captures(&self) -> bool {
+        !(self.captures.is_empty() && self.views.is_empty())
+    }
+
+    /// A capture that the rule has somewhere: a streamed one, if it has any.
+    pub(super) fn capture_of(&self, rule: &Rule) -> Option<u32> {
+        let sights = self.views.iter().filter_map(|view| view.0.get(&rule.name));
+        let seen = sights
+            .max_by_key(|sight| (sight.is_streamed, sight.capture))
+            .and_then(|sight| sight.capture);
+        seen.or_else(|| self.captures.get(&rule.label.to_ascii_lowercase()).copied())
+    }
+
     pub(crate) fn is_streamed(&self, capture: usize) -> bool {
         self.streamed.contains(&(capture as u32))
     }

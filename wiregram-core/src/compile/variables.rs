@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use crate::grammar::{Expr, Grammar, GrammarError};
+use super::Field;
+use crate::grammar::{Expr, Grammar, GrammarError, SizeField};
 use crate::resolve::{Node, NodeId, Resolved};
 
 pub(crate) type Variable = u8;
@@ -92,7 +93,7 @@ pub(crate) enum Rank {
 pub(crate) struct Variables(Vec<Arc<str>>);
 
 impl Variables {
-    pub(super) fn of(grammar: &Grammar, resolved: &Resolved) -> Result<Self, GrammarError> {
+    pub(crate) fn of(grammar: &Grammar, resolved: &Resolved) -> Result<Self, GrammarError> {
         let mut names = Vec::new();
         for source in (0..resolved.nodes.len()).filter_map(|id| reader(resolved, id)) {
             for name in source.earlier_rules() {
@@ -127,12 +128,24 @@ impl Variables {
             .fold(Slots::NONE, |all, it| all | Slots::matched(it))
     }
 
+    pub(crate) fn names(&self) -> &[Arc<str>] {
+        &self.0
+    }
+
+    pub(crate) fn field(&self, &SizeField { ref rule, format, factor }: &SizeField) -> Field {
+        Field {
+            variable: self.find(rule).expect("every length field is a variable"),
+            format,
+            factor,
+        }
+    }
+
     pub(crate) fn name(&self, variable: Variable) -> &Arc<str> {
         &self.0[usize::from(variable)]
     }
 
     /// The variables that the node itself reads.
-    pub(super) fn read_by(&self, resolved: &Resolved, id: NodeId) -> Slots {
+    pub(crate) fn read_by(&self, resolved: &Resolved, id: NodeId) -> Slots {
         let names = reader(resolved, id).into_iter().flat_map(Expr::earlier_rules);
         names
             .filter_map(|name| self.find(name))
@@ -140,7 +153,7 @@ impl Variables {
     }
 
     /// The variable that the node matches, if it is a reference to one.
-    pub(super) fn named_by(&self, resolved: &Resolved, id: NodeId) -> Slots {
+    pub(crate) fn named_by(&self, resolved: &Resolved, id: NodeId) -> Slots {
         let Node::Reference(rule) = resolved.nodes[id] else { return Slots::NONE };
         let rule = resolved.owner(rule).filter(|rule| rule.expr().is_some());
         rule.and_then(|rule| self.find(&rule.name)).map_or(Slots::NONE, Slots::matched)

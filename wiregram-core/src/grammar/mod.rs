@@ -30,4 +30,4 @@ pub use expr::Expr;
 pub(crate) use expr::{Continuation, Kind, MAX_NESTING};
 pub(crate) use framing::nearest_form;
 pub use rules::Grammar;
-pub(crate) use size::SizeField;
+pub(crate) use size::{Digits, SizeField};

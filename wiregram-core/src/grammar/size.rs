@@ -4,6 +4,9 @@ use std::fmt;
 use std::ops::{Add, Mul, Sub};
 use std::sync::Arc;
 
+/// A number as it is written.
+pub(crate) type Digits = smallvec::SmallVec<[u8; 24]>;
+
 /// How a length field is written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -68,18 +71,31 @@ impl SizeFormat {
         }
     }
 
-    /// Appends `number` in as few bytes as it takes, but in at least `width`.
-    pub(crate) fn write(self, number: u64, width: usize, out: &mut Vec<u8>) {
-        let base = match self {
+    pub(crate) fn base(self) -> u16 {
+        match self {
             Self::Decimal => 10,
             Self::Hex => 16,
             Self::Varint => 128,
             Self::BigEndian | Self::LittleEndian => 256,
-        };
+        }
+    }
+
+    /// Appends `number` in as few bytes as it takes, but in at least `width`.
+    #[inline]
+    pub(crate) fn write(self, number: u128, width: usize, out: &mut Digits) {
         let (first, mut left) = (out.len(), number);
-        while left > 0 || out.len() - first < width.max(1) {
-            out.push((left % base) as u8);
-            left /= base;
+        loop {
+            // Division is slow, above all that of wide numbers.
+            let (rest, digit) = match (self, u64::try_from(left)) {
+                (Self::Decimal, Ok(narrow)) => ((narrow / 10).into(), (narrow % 10) as u8),
+                (Self::Decimal, _) => (left / 10, (left % 10) as u8),
+                _ => (left >> self.base().ilog2(), left as u8 & (self.base() - 1) as u8),
+            };
+            out.push(digit);
+            left = rest;
+            if left == 0 && out.len() - first >= width {
+                break;
+            }
         }
         let digits = &mut out[first..];
         match self {

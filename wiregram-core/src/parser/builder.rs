@@ -8,7 +8,7 @@ use super::frame::Names;
 use super::shared::Shared;
 use super::{Language, recovery};
 use crate::cache::Cache;
-use crate::compile::{Program, Root, Vocabulary, compile};
+use crate::compile::{Program, Root, View, Vocabulary, compile};
 use crate::grammar::expr::rule;
 use crate::grammar::{Grammar, GrammarError};
 
@@ -22,6 +22,7 @@ pub struct LanguageBuilder<'g> {
     starts: Vec<String>,
     captures: Vec<String>,
     streamed: Vec<String>,
+    views: Vec<View>,
     given: Vec<String>,
     recovery: Option<String>,
     is_whole_input: bool,
@@ -38,6 +39,7 @@ impl Language {
             starts,
             captures,
             streamed,
+            views: Vec::new(),
             given,
             recovery,
             is_whole_input: false,
@@ -125,6 +127,17 @@ impl LanguageBuilder<'_> {
         self
     }
 
+    pub(crate) fn views(self, views: Vec<View>) -> Self {
+        Self { views, ..self }
+    }
+
+    /// The rules that views stream, with their captures.
+    fn streamed_in_views(&self) -> impl Iterator<Item = (&str, u32)> {
+        let sights =
+            self.views.iter().flat_map(|view| &view.0).filter(|(_, sight)| sight.is_streamed);
+        sights.filter_map(|(rule, sight)| Some((&**rule, sight.capture?)))
+    }
+
     /// Compiles the grammar.
     ///
     /// # Errors
@@ -135,14 +148,15 @@ impl LanguageBuilder<'_> {
             return Err(GrammarError::new("a language needs a start rule", None));
         }
         let (names, vocabulary) = self.vocabulary()?;
+        let streams = !vocabulary.streamed.is_empty();
         let roots: Vec<Root> = self.starts.iter().map(|name| Root::Rule(rule(name))).collect();
         let program = Arc::new(compile(&Arc::new(vocabulary), &roots, 0)?);
         let cache = (self.cache_bytes > 0).then(|| Cache::new(&program, self.cache_bytes));
         let mut shared = Shared::new(program, cache, names);
-        shared.streams_cached = !self.streamed.is_empty()
-            && self.check_streaming(&shared.program, shared.cache.as_ref())?;
+        shared.streams_cached =
+            streams && self.check_streaming(&shared.program, shared.cache.as_ref())?;
         shared.is_whole_input = self.is_whole_input;
-        shared.is_plain = self.streamed.is_empty() && !self.is_whole_input;
+        shared.is_plain = !streams && !self.is_whole_input;
         shared.recovery =
             self.recovery.as_deref().map(|rule| self.recovery_rule(rule)).transpose()?;
         Ok(Language(Arc::new(shared)))
@@ -163,13 +177,21 @@ impl LanguageBuilder<'_> {
                 names.captures.len() as u32 - 1
             })
         };
-        let streamed = labels(&self.streamed)?.into_iter().map(capture).collect();
+        let in_views = self.streamed_in_views().map(|(_, capture)| capture);
+        let streamed = labels(&self.streamed)?.into_iter().map(capture).chain(in_views).collect();
         let given =
             self.given.iter().map(|name| Ok(self.grammar.mentioned(name, None)?.name.clone()));
         let (grammar, given) = (self.grammar.clone(), given.collect::<Result<_, GrammarError>>()?);
         Ok((
             names,
-            Vocabulary { grammar, captures, streamed, given, takes_shortest: self.takes_shortest },
+            Vocabulary {
+                grammar,
+                captures,
+                views: self.views.clone(),
+                streamed,
+                given,
+                takes_shortest: self.takes_shortest,
+            },
         ))
     }
 
@@ -188,7 +210,9 @@ impl LanguageBuilder<'_> {
             true => "the frame may have ended before them",
             false => "another alternative reads them in another way, or a later part needs them",
         };
-        let streamed = self.streamed.join("`, `");
+        let in_views = self.streamed_in_views().map(|(rule, _)| rule);
+        let streamed =
+            Vec::from_iter(self.streamed.iter().map(String::as_str).chain(in_views)).join("`, `");
         let message = format!(
             "`{streamed}` cannot be streamed: in `{rule}`, any number of bytes can have to wait, because {why}"
         );

@@ -311,3 +311,33 @@ impl fmt::Debug for Node<'_> {
         f.write_str(&")".repeat(previous.unwrap_or(0)))
     }
 }
+
+/// For typed messages, whose captures have no names.
+#[cfg(feature = "tokio")]
+impl Frame {
+    pub(crate) fn marks(&self) -> Vec<Mark> {
+        let (mut marks, mut open) =
+            (Vec::with_capacity(2 * self.entries.len()), Vec::<&Entry>::new());
+        for index in 1..=self.entries.len() {
+            while let Some(ended) = open.pop_if(|entry| entry.after as usize == index) {
+                marks.push(Mark::new(crate::compile::Tag::close(ended.rule), ended.end));
+            }
+            open.extend(self.entries.get(index));
+            marks.extend(
+                self.entries
+                    .get(index)
+                    .map(|entry| Mark::new(crate::compile::Tag::open(entry.rule), entry.start)),
+            );
+        }
+        marks
+    }
+
+    /// How many bytes each match of a streamed capture has given away.
+    pub(crate) fn streamed_lengths(&self, is_streamed: impl Fn(usize) -> bool) -> Vec<u64> {
+        let spans = self.entries.iter().zip(self.distances.iter().flatten()).skip(1);
+        spans
+            .filter(|(entry, _)| is_streamed(entry.rule as usize))
+            .map(|(_, span)| span.end - span.start)
+            .collect()
+    }
+}

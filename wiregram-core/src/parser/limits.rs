@@ -36,6 +36,11 @@ impl Limits {
         memory: 256 << 20,
     });
 
+    #[inline]
+    pub(crate) fn depth(self) -> u32 {
+        self.0.depth
+    }
+
     /// No limits, for input that you trust. A frame still stays below 4 GiB.
     #[must_use]
     pub fn none() -> Self {

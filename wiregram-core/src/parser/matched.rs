@@ -7,6 +7,7 @@ use super::attempt::{Arrived, Attempt, Mode, Settings};
 use super::{Error, ErrorKind, Language, Limits, pool};
 use crate::cache::Verdict;
 use crate::compile::Mark;
+use crate::derive::Given;
 
 /// The extent and the marks of one frame. Its memory is used again once it is dropped, so copy out
 /// what you want to keep.
@@ -71,20 +72,33 @@ impl Language {
     /// If the input does not match or passes a limit, or the language has no such start rule.
     #[inline(always)]
     pub fn scan_exact(&self, start: usize, input: &[u8]) -> Result<Match, Error> {
-        self.attempt_exact(start, input).map(|attempt| Match::new(attempt, input.len(), 0))
+        self.scan_all(start, input, &Limits::DEFAULT, &[])
     }
 
-    fn attempt_exact(&self, start: usize, input: &[u8]) -> Result<Box<Attempt>, Error> {
+    #[inline(always)]
+    pub(crate) fn scan_all(
+        &self,
+        start: usize,
+        input: &[u8],
+        limits: &Limits,
+        given: &[Given],
+    ) -> Result<Match, Error> {
+        self.attempt_exact(start, input, limits, given)
+            .map(|attempt| Match::new(attempt, input.len(), 0))
+    }
+
+    fn attempt_exact(
+        &self,
+        start: usize,
+        input: &[u8],
+        limits: &Limits,
+        given: &[Given],
+    ) -> Result<Box<Attempt>, Error> {
         if start >= self.0.names.starts.len() {
             return Err(no_such_start(start));
         }
-        let settings = Settings {
-            language: &self.0,
-            bounds: &Limits::DEFAULT.0,
-            start,
-            pause: false,
-            given: &[],
-        };
+        let settings =
+            Settings { language: &self.0, bounds: &limits.0, start, pause: false, given };
         let mut attempt = pool::take(&settings, false);
         if attempt.fast_path(&settings, input, true) != Verdict::Complete
             && let Err(error) =

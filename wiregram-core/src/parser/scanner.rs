@@ -364,6 +364,24 @@ impl Scanner {
         given.push((name, value.into()));
     }
 
+    #[cfg(feature = "tokio")]
+    #[inline]
+    pub(crate) fn given(&self) -> &[Given] {
+        self.rare.as_ref().map_or(&[], |rare| &rare.given)
+    }
+
+    #[cfg(feature = "tokio")]
+    #[inline]
+    pub(crate) fn limits(&self) -> Limits {
+        self.limits
+    }
+
+    /// Gives `error` from now on.
+    #[cfg(feature = "tokio")]
+    pub(super) fn fail(&mut self, error: Error) {
+        self.refusal = Some(error);
+    }
+
     fn former(&self) -> Option<&(Language, u64)> {
         self.rare.as_ref()?.former.as_ref()
     }

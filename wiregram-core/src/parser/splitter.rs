@@ -27,6 +27,8 @@ struct Extras {
     recovery: Recovery,
     /// Whether the one match of a whole input has come.
     is_over: bool,
+    /// An error that no recovery gets past.
+    failure: Option<Error>,
 }
 
 /// Something that makes a scanner read its frame again.
@@ -62,6 +64,21 @@ impl Splitter {
         self.extras.as_ref().is_none_or(|it| {
             it.ready.is_empty() && it.streamed.is_none() && !it.recovery.is_dropping()
         })
+    }
+
+    /// Whether a frame has given a head, and has not ended.
+    #[cfg(feature = "tokio")]
+    pub(crate) fn is_streaming(&self) -> bool {
+        self.extras.as_ref().is_some_and(|it| it.streamed.is_some() || !it.ready.is_empty())
+    }
+
+    /// Ends the stream with an error found outside the grammar.
+    #[cfg(feature = "tokio")]
+    #[cold]
+    pub(crate) fn fail(&mut self, error: Error) -> Error {
+        self.extras = Some(Box::new(Extras { failure: Some(error.clone()), ..Extras::default() }));
+        self.scanner.fail(error.clone());
+        error
     }
 
     pub(crate) fn next_event(
@@ -101,6 +118,9 @@ impl Splitter {
     ) -> Result<Option<Part>, Error> {
         loop {
             let extras = self.extras.get_or_insert_default();
+            if let Some(failure) = &extras.failure {
+                return Err(failure.clone());
+            }
             if let Some(event) = extras.ready.pop_front() {
                 return Ok(Some(Part::Event(event)));
             }
@@ -135,7 +155,9 @@ impl Splitter {
     fn refuse(&mut self, error: Error, buffer: &mut BytesMut) -> Result<Option<Part>, Error> {
         let extras = self.extras.get_or_insert_default();
         let kept = extras.streamed.as_ref().map_or(&[][..], Streamed::kept);
-        if !extras.recovery.begin(&mut self.scanner, &error, kept, buffer) {
+        if extras.failure.is_some()
+            || !extras.recovery.begin(&mut self.scanner, &error, kept, buffer)
+        {
             return Err(error);
         }
         extras.streamed = None;

@@ -71,8 +71,8 @@ impl Matches {
 /// A number in its shortest spelling, and padded to `width`.
 pub(super) fn spellings(format: SizeFormat, number: u64, width: usize) -> [Vec<u8>; 2] {
     [0, width].map(|width| {
-        let mut text = Vec::new();
-        format.write(number, width, &mut text);
-        text
+        let mut text = crate::grammar::Digits::new();
+        format.write(number.into(), width, &mut text);
+        text.into_vec()
     })
 }

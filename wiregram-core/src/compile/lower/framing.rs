@@ -2,8 +2,8 @@
 
 use super::{Lowering, Scope};
 use crate::compile::delimiter::Delimiter;
-use crate::compile::{Element, Extent, Field, Pattern, Size, SizeId, Term, TermId, Unit, Variable};
-use crate::grammar::{Kind, SizeField};
+use crate::compile::{Element, Extent, Pattern, Size, SizeId, Term, TermId, Unit, Variable};
+use crate::grammar::Kind;
 use crate::resolve::{Node, NodeId};
 
 impl Lowering<'_> {
@@ -73,14 +73,9 @@ impl Lowering<'_> {
         else {
             unreachable!("a node has the kind of its source")
         };
-        let field = |&SizeField { ref rule, format, factor }: &SizeField| {
-            let variable =
-                self.facts.variables.find(rule).expect("every length field is a variable");
-            Field { variable, format, factor }
-        };
         let extent = Extent { unit, may_stream: scope.muted || self.facts.flow[id].streams };
         let size = Size {
-            fields: size.fields.iter().map(field).collect(),
+            fields: size.fields.iter().map(|field| self.facts.variables.field(field)).collect(),
             constant: size.constant,
             extent,
         };

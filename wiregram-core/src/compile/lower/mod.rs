@@ -9,8 +9,8 @@ use hashbrown::{HashMap, HashSet};
 use super::facts::{Facts, Flow};
 use super::program::Notes;
 use super::{
-    Callee, Filter, Origin, Program, Rank, Size, SizeId, Slots, Tag, Term, TermId, Vocabulary,
-    regular,
+    Callee, Filter, Origin, Program, Rank, Sight, Size, SizeId, Slots, Tag, Term, TermId, ViewId,
+    Vocabulary, regular,
 };
 use crate::grammar::{ByteSet, Expr, GrammarError, Kind};
 use crate::resolve::{Node, NodeId, Resolved};
@@ -33,6 +33,14 @@ struct Scope {
     flat: bool,
     /// Whether nothing is captured, as inside a streamed rule.
     muted: bool,
+    view: ViewId,
+}
+
+impl Scope {
+    /// What tells the copies of one rule apart.
+    fn copy(self) -> (bool, ViewId) {
+        (self.muted, if self.muted { 0 } else { self.view })
+    }
 }
 
 /// Gives the entries of the streamed rules too.
@@ -81,12 +89,13 @@ pub(super) fn lower(
             uses: facts.flow[root].uses,
             flat: false,
             muted: false,
+            view: 0,
         };
         let callee = lowering.callable(root, scope);
         lowering.program.roots.push(callee);
     }
-    while let Some((rule, muted, callee)) = lowering.unwritten.pop() {
-        lowering.write_rule(rule, muted, callee);
+    while let Some((rule, scope, callee)) = lowering.unwritten.pop() {
+        lowering.write_rule(rule, scope, callee);
     }
     let Lowering { mut program, patterns, streamed, fault, .. } = lowering;
     if program.terms.len() > MAX_TERMS {
@@ -103,12 +112,11 @@ struct Lowering<'a> {
     resolved: &'a Resolved,
     facts: &'a Facts,
     program: Program,
-    /// By rule, and whether it is muted.
-    entries: HashMap<(NodeId, bool), Callee>,
+    entries: HashMap<(NodeId, (bool, ViewId)), Callee>,
     /// Rules that jump to each other share their end. By component of the tail recursion.
     dones: HashMap<(u32, bool), TermId>,
     size_ids: HashMap<Size, SizeId>,
-    unwritten: Vec<(NodeId, bool, Callee)>,
+    unwritten: Vec<(NodeId, Scope, Callee)>,
     /// Filters that proved too large to multiply out.
     irregular: HashSet<NodeId>,
     /// What multiplying out may still cost.
@@ -127,13 +135,13 @@ impl Lowering<'_> {
         self.program.terms.len() as TermId - 1
     }
 
-    fn write_rule(&mut self, rule: NodeId, muted: bool, callee: Callee) {
+    fn write_rule(&mut self, rule: NodeId, caller: Scope, callee: Callee) {
         let flow = self.facts.flow[rule];
         let scope = Scope {
             rule: self.facts.label[rule].unwrap_or(0),
             uses: flow.uses,
             flat: false,
-            muted,
+            ..caller
         };
         let own = flow.uses & callee.hands_back;
         let mut rest = callee.done;
@@ -149,7 +157,9 @@ impl Lowering<'_> {
 
     /// The set, if the node is no more than one.
     fn plain_set(&self, id: NodeId, scope: Scope) -> Option<ByteSet> {
-        let is_unseen = scope.muted && self.facts.flow[id].mentions.is_empty();
+        let view = self.program.vocabulary.views.get(scope.view as usize);
+        let is_blind = scope.muted || view.is_some_and(|view| view.0.is_empty());
+        let is_unseen = is_blind && self.facts.flow[id].mentions.is_empty();
         self.facts.shape[id].set.filter(|_| is_unseen || self.facts.shape[id].is_plain_set)
     }
 
@@ -302,10 +312,32 @@ impl Lowering<'_> {
         self.push(Term::Iterate { rest }, scope)
     }
 
+    /// What the reference `id` to `rule` captures here.
+    fn sight(&self, id: NodeId, rule: NodeId, scope: Scope) -> Sight {
+        let vocabulary = &self.program.vocabulary;
+        let through = Sight { capture: None, view: scope.view, is_streamed: false };
+        match vocabulary.views.get(scope.view as usize) {
+            _ if scope.muted => through,
+            Some(view) => self
+                .resolved
+                .owner(rule)
+                .and_then(|rule| view.0.get(&rule.name))
+                .copied()
+                .unwrap_or(through),
+            None => {
+                let capture = self.facts.capture[id];
+                Sight {
+                    capture,
+                    is_streamed: capture.is_some_and(|it| vocabulary.is_streamed(it as usize)),
+                    ..through
+                }
+            }
+        }
+    }
+
     fn reference(&mut self, id: NodeId, rule: NodeId, mut rest: TermId, scope: Scope) -> TermId {
-        let (facts, capture) = (self.facts, self.facts.capture[id].filter(|_| !scope.muted));
-        let is_streamed =
-            capture.is_some_and(|it| self.program.vocabulary.is_streamed(it as usize));
+        let Sight { capture, view, is_streamed } = self.sight(id, rule, scope);
+        let (facts, scope) = (self.facts, Scope { view, ..scope });
         if facts.tail_recursion.cyclic[id] && !is_streamed {
             // Nothing is left to come back for, so the call is a jump.
             let entry = self.rule(rule, scope).entry;
@@ -318,7 +350,7 @@ impl Lowering<'_> {
         let may_open_in_tail = facts.tail_recursion.cyclic[rule]
             && !scope.muted
             && !is_streamed
-            && !self.program.vocabulary.captures.is_empty();
+            && self.program.vocabulary.has_captures();
         self.program.opens_in_tail |= may_open_in_tail;
         let capture = capture.or(may_open_in_tail.then_some(Tag::HIDDEN));
         let rank = if facts.writes[id].meets(scope.uses) { Rank::Direct } else { Rank::Lent };
@@ -348,7 +380,7 @@ impl Lowering<'_> {
 
     /// A rule to call. Its body is written later, so that chains of rules do not recurse here.
     fn rule(&mut self, rule: NodeId, scope: Scope) -> Callee {
-        if let Some(&callee) = self.entries.get(&(rule, scope.muted)) {
+        if let Some(&callee) = self.entries.get(&(rule, scope.copy())) {
             return callee;
         }
         let component = (self.facts.tail_recursion.component[rule], scope.muted);
@@ -357,8 +389,8 @@ impl Lowering<'_> {
         let entry = self.push(Term::nothing(), scope);
         let callee = self.callee(rule, entry, done);
         self.dones.insert(component, done);
-        self.entries.insert((rule, scope.muted), callee);
-        self.unwritten.push((rule, scope.muted, callee));
+        self.entries.insert((rule, scope.copy()), callee);
+        self.unwritten.push((rule, scope, callee));
         callee
     }
 

@@ -1,0 +1,125 @@
+//! What a field can be.
+
+use std::net::Ipv4Addr;
+
+use wiregram::message::Text;
+use wiregram::{ErrorKind, Message};
+
+use crate::{both_ways, refused};
+
+fn address(text: &[u8]) -> Result<Ipv4Addr, std::net::AddrParseError> {
+    String::from_utf8_lossy(text).parse()
+}
+
+fn unless_dash(text: &[u8]) -> Result<Option<String>, std::string::FromUtf8Error> {
+    String::from_utf8(text.into()).map(|text| Some(text).filter(|text| text != "-"))
+}
+
+fn or_dash(text: &Option<String>) -> &str {
+    text.as_deref().unwrap_or("-")
+}
+
+#[derive(Debug, PartialEq, Message)]
+#[abnf(text = r#"
+    route = host *WSP "via" 1*( 1*WSP hop ) [ ";" *SP note ]
+    host  = 1*( ALPHA / "-" )
+    hop   = 1*( DIGIT / "." )
+    note  = 1*%x21-FF
+"#)]
+struct Route {
+    #[abnf(decode = unless_dash, encode = or_dash)]
+    host: Option<String>,
+    #[abnf(rule = "hop", decode = address, encode = Ipv4Addr::to_string)]
+    hops: Vec<Ipv4Addr>,
+    note: Option<Text>,
+}
+
+#[test]
+fn functions_convert_and_white_space_is_the_least() {
+    let route = || Route { host: None, hops: vec![Ipv4Addr::LOCALHOST], note: Some("é".into()) };
+    both_ways(route(), "-via 127.0.0.1;é");
+    assert_eq!(Route::parse("- \tVIA   127.0.0.1;  é").unwrap(), route());
+    refused(
+        Route { host: Some("-".into()), ..route() },
+        "`host` would be read back as something else",
+    );
+}
+
+#[test]
+fn a_value_that_its_type_cannot_hold_is_invalid() {
+    for (wire, offset, rule) in
+        [(&b"a via 1.2"[..], 6, "hop"), (b"a via 1.2.3.4;x\xFF", 15, "note")]
+    {
+        let error = Route::parse(wire).unwrap_err();
+        assert_eq!(
+            (error.kind(), error.offset(), error.rule()),
+            (ErrorKind::Invalid, offset, Some(rule))
+        );
+    }
+}
+
+#[test]
+fn fields_of_one_rule_take_its_matches_in_order() {
+    #[derive(Debug, PartialEq, Message)]
+    #[abnf(text = "version = n \".\" n *( \".\" n )\nn = 1*DIGIT")]
+    struct Version(#[abnf(rule = "n")] u16, #[abnf(rule = "n")] u16, #[abnf(rule = "n")] Vec<u16>);
+    both_ways(Version(1, 2, vec![]), "1.2");
+    both_ways(Version(1, 2, vec![3, 4]), "1.2.3.4");
+}
+
+#[test]
+fn a_message_may_lie_inside_its_fields_rule() {
+    #[derive(Debug, PartialEq, Message)]
+    #[abnf(text = "mail = from to\nfrom = \"<\" name \">\"\nto = \"(\" name \")\"\nname = 1*ALPHA")]
+    struct Mail {
+        from: Name,
+        to: Box<Name>,
+    }
+    #[derive(Debug, PartialEq, Message)]
+    #[abnf(text = "mail = from to\nfrom = \"<\" name \">\"\nto = \"(\" name \")\"\nname = 1*ALPHA")]
+    struct Name(String);
+    both_ways(Mail { from: Name("a".into()), to: Name("b".into()).into() }, "<a>(b)");
+}
+
+#[test]
+fn a_message_of_another_grammar_parses_the_fields_bytes() {
+    #[derive(Debug, PartialEq, Message)]
+    #[abnf(text = "wrapped = size \":\" request\nsize = 1*DIGIT\nrequest = <size(OCTET)>")]
+    struct Wrapped {
+        request: crate::text::Request,
+    }
+    both_ways(Wrapped { request: crate::text::Request::Quit }, "6:quit\r\n");
+    assert_eq!(Wrapped::parse("6:quiz\r\n").unwrap_err().offset(), 5);
+}
+
+#[test]
+fn grammars_take_imports_and_overlays() {
+    #[derive(Debug, PartialEq, Message)]
+    #[abnf(
+        text = "touch = \"touch \" key",
+        with = "tests/messages/grammars/store.abnf",
+        overlay = "tests/messages/grammars/overlay.abnf"
+    )]
+    struct Touch {
+        key: String,
+        loudly: bool,
+    }
+    both_ways(Touch { key: "k".into(), loudly: true }, "louder: k");
+    both_ways(Touch { key: "k".into(), loudly: false }, "touch k");
+}
+
+#[test]
+fn the_users_names_do_not_disturb_derived_code() {
+    #[expect(dead_code)]
+    struct Result;
+    #[expect(dead_code)]
+    struct Some;
+    #[derive(Debug, PartialEq, Message)]
+    #[abnf(text = "s = type reader start\ntype = ALPHA\nreader = DIGIT\nstart = DIGIT")]
+    struct S {
+        r#type: [u8; 1],
+        reader: u8,
+        start: u8,
+    }
+    both_ways(S { r#type: *b"x", reader: 1, start: 2 }, "x12");
+}

@@ -1,0 +1,202 @@
+//! The types that a field can have.
+
+use bytes::{Bytes, BytesMut};
+
+use super::read::Reader;
+use super::schema::Schema;
+use super::shape::{Kind, Shape};
+use super::write::{Value, Writer};
+use crate::parser::Error;
+
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot be the type of a message's field",
+    label = "derive `Message` for it, or name a pair of functions with `#[abnf(decode = .., encode = ..)]`"
+)]
+pub trait Field: Sized {
+    const KIND: Kind = Kind::Leaf;
+    /// For a message, as in its shape.
+    const GRAMMAR: u64 = 0;
+    const RULE: &'static str = "";
+
+    fn read(reader: &mut Reader<'_>, start: usize) -> Result<Self, Error>;
+
+    fn write(&self, writer: &mut Writer<'_>) -> Result<(), Error>;
+
+    /// For a message inside one of another grammar.
+    fn read_apart(reader: &mut Reader<'_>, start: usize) -> Result<Self, Error> {
+        Self::read(reader, start)
+    }
+
+    fn write_apart(&self, writer: &mut Writer<'_>) -> Result<(), Error> {
+        self.write(writer)
+    }
+}
+
+pub trait Derived {
+    fn shape() -> &'static Shape;
+}
+
+/// A message, or a reference to one.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a message",
+    label = "derive `Message` for it"
+)]
+pub trait Encode {
+    fn schema() -> &'static Schema;
+
+    fn value(&self) -> &dyn Value;
+}
+
+impl<T: Encode> Encode for &T {
+    #[inline]
+    fn schema() -> &'static Schema {
+        T::schema()
+    }
+
+    #[inline]
+    fn value(&self) -> &dyn Value {
+        T::value(self)
+    }
+}
+
+/// Reads a field of a message whose grammar has the hash `GRAMMAR`. Unless the field `is_own_rule`,
+/// a message of that grammar lies inside it.
+#[inline(always)]
+pub fn read_field<T: Field, const GRAMMAR: u64>(
+    reader: &mut Reader<'_>,
+    start: usize,
+    is_own_rule: bool,
+) -> Result<T, Error> {
+    match T::GRAMMAR {
+        0 => T::read(reader, start),
+        same if same == GRAMMAR && is_own_rule => {
+            reader.nested(start, |reader| T::read(reader, start))
+        }
+        same if same == GRAMMAR => reader.nested(start, |reader| {
+            let (_, start) = reader.open().ok_or_else(|| reader.missing(T::RULE))?;
+            T::read(reader, start).inspect(|_| _ = reader.close())
+        }),
+        _ => reader.nested(start, |reader| T::read_apart(reader, start)),
+    }
+}
+
+#[inline(always)]
+pub fn write_field<T: Field, const GRAMMAR: u64>(
+    field: &T,
+    writer: &mut Writer<'_>,
+) -> Result<(), Error> {
+    if T::GRAMMAR == GRAMMAR { field.write(writer) } else { field.write_apart(writer) }
+}
+
+/// Whether `rule` is one of `rules`, while compiling.
+pub const fn is_among(rule: &str, rules: &[&str]) -> bool {
+    let [first, others @ ..] = rules else { return false };
+    rule.as_bytes().eq_ignore_ascii_case(first.as_bytes()) || is_among(rule, others)
+}
+
+impl<T: Field> Field for Box<T> {
+    const KIND: Kind = T::KIND;
+    const GRAMMAR: u64 = T::GRAMMAR;
+    const RULE: &'static str = T::RULE;
+
+    #[inline]
+    fn read(reader: &mut Reader<'_>, start: usize) -> Result<Self, Error> {
+        T::read(reader, start).map(Box::new)
+    }
+
+    fn write(&self, writer: &mut Writer<'_>) -> Result<(), Error> {
+        T::write(self, writer)
+    }
+
+    fn read_apart(reader: &mut Reader<'_>, start: usize) -> Result<Self, Error> {
+        T::read_apart(reader, start).map(Box::new)
+    }
+
+    fn write_apart(&self, writer: &mut Writer<'_>) -> Result<(), Error> {
+        T::write_apart(self, writer)
+    }
+}
+
+impl Field for Bytes {
+    #[inline(always)]
+    fn read(reader: &mut Reader<'_>, start: usize) -> Result<Self, Error> {
+        Ok(reader.shared(start))
+    }
+
+    #[inline]
+    fn write(&self, writer: &mut Writer<'_>) -> Result<(), Error> {
+        writer.bytes(self)
+    }
+}
+
+impl Field for Vec<u8> {
+    #[inline]
+    fn read(reader: &mut Reader<'_>, start: usize) -> Result<Self, Error> {
+        Ok(reader.slice(start).to_vec())
+    }
+
+    #[inline]
+    fn write(&self, writer: &mut Writer<'_>) -> Result<(), Error> {
+        writer.bytes(self)
+    }
+}
+
+impl<const N: usize> Field for [u8; N] {
+    #[inline]
+    fn read(reader: &mut Reader<'_>, start: usize) -> Result<Self, Error> {
+        reader.convert(start, |bytes| {
+            bytes.try_into().map_err(|_| format!("there are not {N} bytes"))
+        })
+    }
+
+    #[inline]
+    fn write(&self, writer: &mut Writer<'_>) -> Result<(), Error> {
+        writer.bytes(self)
+    }
+}
+
+impl Field for String {
+    #[inline]
+    fn read(reader: &mut Reader<'_>, start: usize) -> Result<Self, Error> {
+        let text = str::from_utf8(reader.slice(start));
+        text.map(str::to_owned)
+            .map_err(|error| reader.invalid(start + error.valid_up_to(), &"the text is not UTF-8"))
+    }
+
+    #[inline]
+    fn write(&self, writer: &mut Writer<'_>) -> Result<(), Error> {
+        writer.bytes(self.as_bytes())
+    }
+}
+
+/// What [`Message::parse`](super::Message::parse) takes.
+pub trait IntoBytes {
+    fn into_bytes(self) -> Bytes;
+}
+
+macro_rules! into_bytes {
+    ($convert:expr; $($from:ty),*) => {$(
+        impl IntoBytes for $from {
+            #[inline]
+            fn into_bytes(self) -> Bytes {
+                $convert(self)
+            }
+        }
+    )*};
+}
+
+into_bytes!(Bytes::from; Bytes, BytesMut, Vec<u8>, String, Box<[u8]>);
+into_bytes!(Bytes::clone; &Bytes);
+into_bytes!(|bytes| Bytes::copy_from_slice(AsRef::<[u8]>::as_ref(&bytes)); &[u8], &str, &Vec<u8>, &String, &BytesMut);
+
+impl<const N: usize> IntoBytes for [u8; N] {
+    fn into_bytes(self) -> Bytes {
+        Bytes::copy_from_slice(&self)
+    }
+}
+
+impl<const N: usize> IntoBytes for &[u8; N] {
+    fn into_bytes(self) -> Bytes {
+        Bytes::copy_from_slice(self)
+    }
+}
