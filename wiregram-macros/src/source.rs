@@ -29,9 +29,12 @@ pub struct Files {
     unicode: bool,
 }
 
+/// A grammar's hash, and the name that its errors give.
+type Key = (u64, String);
+
 thread_local! {
-    /// The latest grammar, by its hash and its name. A crate's types mostly share one.
-    static LATEST: RefCell<Option<((u64, String), Rc<Grammar>)>> = const { RefCell::new(None) };
+    /// A crate's types mostly share one grammar.
+    static LATEST: RefCell<Option<(Key, Rc<Grammar>)>> = const { RefCell::new(None) };
 }
 
 impl File {

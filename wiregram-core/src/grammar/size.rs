@@ -158,7 +158,6 @@ impl<T: Into<Size>> Add<T> for Size {
 
 impl<T: Into<Size>> Sub<T> for Size {
     type Output = Self;
-    #[expect(clippy::suspicious_arithmetic_impl, reason = "it adds the negation")]
     fn sub(self, less: T) -> Self {
         self + less.into() * -1
     }
