@@ -75,7 +75,8 @@ fn smtp_tells_commands_from_other_lines() {
 fn smtp_mail_ends_only_at_a_lone_dot_between_crlfs() {
     let data = language(SMTP, "mail-data");
     let mail = data.parse("a\r\n..\r\n\r\n.\r\n").unwrap();
-    assert!(mail.root().children().map(|line| line.text()).eq(["a\r\n", ".\r\n", "\r\n"]));
+    let lines = mail.root().children().flat_map(|line| line.children());
+    assert!(lines.map(|line| line.text()).eq(["a\r\n", ".\r\n", "\r\n"]));
     for smuggled in ["a\n.\r\n", "a\r\n.\n", "a\r.\r\n"] {
         assert_eq!(data.parse(smuggled).unwrap_err().kind(), ErrorKind::Syntax);
     }

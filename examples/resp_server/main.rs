@@ -2,6 +2,7 @@
 //!
 //! Usage: `resp_server [ADDRESS]`, by default `127.0.0.1:6379`.
 
+#[path = "../support"]
 mod support {
     pub mod listener;
     pub mod metered;
@@ -47,7 +48,7 @@ impl Store {
 
 #[tokio::main]
 async fn main() -> Result<(), Box<dyn std::error::Error>> {
-    let grammar = Grammar::from_abnf(include_str!("../protocols/resp.abnf"))?;
+    let grammar = Grammar::from_abnf(include_str!("../../protocols/resp.abnf"))?;
     let requests = grammar.compile("request", ["value", "content", "verb", "word"])?;
     // No command has more than a few words, so a frame needs few captures.
     let limits = Limits::default().max_frame(4 << 20).max_memory(16 << 10);

@@ -2,6 +2,7 @@
 //!
 //! Usage: `smtp_server [ADDRESS]`, by default `127.0.0.1:2525`.
 
+#[path = "../support"]
 mod support {
     pub mod listener;
     pub mod metered;
@@ -30,7 +31,7 @@ static BUDGET: Semaphore = Semaphore::const_new(8 << 20);
 
 #[tokio::main]
 async fn main() -> Result<(), Box<dyn std::error::Error>> {
-    let grammar = Grammar::from_abnf(include_str!("../protocols/smtp.abnf"))?;
+    let grammar = Grammar::from_abnf(include_str!("../../protocols/smtp.abnf"))?;
     let smtp = Language::builder(&grammar)
         .start("command")
         .start("mail-data")

@@ -1,0 +1,4 @@
+//! The messages of the examples: what is encoded decodes to the same value, or is refused.
+
+mod support;
+mod text;
