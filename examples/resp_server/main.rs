@@ -2,22 +2,24 @@
 //!
 //! Usage: `resp_server [ADDRESS]`, by default `127.0.0.1:6379`.
 
+mod messages;
 #[path = "../support"]
 mod support {
     pub mod listener;
     pub mod metered;
-    pub mod reply;
 }
 
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex};
 
+use bytes::Bytes;
 use futures::{SinkExt, StreamExt};
 use tokio::net::TcpStream;
 use tokio::sync::Semaphore;
-use wiregram::{Error, Frame, FrameCodec, Grammar, Limits};
+use wiregram::{Error, Limits, Message};
 
-use support::{listener, metered, reply::Reply};
+use messages::{Command, Value};
+use support::{listener, metered};
 
 const MAX_CONNECTIONS: usize = 1000;
 const MAX_STORED_BYTES: usize = 64 << 20;
@@ -29,7 +31,7 @@ static BUDGET: Semaphore = Semaphore::const_new(16 << 20);
 
 #[derive(Default)]
 struct Store {
-    values: HashMap<Vec<u8>, Vec<u8>>,
+    values: HashMap<Vec<u8>, Bytes>,
     bytes: usize,
 }
 
@@ -39,7 +41,8 @@ impl Store {
         let cost = |value: &[u8]| ENTRY_BYTES + key.len() + value.len();
         let bytes = self.bytes + cost(value) - self.values.get(key).map_or(0, |old| cost(old));
         if bytes <= MAX_STORED_BYTES {
-            self.values.insert(key.to_vec(), value.to_vec());
+            // Copies, since a field keeps its whole read buffer alive.
+            self.values.insert(key.to_vec(), Bytes::copy_from_slice(value));
             self.bytes = bytes;
         }
         bytes <= MAX_STORED_BYTES
@@ -47,57 +50,57 @@ impl Store {
 }
 
 #[tokio::main]
-async fn main() -> Result<(), Box<dyn std::error::Error>> {
-    let grammar = Grammar::from_abnf(include_str!("../../protocols/resp.abnf"))?;
-    let requests = grammar.compile("request", ["value", "content", "verb", "word"])?;
-    // No command has more than a few words, so a frame needs few captures.
-    let limits = Limits::default().max_frame(4 << 20).max_memory(16 << 10);
+async fn main() -> std::io::Result<()> {
     let store = Arc::new(Mutex::default());
-    let serve = |socket| serve(socket, requests.codec().with_limits(limits), store.clone());
-    Ok(listener::listen("127.0.0.1:6379", MAX_CONNECTIONS, serve).await?)
+    listener::listen("127.0.0.1:6379", MAX_CONNECTIONS, |socket| serve(socket, store.clone())).await
 }
 
-async fn serve(
-    socket: TcpStream,
-    codec: FrameCodec,
-    store: Arc<Mutex<Store>>,
-) -> Result<(), Error> {
-    let mut client = metered::connection(socket, codec, &BUDGET);
-    while let Some(request) = client.next().await {
-        let reply = match request {
-            Ok(request) => execute(&request, &store),
-            Err(error) => {
-                return client
-                    .send(Reply(format!("-ERR Protocol error: {error}\r\n").into()))
-                    .await;
-            }
+async fn serve(socket: TcpStream, store: Arc<Mutex<Store>>) -> Result<(), Error> {
+    // No command has more than a few words, so a message needs few fields.
+    let limits = Limits::default().max_frame(4 << 20).max_memory(16 << 10);
+    let mut client = metered::connection(socket, Command::codec().with_limits(limits), &BUDGET);
+    while let Some(command) = client.next().await {
+        let reply = match command {
+            Ok(command) => answer(command, &store),
+            Err(why) => return client.send(error(format!("ERR Protocol error: {why}"))).await,
         };
         // A short GET can have a long reply, which the client may never read.
-        client.get_mut().hold(reply.len())?;
-        metered::feed_answer(&mut client, Reply(reply)).await?;
-        client.flush().await?;
+        if let Some(Value::BulkString { content }) = &reply {
+            client.get_mut().hold(content.len())?;
+        }
+        match reply {
+            Some(reply) => metered::feed_answer(&mut client, reply).await?,
+            None => metered::pay_back(&mut client),
+        }
+        SinkExt::<Value>::flush(&mut client).await?;
     }
     Ok(())
 }
 
-fn execute(request: &Frame, store: &Mutex<Store>) -> Vec<u8> {
-    let words = request.root().children().map(|element| match element.rule() {
-        "value" => element.children().find(|it| it.rule() == "content").map(|it| it.bytes()),
-        _ => Some(element.bytes()),
-    });
-    let Some(words) = words.collect::<Option<Vec<_>>>() else {
-        return b"-ERR a command is an array of bulk strings\r\n".into();
-    };
-    let Some((name, arguments)) = words.split_first() else { return Vec::new() };
-    let bulk = |text: &[u8]| [format!("${}\r\n", text.len()).as_bytes(), text, b"\r\n"].concat();
-    match (&name.to_ascii_uppercase()[..], arguments) {
-        (b"PING", []) => b"+PONG\r\n".into(),
-        (b"PING" | b"ECHO", [text]) => bulk(text),
-        (b"SET", [key, value]) if store.lock().unwrap().set(key, value) => b"+OK\r\n".into(),
-        (b"SET", [_, _]) => b"-OOM the store is full\r\n".into(),
-        (b"GET", [key]) => {
-            store.lock().unwrap().values.get(*key).map_or(b"$-1\r\n".into(), |it| bulk(it))
+/// An empty command gets none.
+fn answer(command: Command, store: &Mutex<Store>) -> Option<Value> {
+    match command {
+        Command::MultiBulk { words, misfits } if misfits.is_empty() => {
+            words.split_first().map(|(name, arguments)| execute(name, arguments, store))
         }
-        _ => b"-ERR unknown command or wrong number of arguments\r\n".into(),
+        Command::MultiBulk { .. } => Some(error("ERR a command is an array of bulk strings")),
+        Command::Inline { verb, words } => verb.map(|name| execute(&name, &words, store)),
     }
+}
+
+fn execute(name: &[u8], arguments: &[Bytes], store: &Mutex<Store>) -> Value {
+    let status = |text: &'static str| Value::SimpleString { text: text.into() };
+    let bulk = |content: &Bytes| Value::BulkString { content: content.clone() };
+    match (&name.to_ascii_uppercase()[..], arguments) {
+        (b"PING", []) => status("PONG"),
+        (b"PING" | b"ECHO", [text]) => bulk(text),
+        (b"SET", [key, value]) if store.lock().unwrap().set(key, value) => status("OK"),
+        (b"SET", [_, _]) => error("OOM the store is full"),
+        (b"GET", [key]) => store.lock().unwrap().values.get(&key[..]).map_or(Value::Null, bulk),
+        _ => error("ERR unknown command or wrong number of arguments"),
+    }
+}
+
+fn error(text: impl Into<Bytes>) -> Value {
+    Value::SimpleError { text: text.into() }
 }

@@ -2,22 +2,21 @@
 //!
 //! Usage: `smtp_server [ADDRESS]`, by default `127.0.0.1:2525`.
 
+mod messages;
 #[path = "../support"]
 mod support {
     pub mod listener;
     pub mod metered;
-    pub mod reply;
 }
 
 use futures::{SinkExt, StreamExt};
 use tokio::net::TcpStream;
 use tokio::sync::Semaphore;
-use wiregram::{Error, Frame, FrameCodec, Grammar, Language, Limits};
+use wiregram::message::{Incoming, IncomingCodec};
+use wiregram::{Deadlines, Error, ErrorKind, Limits, Message, Timed};
 
-use support::{listener, metered, reply::Reply};
-
-const COMMAND: usize = 0;
-const MAIL_DATA: usize = 1;
+use messages::{Command, MailData, MailLine, Reply};
+use support::{listener, metered};
 
 const MAX_CONNECTIONS: usize = 1000;
 const MAX_COMMAND_BYTES: usize = 1000;
@@ -29,69 +28,91 @@ const MAX_RECIPIENTS: usize = 100;
 /// The bytes of all large mails that are under way.
 static BUDGET: Semaphore = Semaphore::const_new(8 << 20);
 
+type Client<T> = metered::Connection<IncomingCodec<T>>;
+
 #[tokio::main]
-async fn main() -> Result<(), Box<dyn std::error::Error>> {
-    let grammar = Grammar::from_abnf(include_str!("../../protocols/smtp.abnf"))?;
-    let smtp = Language::builder(&grammar)
-        .start("command")
-        .start("mail-data")
-        .captures(["ehlo", "helo", "mail", "rcpt", "data", "rset", "vrfy", "noop", "quit"])
-        .captures(["unknown", "Mailbox", "plain-line", "stuffed-line"])
-        .build()?;
-
-    let serve = |socket| serve(socket, smtp.codec());
-    Ok(listener::listen("127.0.0.1:2525", MAX_CONNECTIONS, serve).await?)
+async fn main() -> std::io::Result<()> {
+    listener::listen("127.0.0.1:2525", MAX_CONNECTIONS, serve).await
 }
 
-async fn serve(socket: TcpStream, codec: FrameCodec) -> Result<(), Error> {
-    let mut client = metered::connection(socket, codec, &BUDGET);
-    let (mut envelope, mut reply) = (Vec::new(), "220 localhost ready".to_owned());
+async fn serve(socket: TcpStream) -> Result<(), Error> {
+    let client = metered::connection(socket, Command::codec().incoming(), &BUDGET);
+    let mut client: Client<Command> = switch(client, MAX_COMMAND_BYTES);
+    let (mut envelope, mut latest) = (Vec::new(), reply(220, "localhost ready"));
     loop {
-        metered::feed_answer(&mut client, Reply(format!("{reply}\r\n").into())).await?;
-        client.flush().await?;
+        metered::feed_answer(&mut client, &latest).await?;
+        SinkExt::<Reply>::flush(&mut client).await?;
         // The reply decides what the next bytes are, even if they have already arrived.
-        let (start, bytes) = match &reply[..3] {
-            "221" | "421" => return Ok(()),
-            "354" => (MAIL_DATA, MAX_MAIL_BYTES),
-            _ => (COMMAND, MAX_COMMAND_BYTES),
+        let next = match latest.reply_code {
+            221 | 421 => None,
+            354 => {
+                let mut sender = switch(client, MAX_MAIL_BYTES);
+                let next = receive(&mut sender, |mail| print(mail, &mut envelope)).await;
+                client = switch(sender, MAX_COMMAND_BYTES);
+                next
+            }
+            _ => receive(&mut client, |command| execute(command, &mut envelope)).await,
         };
-        let limits = Limits::default().max_frame(bytes).max_memory(MAX_MAIL_BYTES);
-        *client.codec_mut() = client.codec().clone().with_limits(limits);
-        client.codec_mut().set_start(start);
-        reply = match client.next().await {
-            Some(Ok(frame)) => answer(&frame, &mut envelope).to_owned(),
-            Some(Err(error)) => format!("421 {error}"),
-            None => return Ok(()),
-        };
+        let Some(next) = next else { return Ok(()) };
+        latest = next;
     }
 }
 
-/// `envelope` holds the sender and then the recipients.
-fn answer(frame: &Frame, envelope: &mut Vec<String>) -> &'static str {
-    if frame.root().rule() == "mail-data" {
-        let text: String = frame.root().children().map(|line| line.text()).collect();
-        let text: Vec<_> = text.lines().collect();
-        println!("from {:?} to {:?}: {text:?}", envelope[0], &envelope[1..]);
-        envelope.clear();
-        return "250 printed";
+fn switch<T: Message, U: Message>(client: Client<T>, max_bytes: usize) -> Client<U> {
+    let limits = Limits::default().max_frame(max_bytes).max_memory(MAX_MAIL_BYTES);
+    let framed = client.into_inner().map_codec(|codec| codec.switch().with_limits(limits));
+    Timed::new(framed, Deadlines::default()).idle_when(IncomingCodec::is_idle)
+}
+
+async fn receive<T: Message>(
+    client: &mut Client<T>,
+    answer: impl FnOnce(T) -> Reply,
+) -> Option<Reply> {
+    Some(match client.next().await? {
+        Ok(Incoming::Message(message)) => answer(message),
+        Ok(Incoming::Refusal(why)) if why.kind() == ErrorKind::Syntax => {
+            reply(500, "not understood")
+        }
+        Ok(Incoming::Refusal(why)) | Err(why) => reply(421, &why.to_string()),
+        Ok(_) => unreachable!("no field is streamed"),
+    })
+}
+
+/// `envelope` holds the sender and then the recipients, as copies: a field keeps its read buffer alive.
+fn execute(command: Command, envelope: &mut Vec<String>) -> Reply {
+    use Command::*;
+    match (command, envelope.len()) {
+        (Mail { mailbox: Some(it), .. } | Rcpt { mailbox: Some(it), .. }, _)
+            if it.len() > MAX_MAILBOX_BYTES =>
+        {
+            return reply(501, "path too long");
+        }
+        (Ehlo { .. } | Helo { .. } | Rset, _) => envelope.clear(),
+        (Mail { mailbox, .. }, 0) => envelope.push(mailbox.as_deref().unwrap_or("").into()),
+        (Rcpt { mailbox, .. }, 1..=MAX_RECIPIENTS) => {
+            envelope.push(mailbox.as_deref().unwrap_or("Postmaster").into())
+        }
+        (Rcpt { .. }, 1..) => return reply(452, "too many recipients"),
+        (Data, 2..) => return reply(354, "end with a lone dot"),
+        (Mail { .. } | Rcpt { .. } | Data, _) => return reply(503, "out of order"),
+        (Noop { .. }, _) => {}
+        (Vrfy { .. }, _) => return reply(252, "try it and see"),
+        (Expn { .. } | Help { .. }, _) => return reply(502, "not implemented"),
+        (Quit, _) => return reply(221, "bye"),
     }
-    if frame.get("Mailbox").is_some_and(|mailbox| mailbox.len() > MAX_MAILBOX_BYTES) {
-        return "501 path too long";
-    }
-    let mailbox =
-        |otherwise: &str| frame.find("Mailbox").map_or(otherwise.into(), |it| it.text().into());
-    match (frame.root().children().next().map_or("", |command| command.rule()), envelope.len()) {
-        ("ehlo" | "helo" | "rset", _) => envelope.clear(),
-        ("mail", 0) => envelope.push(mailbox("")),
-        ("rcpt", 1..=MAX_RECIPIENTS) => envelope.push(mailbox("Postmaster")),
-        ("rcpt", 1..) => return "452 too many recipients",
-        ("data", 2..) => return "354 end with a lone dot",
-        ("mail" | "rcpt" | "data", _) => return "503 out of order",
-        ("noop", _) => {}
-        ("vrfy", _) => return "252 try it and see",
-        ("quit", _) => return "221 bye",
-        ("unknown", _) => return "500 not understood",
-        _ => return "502 not implemented",
-    }
-    "250 localhost"
+    reply(250, "localhost")
+}
+
+fn print(MailData(lines): MailData, envelope: &mut Vec<String>) -> Reply {
+    let text = |(MailLine::PlainLine(line) | MailLine::StuffedLine(line)): &_| {
+        String::from_utf8_lossy(line).into_owned()
+    };
+    let text: String = lines.iter().map(text).collect();
+    println!("from {:?} to {:?}: {:?}", envelope[0], &envelope[1..], Vec::from_iter(text.lines()));
+    envelope.clear();
+    reply(250, "printed")
+}
+
+fn reply(reply_code: u16, text: &str) -> Reply {
+    Reply { reply_code, textstring: Some(text.into()) }
 }

@@ -4,7 +4,7 @@ use bytes::Bytes;
 use wiregram::{Message, message::Text};
 
 #[derive(Clone, Debug, PartialEq, Message)]
-#[abnf(file = "protocols/smtp.abnf", rule = "known-command", recover = "unknown")]
+#[abnf(file = "protocols/smtp.abnf", rule = "known-command", recover = "rest-of-line")]
 pub enum Command {
     Ehlo { domain: Option<Text>, address_literal: Option<Text> },
     Helo { domain: Text },

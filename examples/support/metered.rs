@@ -40,19 +40,24 @@ pub async fn feed_answer<C: Encoder<I, Error = wiregram::Error>, I>(
     answer: I,
 ) -> Result<(), wiregram::Error> {
     connection.feed(answer).await?;
-    let unread = connection.read_buffer().len();
     if connection.get_ref().loan.is_some() {
         connection.flush().await?;
-        if unread <= FREE_BYTES {
-            // Buffers never shrink by themselves.
-            *connection.read_buffer_mut() = connection.read_buffer()[..].into();
-            connection.read_buffer_mut().reserve(BUFFER_BYTES);
-            *connection.write_buffer_mut() = BytesMut::new();
-            connection.get_mut().loan = None;
-        }
+    }
+    pay_back(connection);
+    Ok(())
+}
+
+/// Pays back what a complete message borrowed. Any answer must have been flushed.
+pub fn pay_back<C>(connection: &mut Connection<C>) {
+    let unread = connection.read_buffer().len();
+    if connection.get_ref().loan.is_some() && unread <= FREE_BYTES {
+        // Buffers never shrink by themselves.
+        *connection.read_buffer_mut() = connection.read_buffer()[..].into();
+        connection.read_buffer_mut().reserve(BUFFER_BYTES);
+        *connection.write_buffer_mut() = BytesMut::new();
+        connection.get_mut().loan = None;
     }
     connection.get_mut().held = unread;
-    Ok(())
 }
 
 impl Metered {

@@ -1,10 +1,12 @@
-//! The grammars of the RESP and SMTP examples.
+//! The grammars of the RESP, SMTP, memcached and syslog examples.
 
 use wiregram::analysis::Generator;
 use wiregram::{ErrorKind, Frame, Grammar, Language};
 
 const RESP: &str = include_str!("../../protocols/resp.abnf");
 const SMTP: &str = include_str!("../../protocols/smtp.abnf");
+const MEMCACHED: &str = include_str!("../../protocols/memcached.abnf");
+const SYSLOG: &str = include_str!("../../protocols/syslog.abnf");
 
 /// With every rule captured.
 fn language(abnf: &str, start: &str) -> Language {
@@ -23,9 +25,18 @@ fn frames(language: &Language, stream: &[u8], chunk: usize) -> Vec<Frame> {
 
 #[test]
 fn states_close_and_frames_end_at_their_last_byte_on_the_cached_path() {
-    for (abnf, start) in
-        [(RESP, "request"), (RESP, "value"), (SMTP, "command"), (SMTP, "mail-data")]
-    {
+    for (abnf, start) in [
+        (RESP, "request"),
+        (RESP, "value"),
+        (SMTP, "command"),
+        (SMTP, "mail-data"),
+        (RESP, "command"),
+        (SMTP, "known-command"),
+        (SMTP, "reply"),
+        (MEMCACHED, "request"),
+        (MEMCACHED, "response"),
+        (SYSLOG, "SYSLOG-FRAME"),
+    ] {
         let language = language(abnf, start);
         assert_eq!(language.explore().obstacle(), None, "{start}");
         let mut generator = Generator::new(&Grammar::from_abnf(abnf).unwrap(), start, 1).unwrap();
@@ -79,5 +90,25 @@ fn smtp_mail_ends_only_at_a_lone_dot_between_crlfs() {
     assert!(lines.map(|line| line.text()).eq(["a\r\n", ".\r\n", "\r\n"]));
     for smuggled in ["a\n.\r\n", "a\r\n.\n", "a\r.\r\n"] {
         assert_eq!(data.parse(smuggled).unwrap_err().kind(), ErrorKind::Syntax);
+    }
+}
+
+#[test]
+fn syslog_priorities_end_at_191() {
+    let priorities = language(SYSLOG, "PRIVAL");
+    for priority in 0..1000 {
+        for digits in [format!("{priority}"), format!("{priority:03}")] {
+            assert_eq!(priorities.parse(digits).is_ok(), priority <= 191, "{priority}");
+        }
+    }
+}
+
+#[test]
+fn syslog_values_end_at_the_first_quote_that_is_not_escaped() {
+    let data = language(SYSLOG, "STRUCTURED-DATA");
+    let frame = data.parse(r#"[a b="\"\]\n" c="\\" d=""][e]"#).unwrap();
+    assert!(frame.find_all("PARAM-VALUE").map(|it| it.text()).eq([r#"\"\]\n"#, r"\\", ""]));
+    for input in [r#"[a b="]"]"#, r#"[a b="""]"#, "[a b=c]", "[]"] {
+        assert_eq!(data.parse(input).unwrap_err().kind(), ErrorKind::Syntax, "{input}");
     }
 }
