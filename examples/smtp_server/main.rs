@@ -15,7 +15,7 @@ use tokio::sync::Semaphore;
 use wiregram::message::{Incoming, IncomingCodec};
 use wiregram::{Deadlines, Error, ErrorKind, Limits, Message, Timed};
 
-use messages::{Command, MailData, MailLine, Reply};
+use messages::{Command, MailText, Reply};
 use support::{listener, metered};
 
 const MAX_CONNECTIONS: usize = 1000;
@@ -103,11 +103,9 @@ fn execute(command: Command, envelope: &mut Vec<String>) -> Reply {
     reply(250, "localhost")
 }
 
-fn print(MailData(lines): MailData, envelope: &mut Vec<String>) -> Reply {
-    let text = |(MailLine::PlainLine(line) | MailLine::StuffedLine(line)): &_| {
-        String::from_utf8_lossy(line).into_owned()
-    };
-    let text: String = lines.iter().map(text).collect();
+fn print(mail: MailText, envelope: &mut Vec<String>) -> Reply {
+    let parts = std::iter::once(&mail.first_part).chain(&mail.later_parts);
+    let text: String = parts.map(|part| String::from_utf8_lossy(part)).collect();
     println!("from {:?} to {:?}: {:?}", envelope[0], &envelope[1..], Vec::from_iter(text.lines()));
     envelope.clear();
     reply(250, "printed")

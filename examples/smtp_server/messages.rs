@@ -22,13 +22,10 @@ pub enum Command {
 /// It has no recovery: the rest of a bad mail must not be read as commands.
 #[derive(Clone, Debug, PartialEq, Message)]
 #[abnf(file = "protocols/smtp.abnf")]
-pub struct MailData(pub Vec<MailLine>);
-
-#[derive(Clone, Debug, PartialEq, Message)]
-#[abnf(file = "protocols/smtp.abnf")]
-pub enum MailLine {
-    PlainLine(Bytes),
-    StuffedLine(Bytes),
+pub struct MailText {
+    pub first_part: Bytes,
+    #[abnf(rule = "later-part")]
+    pub later_parts: Vec<Bytes>,
 }
 
 #[derive(Clone, Debug, PartialEq, Message)]

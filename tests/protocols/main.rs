@@ -32,6 +32,7 @@ fn states_close_and_frames_end_at_their_last_byte_on_the_cached_path() {
         (SMTP, "mail-data"),
         (RESP, "command"),
         (SMTP, "known-command"),
+        (SMTP, "mail-text"),
         (SMTP, "reply"),
         (MEMCACHED, "request"),
         (MEMCACHED, "response"),
@@ -86,10 +87,11 @@ fn smtp_tells_commands_from_other_lines() {
 fn smtp_mail_ends_only_at_a_lone_dot_between_crlfs() {
     let data = language(SMTP, "mail-data");
     let mail = data.parse("a\r\n..\r\n\r\n.\r\n").unwrap();
-    let lines = mail.root().children().flat_map(|line| line.children());
-    assert!(lines.map(|line| line.text()).eq(["a\r\n", ".\r\n", "\r\n"]));
+    assert!(mail.root().children().map(|line| line.text()).eq(["a\r\n", ".\r\n", "\r\n"]));
     for smuggled in ["a\n.\r\n", "a\r\n.\n", "a\r.\r\n"] {
-        assert_eq!(data.parse(smuggled).unwrap_err().kind(), ErrorKind::Syntax);
+        for rule in ["mail-data", "mail-text"] {
+            assert_eq!(language(SMTP, rule).parse(smuggled).unwrap_err().kind(), ErrorKind::Syntax);
+        }
     }
 }
 

@@ -25,7 +25,7 @@ fn generated_resp() {
 #[test]
 fn generated_smtp() {
     generated_inputs_round_trip::<smtp::Command>("smtp.abnf", "known-command");
-    generated_inputs_round_trip::<smtp::MailData>("smtp.abnf", "mail-data");
+    generated_inputs_round_trip::<smtp::MailText>("smtp.abnf", "mail-data");
     generated_inputs_round_trip::<smtp::Reply>("smtp.abnf", "reply");
 }
 
@@ -91,12 +91,9 @@ fn arbitrary_smtp_commands() {
 
 #[test]
 fn arbitrary_smtp_mail() {
-    use smtp::MailLine::*;
-    arbitrary_values_round_trip_or_are_refused(|random| {
-        smtp::MailData(several(random, |random| {
-            let line = random.choice(["text\r\n", "\r\n", ".\r\n"]).unwrap();
-            random.choice([PlainLine, StuffedLine]).unwrap()(bytes(random, line))
-        }))
+    arbitrary_values_round_trip_or_are_refused(|random| smtp::MailText {
+        first_part: bytes(random, "Subject: a\r\n\r\n"),
+        later_parts: several(random, |random| bytes(random, ".\r\ntext\r\n")),
     });
 }
 
