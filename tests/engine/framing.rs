@@ -213,6 +213,18 @@ fn what_remains_holds_the_values_that_have_been_read() {
 }
 
 #[test]
+fn what_remains_knows_of_a_size_that_a_region_will_hand_back() {
+    let text = "s = k <n in k octets> \":\" <n(ALPHA)> <SP if k is \"1\">\nk = DIGIT\nn = 1*DIGIT";
+    let language = Grammar::from_abnf(text).unwrap().compile("s", []).unwrap();
+    for prefix in ["2", "20", "203"] {
+        let mut parser = language.parser();
+        parser.feed(prefix.as_bytes());
+        let remaining = parser.remaining().unwrap().to_string();
+        assert!(remaining.contains("<n(") && !remaining.contains("except"), "{remaining}");
+    }
+}
+
+#[test]
 fn a_forgotten_format_gets_a_warning() {
     let grammar =
         Grammar::from_abnf("s = n <n(OCTET)> m <hex m(OCTET)>\nn = 2OCTET\nm = 1*HEXDIG").unwrap();
@@ -235,6 +247,9 @@ fn prose_that_nearly_fits_is_shown_the_form() {
         ("n in n bytes", "<RULE in SIZE octets>"),
         ("n in be n", "<RULE in SIZE octets>"),
         ("bits 1x0x", "<bits 1x0x xxxx>"),
+        ("1x0x xxxx", "<bits 1x0x xxxx>"),
+        ("n-4(OCTET)", "write `n - 4`"),
+        ("n in n-n octets", "write `n - n`"),
         ("n if n = 1", "<RULE if X is Y>"),
         ("same as n", "<same RULE>"),
         ("OCTET until CRLF", "<any OCTET until RULE>"),

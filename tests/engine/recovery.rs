@@ -57,6 +57,7 @@ fn the_outermost_region_is_dropped_from_any_depth() {
     assert_eq!(agreed(grammar, "nothing", &[], "6:9:0:0:0:"), ["syntax@4", r#"s"0:" 8..10"#]);
     // The region ends at the refusal, so the next frame begins there.
     assert_eq!(agreed(grammar, "nothing", &[], "1:50:"), ["syntax@3", r#"s"0:" 3..5"#]);
+    assert_eq!(agreed(grammar, "nothing", &[], "2:5:0:"), ["syntax@4", r#"s"0:" 4..6"#]);
 }
 
 #[test]

@@ -94,7 +94,7 @@ impl Analysis<'_> {
                     None if gaps.len() > MAX_HINTS => {
                         Some(GrammarError::new(format!("rule `{name}` is not defined"), span))
                     }
-                    _ => self.grammar.resolve(name, span).err(),
+                    _ => self.grammar.resolve_in(source, name, span).err(),
                 };
                 gaps.extend(fault.map(|fault| {
                     Finding::new(

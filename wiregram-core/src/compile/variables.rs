@@ -97,7 +97,7 @@ impl Variables {
         let mut names = Vec::new();
         for source in (0..resolved.nodes.len()).filter_map(|id| reader(resolved, id)) {
             for name in source.earlier_rules() {
-                let name = &grammar.resolve(name, source.span())?.name;
+                let name = &grammar.resolve_in(source, name, source.span())?.name;
                 if !names.contains(name) {
                     names.push(name.clone());
                 }

@@ -2,7 +2,7 @@
 
 use super::expr::byte;
 use super::size::{Size, SizeFormat};
-use super::{ByteSet, Expr, Kind};
+use super::{ByteSet, Expr, Grammar, GrammarError, Kind, Rule, Span};
 
 impl Expr {
     /// As many of `self` as `size` says: `<size(self)>`.
@@ -103,6 +103,29 @@ pub fn until(delimiter: Expr) -> Expr {
     Expr::new(Kind::Until(delimiter))
 }
 
+impl Grammar {
+    /// As [`resolve`](Self::resolve), for a name in `source`. In a size, `length-4` is an easy slip.
+    pub(crate) fn resolve_in(
+        &self,
+        source: &Expr,
+        name: &str,
+        used_at: Option<&Span>,
+    ) -> Result<&Rule, GrammarError> {
+        let is_size = matches!(source.kind(), Kind::Counted { .. } | Kind::Region { .. });
+        let is_term = |text: &str| text.parse::<u64>().is_ok() || self.find(text).is_some();
+        let mut halves = name.match_indices('-').map(|(at, _)| (&name[..at], &name[at + 1..]));
+        if is_size
+            && !is_term(name)
+            && let Some((first, second)) = halves.find(|it| is_term(it.0) && is_term(it.1))
+        {
+            let message =
+                format!("rule `{name}` is not defined; to subtract, write `{first} - {second}`");
+            return Err(GrammarError::new(message, used_at));
+        }
+        self.resolve(name, used_at)
+    }
+}
+
 /// What to tell the author of a prose value that is not understood, if it is near to a form that is.
 pub(crate) fn nearest_form(prose: &str) -> Option<&'static str> {
     let lower = prose.to_ascii_lowercase();
@@ -111,10 +134,13 @@ pub(crate) fn nearest_form(prose: &str) -> Option<&'static str> {
         .filter(|it| !it.is_empty())
         .collect();
     let has = |any: &[&str]| words.iter().any(|word| any.contains(word));
+    let is_pattern = |marks: &str| marks.len() == 8 && marks.bytes().all(|it| b"01x".contains(&it));
     let counts_bytes = has(&["octet", "octets", "byte", "bytes"]);
     // Anything longer is a sentence.
     Some(match *words.first().filter(|_| words.len() <= 10)? {
-        "bit" | "bits" => "a bit pattern has eight of 0, 1 and x, as in <bits 1x0x xxxx>",
+        first if matches!(first, "bit" | "bits") || is_pattern(&words.concat()) => {
+            "a bit pattern has eight of 0, 1 and x, as in <bits 1x0x xxxx>"
+        }
         "same" => "an earlier rule's bytes are written <same RULE>",
         _ if has(&["until", "till", "upto"]) || lower.contains("up to ") => {
             "a delimited run is written <any OCTET until RULE>"

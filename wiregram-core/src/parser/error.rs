@@ -58,7 +58,7 @@ struct Details {
     rule: Option<Arc<str>>,
     limit: Option<&'static str>,
     status: Option<u16>,
-    is_at_region_end: bool,
+    is_for_region_end: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -78,7 +78,7 @@ impl Error {
             rule: None,
             limit: None,
             status: None,
-            is_at_region_end: false,
+            is_for_region_end: false,
         }))
     }
 
@@ -146,12 +146,14 @@ impl Error {
             }
         };
         let details = Arc::make_mut(&mut error.0);
-        (details.rule, details.is_at_region_end) = (Some(rule), flaw == FlawKind::RegionEnded);
+        details.rule = Some(rule);
+        details.is_for_region_end = matches!(flaw, FlawKind::RegionEnded | FlawKind::PastRegion);
         error
     }
 
-    pub(super) fn is_at_region_end(&self) -> bool {
-        self.0.is_at_region_end
+    /// Whether the end of a region is what refused.
+    pub(super) fn is_for_region_end(&self) -> bool {
+        self.0.is_for_region_end
     }
 
     /// The same error at another offset.

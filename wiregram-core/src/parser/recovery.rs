@@ -42,7 +42,7 @@ impl Recovery {
             (error.offset() - scanner.offset(), scanner.open_until(kept, buffer));
         let bytes = open_until.saturating_sub(refused);
         // A region that ends at the refusal says where the next frame is, as one that ends later does.
-        let is_in_step = bytes > 0 || error.is_at_region_end() && refused > 0;
+        let is_in_step = bytes > 0 || error.is_for_region_end() && refused > 0;
         if matches!(rule, Rule::Empty) && !is_in_step {
             return false;
         }

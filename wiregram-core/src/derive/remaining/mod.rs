@@ -10,7 +10,7 @@ use hashbrown::{HashMap, HashSet};
 use super::bindings::Bindings;
 use super::state::{ContextId, Place, ROOT, Role, State};
 use super::{Derivative, Input};
-use crate::compile::{Callee, Rank, Term};
+use crate::compile::{Callee, Rank, Slots, Term, TermId};
 use crate::grammar::expr::{byte, choice, nothing, rule, sequence};
 use crate::grammar::{Expr, Grammar, Kind};
 
@@ -45,6 +45,7 @@ impl Derivative {
             input,
             inside,
             bindings: state.bindings.clone(),
+            handed_back: variables::handed_back(&self.program),
             names: HashMap::new(),
             named: Vec::new(),
         };
@@ -71,6 +72,7 @@ struct Writer<'a> {
     input: &'a Input<'a>,
     inside: Vec<Vec<Inside>>,
     bindings: Bindings,
+    handed_back: HashMap<TermId, Slots>,
     names: HashMap<Part, Expr>,
     named: Vec<(Part, String)>,
 }
@@ -96,7 +98,7 @@ impl Writer<'_> {
         let mut inside = std::mem::take(&mut self.inside[id as usize]);
         let mut seen = HashSet::new();
         inside.retain(|&entry| seen.insert(entry));
-        for (waits_for, place) in inside {
+        for (waits_for, mut place) in inside {
             let Some((inner, role)) = waits_for else {
                 alternatives.push(self.rest(place, depth + 1));
                 continue;
@@ -107,6 +109,7 @@ impl Writer<'_> {
             } else {
                 self.context(inner, depth + 1)
             };
+            place.bindings = self.after_call(place);
             match role {
                 Role::Resume => alternatives.push(join(vec![head, self.rest(place, depth + 1)])),
                 Role::Region => {
@@ -132,8 +135,7 @@ impl Writer<'_> {
                 Role::Required | Role::Forbidden => tests.push((head, role)),
             }
         }
-        let body =
-            if alternatives.len() == 1 { alternatives.remove(0) } else { choice(alternatives) };
+        let body = either(alternatives);
         tests.into_iter().fold(
             body,
             |body, (test, role)| if role == Role::Required { body & test } else { body - test },
@@ -182,9 +184,8 @@ impl Writer<'_> {
             match *term {
                 Term::Byte { set, .. } => parts.push(byte(set)),
                 Term::Choice(ref all) => {
-                    parts.push(choice(
-                        all.iter().map(|&term| self.rest(Place { term, ..place }, depth + 1)),
-                    ));
+                    let rest = |&term: &TermId| self.rest(Place { term, ..place }, depth + 1);
+                    parts.push(either(all.iter().map(rest).collect()));
                 }
                 Term::Call { callee, .. } => parts.push(self.callee(callee, place, depth)),
                 Term::Repeat { body, min, max, .. } => {
@@ -240,8 +241,17 @@ impl Writer<'_> {
             let Some(rest) = term.rest() else { return join(parts) };
             let count = if matches!(term, Term::Progressed { .. }) { place.count } else { 0 };
             (place, is_first) = (Place { term: rest, count, ..place }, false);
+            if term.callees().next().is_some() {
+                place.bindings = self.after_call(place);
+            }
         }
     }
+}
+
+/// A choice of those that a known value has not ruled out.
+fn either(mut alternatives: Vec<Expr>) -> Expr {
+    alternatives.retain(|it| !it.alternatives().is_empty());
+    if alternatives.len() == 1 { alternatives.remove(0) } else { choice(alternatives) }
 }
 
 /// A flat sequence.

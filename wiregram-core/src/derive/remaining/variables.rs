@@ -1,8 +1,10 @@
 //! Writes out the forms that read a variable, with its value where that is known.
 
+use hashbrown::HashMap;
+
 use super::{Writer, join};
 use crate::compile::{
-    DelimiterId, DelimiterPart, Element, Origin, Pattern, Program, Rank, Size, Slots, Term,
+    DelimiterId, DelimiterPart, Element, Origin, Pattern, Program, Rank, Size, Slots, Term, TermId,
     Variable,
 };
 use crate::derive::state::Place;
@@ -19,7 +21,30 @@ enum Value<'a> {
     Absent,
 }
 
+/// For each term at which a call resumes, the variables that the call may have matched.
+pub(super) fn handed_back(program: &Program) -> HashMap<TermId, Slots> {
+    let mut all = HashMap::new();
+    for (id, term) in (0..).zip(&program.terms) {
+        let slots = term.callees().fold(Slots::NONE, |all, callee| all | callee.hands_back);
+        let again = match *term {
+            Term::Repeat { again, .. } => vec![id, again],
+            Term::Counted { .. } => vec![id],
+            _ => Vec::new(),
+        };
+        for resumed in again.into_iter().chain(term.rest()).filter(|_| !slots.is_empty()) {
+            *all.entry(resumed).or_insert(Slots::NONE) |= slots;
+        }
+    }
+    all
+}
+
 impl<'a> Writer<'a> {
+    /// The bindings at `place` once the call before it, which is part of what remains, is over.
+    pub(super) fn after_call(&mut self, place: Place) -> BindingsId {
+        let slots = self.handed_back.get(&place.term).copied().unwrap_or(Slots::NONE);
+        slots.variables().fold(place.bindings, |list, it| self.yet_to_come(list, it, Rank::Lent))
+    }
+
     pub(super) fn yet_to_come(
         &mut self,
         list: BindingsId,
