@@ -10,7 +10,7 @@ use crate::{Run, command, run};
 const WORDS: &str = "line = word *(SP word) \";\"\nword = 1*ALPHA\n";
 
 /// The same in every chunking, and with no cache.
-fn parse(grammar: &str, input: &str, flags: &str) -> Run {
+pub fn parse(grammar: &str, input: &str, flags: &str) -> Run {
     let with = |more| {
         run(&[("g.abnf", grammar), ("input", input)], &format!("parse g.abnf input {flags}{more}"))
     };
@@ -23,7 +23,7 @@ fn parse(grammar: &str, input: &str, flags: &str) -> Run {
 }
 
 /// Each line as its span or as its refusal.
-fn outline(run: &Run) -> Vec<String> {
+pub fn outline(run: &Run) -> Vec<String> {
     let brief = |line: Value| match line["error"]["kind"].as_str() {
         Some(kind) => format!("{kind}@{}", line["error"]["offset"]),
         None => format!("{}..{}", line["start"], line["end"]),

@@ -10,6 +10,7 @@ mod descent;
 mod enumeration;
 mod events;
 mod framing;
+mod framing_cases;
 mod model;
 mod properties;
 mod recovery;
