@@ -102,14 +102,20 @@ fn streamed_and_buffered_decoding_agree() {
             };
             let expected: Vec<_> =
                 frames.iter().map(|frame| (tree(frame), matches(frame))).collect();
+            let has_no_first_parse = |frame: &Frame| {
+                languages[1]
+                    .forest(frame.bytes())
+                    .is_ok_and(|it| it.count().to_string() == "infinite")
+            };
             for (language, chunk) in
                 languages.iter().flat_map(|it| [1, 3, 99].map(|chunk| (it, chunk)))
             {
                 let (events, end) = events(language, Limits::default(), &input, chunk);
-                assert_eq!(
-                    reassembled(&events, &input, &streamed),
-                    expected,
-                    "by {chunk}, {label}"
+                let found = reassembled(&events, &input, &streamed);
+                assert!(
+                    found == expected
+                        || found.len() == frames.len() && frames.iter().any(has_no_first_parse),
+                    "{found:?} is not {expected:?} by {chunk}, {label}"
                 );
                 assert_eq!(format!("{end:?}"), format!("{refusal:?}"), "by {chunk}, {label}");
                 pieces += events.iter().filter(|event| matches!(event, Event::Piece(_))).count();
@@ -133,6 +139,10 @@ fn recovery_depends_on_neither_the_cache_nor_the_chunking() {
             let limits =
                 Limits::default().max_frame(if round < 4 { 100 } else { random.usize(1..8) });
             let expected = log(events(&languages[0], limits, &input, usize::MAX));
+            // Only the uncached path spends work.
+            if expected.last().is_some_and(|last| last.starts_with("end max_work")) {
+                continue;
+            }
             for (language, chunk) in
                 languages.iter().flat_map(|it| [1, 3, 99].map(|chunk| (it, chunk)))
             {

@@ -70,6 +70,27 @@ fn the_stream_ends_where_no_way_on_is_known() {
 }
 
 #[test]
+fn counted_bytes_are_dropped_beside_an_alternative_that_waits_for_a_byte() {
+    let input = format!("{}4:!\n!\n!\n", "a".repeat(19));
+    let grammar = "s = \"!\" LF / 19ALPHA n \":\" (<same n> / <n(OCTET)>)";
+    assert_eq!(agreed(grammar, "nothing", &[], &input), ["max_frame@20", r#"s"!\n" 25..27"#]);
+}
+
+#[test]
+fn running_out_of_work_ends_the_stream() {
+    let ambiguous = ("s = t LF\nt = t t / \"a\"", format!("{}\n", "a".repeat(200)));
+    let read_twice = ("s = \"a\" / 1*\"a\" \".\"", "a".repeat(2000));
+    for (text, input) in [ambiguous, read_twice] {
+        let grammar = Grammar::from_abnf(text.to_owned() + RULES).unwrap();
+        let language = Language::builder(&grammar).start("s").recover("line").build().unwrap();
+        let limits = Limits::default().max_work(1000).work_per_byte(10);
+        let events = log(events(&language, limits, input.repeat(3).as_bytes(), usize::MAX));
+        let first = events.iter().find(|event| event.contains("max_work"));
+        assert!(first.is_some_and(|event| event.starts_with("end ")), "{text}: {first:?}");
+    }
+}
+
+#[test]
 fn the_recovery_rule_may_count_bytes() {
     assert_eq!(agreed("s = ALPHA LF", "counted", &[], "a2:b\nc\n"), ["syntax@1", r#"s"c\n" 5..7"#]);
 }

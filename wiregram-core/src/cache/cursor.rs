@@ -141,11 +141,6 @@ impl Cursor {
         Some(Expectation { bytes, accepts: state.ending.is_some(), rule })
     }
 
-    /// The distance up to which a region or counted bytes are open.
-    pub(crate) fn open_until(&self, machine: &Machine<'_>) -> Option<u64> {
-        Some(self.memory.open_until(self.current(machine)?.open_ends))
-    }
-
     #[inline(always)]
     pub(super) fn current<'m>(&self, machine: &Machine<'m>) -> Option<&'m State<'m>> {
         match self.state {

@@ -27,6 +27,26 @@ impl Cursor {
     ) -> Option<Stop> {
         machine.width.run(&mut SlowPath { cursor: self, machine, input, bounds, scratch })
     }
+
+    /// After a refusal, the distance up to which a region or counted bytes are open. `None` if only the
+    /// uncached path can tell.
+    pub(crate) fn open_until(
+        &mut self,
+        machine: &Machine<'_>,
+        input: &Input<'_>,
+        bounds: &Bounds,
+        scratch: &mut Scratch,
+    ) -> Option<u64> {
+        let mut state = self.current(machine)?;
+        let input = &Input { is_last: true, ..*input };
+        let mut path = SlowPath { cursor: self, machine, input, bounds, scratch };
+        // A question that waited for more bytes may stand before that of a size.
+        while let Kind::Ask(query) = state.kind {
+            state = path.answer(state, query).ok()?;
+        }
+        let is_known = !matches!(state.kind, Kind::Uncached(_));
+        is_known.then(|| self.memory.open_until(state.open_ends))
+    }
 }
 
 pub(super) struct SlowPath<'a, 'm> {

@@ -335,11 +335,15 @@ impl Derivative {
         Expectation { bytes, accepts: self.pass.accepted.is_some(), rule: self.rule_under_way() }
     }
 
-    /// The distance up to which a region or counted bytes are open.
-    pub(crate) fn open_until(&mut self, input: &Input<'_>, scratch: &mut Scratch) -> u64 {
-        self.fuel = self.bounds.work;
-        self.trial(&Input { is_last: true, ..*input }, Ahead::Anything, scratch).ok();
-        self.pass.open_until
+    /// The distance up to which a region or counted bytes are open, if the limits let it be found.
+    /// It is charged for, since a peer can ask for it with every few bytes.
+    pub(crate) fn open_until(&mut self, input: &Input<'_>, scratch: &mut Scratch) -> Option<u64> {
+        let (checkpoint, mut fuel) = (self.state.checkpoint(), self.fuel);
+        let input = &Input { is_last: true, ..*input };
+        let outcome = self.pass(input, Ahead::Anything, scratch, &mut fuel);
+        self.state.roll_back(checkpoint);
+        self.fuel = fuel;
+        outcome.ok().map(|()| self.pass.open_until)
     }
 
     /// Of the innermost unfinished rule of each thread, the one furthest from the start rule.

@@ -301,15 +301,28 @@ impl Attempt {
         }
     }
 
-    /// After a refusal, the distance up to which a region or counted bytes are open.
-    pub(super) fn open_until(&mut self, settings: &Settings<'_>, bytes: Arrived<'_>) -> u64 {
+    /// After a refusal, the distance up to which a region or counted bytes are open, if it is known.
+    pub(super) fn open_until(
+        &mut self,
+        settings: &Settings<'_>,
+        bytes: Arrived<'_>,
+        spent: &mut u64,
+    ) -> Option<u64> {
         let input = &self.input_as_it_is(settings, bytes, Mode::LastFrame);
         let cache = settings.language.cache.as_ref();
         let cached = cache.and_then(|cache| {
-            cache.with(self.cursor.epoch, |machine| self.cursor.open_until(machine))
+            cache.with(self.cursor.epoch, |machine| {
+                self.cursor.open_until(machine, input, settings.bounds, &mut self.scratch)
+            })
         });
-        cached
-            .or_else(|| Some(self.derivative.as_mut()?.open_until(input, &mut self.scratch)))
-            .unwrap_or(0)
+        cached.or_else(|| {
+            if self.derivative.is_none() && self.streamed == 0 {
+                self.run_uncached(settings, input, spent);
+            }
+            let derivative = self.derivative.as_mut()?;
+            let end = derivative.open_until(input, &mut self.scratch);
+            *spent = settings.bounds.work.saturating_sub(derivative.fuel);
+            end
+        })
     }
 }

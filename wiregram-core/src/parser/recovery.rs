@@ -38,8 +38,12 @@ impl Recovery {
         buffer: &mut BytesMut,
     ) -> bool {
         let Some(rule) = scanner.language().0.recovery.clone() else { return false };
-        let (refused, open_until) =
-            (error.offset() - scanner.offset(), scanner.open_until(kept, buffer));
+        // Work is the connection's budget, not the frame's, so going on would lift the limit.
+        if error.limit_name() == Some("max_work") {
+            return false;
+        }
+        let Some(open_until) = scanner.open_until(kept, buffer) else { return false };
+        let refused = error.offset() - scanner.offset();
         let bytes = open_until.saturating_sub(refused);
         // A region that ends at the refusal says where the next frame is, as one that ends later does.
         let is_in_step = bytes > 0 || error.is_for_region_end() && refused > 0;

@@ -451,10 +451,10 @@ impl Scanner {
         self.attempt(Mode::Prefix).0.cut(start);
     }
 
-    pub(super) fn open_until(&mut self, kept: &[u8], window: &[u8]) -> u64 {
+    pub(super) fn open_until(&mut self, kept: &[u8], window: &[u8]) -> Option<u64> {
         let bytes = self.arrived(kept, window);
-        let (attempt, settings, _) = self.attempt(Mode::Prefix);
-        attempt.open_until(&settings, bytes)
+        let (attempt, settings, spent) = self.attempt(Mode::Prefix);
+        attempt.open_until(&settings, bytes, spent)
     }
 
     /// A tree of the current start rule.
