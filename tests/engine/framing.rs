@@ -204,6 +204,14 @@ fn every_form_prints_back_and_is_generated() {
 }
 
 #[test]
+fn a_size_that_a_condition_has_asked_for_is_still_generated_small() {
+    let text = "s = [n] \":\" <data if n>\ndata = <n(OCTET)>\nn = 4DIGIT";
+    let mut generator = Generator::new(&Grammar::from_abnf(text).unwrap(), "s", 1).unwrap();
+    let longest = (0..50).map(|_| generator.generate().unwrap().len()).max().unwrap();
+    assert!((6..256).contains(&longest), "{longest}");
+}
+
+#[test]
 fn what_remains_holds_the_values_that_have_been_read() {
     let grammar = Grammar::from_abnf(EVERY_FORM.replace("+ flags", "+ be flags")).unwrap();
     let mut parser = grammar.compile("s", []).unwrap().parser();

@@ -10,8 +10,10 @@ use crate::grammar::expr::SizeFormat;
 pub(super) struct Match {
     rule: Arc<str>,
     pub(super) range: Range<usize>,
-    /// Something depends on it, so it must stay as it is.
-    pub(super) is_spent: bool,
+    /// Something has used it.
+    is_spent: bool,
+    /// Something depends on its bytes, so they must stay as they are.
+    pub(super) is_fixed: bool,
 }
 
 /// The rules matched so far, in the order in which they ended.
@@ -31,7 +33,7 @@ impl Matches {
     pub(super) fn end_rule(&mut self, rule: Arc<str>, range: Range<usize>, before: usize) {
         self.forget_direct_from(before);
         self.direct.push(self.all.len());
-        self.all.push(Match { rule, range, is_spent: false });
+        self.all.push(Match { rule, range, is_spent: false, is_fixed: false });
     }
 
     pub(super) fn truncate(&mut self, length: usize) {
@@ -52,6 +54,13 @@ impl Matches {
         let mut nearest_first =
             direct.chain(inside(false)).chain(inside(true).filter(|_| or_spent));
         nearest_first.find(|&index| self.all[index].rule.eq_ignore_ascii_case(rule))
+    }
+
+    /// Uses the match at `index`, and gives its range.
+    pub(super) fn spend(&mut self, index: usize, reads_bytes: bool) -> Range<usize> {
+        let found = &mut self.all[index];
+        (found.is_spent, found.is_fixed) = (true, found.is_fixed || reads_bytes);
+        found.range.clone()
     }
 
     /// Follows the match at `index` being rewritten to fill `range`.

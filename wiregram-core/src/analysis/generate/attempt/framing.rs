@@ -54,17 +54,19 @@ impl Attempt<'_> {
         let Kind::Condition { earlier, pattern, negated, .. } = place.source().kind() else {
             return None;
         };
-        let holds = self
-            .earlier_text(earlier, false)
-            .is_some_and(|text| pattern.as_ref().is_none_or(|it| !self.judge.refuses(it, &text)));
+        let holds = self.earlier(earlier, false).is_some_and(|index| {
+            let text = &self.output[self.matches.spend(index, pattern.is_some())];
+            pattern.as_ref().is_none_or(|it| !self.judge.refuses(it, text))
+        });
         self.push(place.at(body), u64::from(holds != *negated));
         Some(())
     }
 
     pub(super) fn same(&mut self, place: &Place) -> Option<()> {
-        let text = self.earlier_text(place.source().earlier_rules().next()?, true)?;
+        let index = self.earlier(place.source().earlier_rules().next()?, true)?;
+        let text = self.matches.spend(index, true);
         *self.steps += text.len() as u64;
-        self.output.extend(text);
+        self.output.extend_from_within(text);
         Some(())
     }
 
@@ -76,12 +78,9 @@ impl Attempt<'_> {
         Some(())
     }
 
-    fn earlier_text(&mut self, rule: &str, or_spent: bool) -> Option<Vec<u8>> {
+    fn earlier(&mut self, rule: &str, or_spent: bool) -> Option<usize> {
         *self.steps += self.matches.len() as u64 / 16;
-        let index = self.matches.earlier(rule, self.matches.len(), or_spent)?;
-        let found = &mut self.matches.all[index];
-        found.is_spent = true;
-        Some(self.output[found.range.clone()].to_vec())
+        self.matches.earlier(rule, self.matches.len(), or_spent)
     }
 
     fn spend(&mut self, size: &Size, known: usize) {
@@ -90,7 +89,9 @@ impl Attempt<'_> {
             .iter()
             .filter_map(|it| self.matches.earlier(&it.rule, known, true))
             .collect();
-        found.into_iter().for_each(|index| self.matches.all[index].is_spent = true);
+        for index in found {
+            self.matches.spend(index, true);
+        }
     }
 
     fn written(&self, field: &SizeField, known: usize) -> Option<i128> {
@@ -114,7 +115,7 @@ impl Attempt<'_> {
                 && self
                     .matches
                     .earlier(&field.rule, known, true)
-                    .is_some_and(|it| !self.matches.all[it].is_spent)
+                    .is_some_and(|it| !self.matches.all[it].is_fixed)
         };
         let free: Vec<&SizeField> = size.fields.iter().filter(is_free).collect();
         let Some((&solved, others)) = free.split_first() else { return false };
