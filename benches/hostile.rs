@@ -6,9 +6,10 @@ use std::time::Duration;
 
 use support::{best_of_turns, browser_requests, capture, decode_all, is_wanted, timed};
 use tokio_util::codec::Decoder;
-use wiregram::{http, imap, irc};
+use wiregram::{Grammar, Language, http, imap, irc};
 
 const SMALL: usize = 100_000;
+const READ: usize = 8192;
 
 /// A name, a beginning, and what is repeated after it.
 type Attack = (&'static str, &'static str, String);
@@ -16,7 +17,7 @@ type Attack = (&'static str, &'static str, String);
 fn report<D: Decoder + Default>(codec: &str, ordinary: &[u8], attacks: &[Attack]) {
     for (name, head, unit) in attacks {
         let input = |scale| [*head, &unit.repeat(scale * SMALL.div_ceil(unit.len()))].concat();
-        report_row(codec, name, D::default, ordinary, input);
+        report_row(codec, name, D::default, READ, ordinary, input);
     }
 }
 
@@ -24,7 +25,8 @@ fn report<D: Decoder + Default>(codec: &str, ordinary: &[u8], attacks: &[Attack]
 fn report_row<D: Decoder>(
     codec: &str,
     name: &str,
-    new: fn() -> D,
+    new: impl Fn() -> D,
+    read: usize,
     ordinary: &[u8],
     input: impl Fn(usize) -> String,
 ) {
@@ -32,7 +34,7 @@ fn report_row<D: Decoder>(
         return;
     }
     let cost = |input: &[u8]| {
-        timed(|| assert!(decode_all(&mut new(), input, 8192) > 0 || input.len() >= SMALL))
+        timed(|| assert!(decode_all(&mut new(), input, read) > 0 || input.len() >= SMALL))
     };
     let [small, large] = [1, 10].map(|scale| input(scale).into_bytes());
     let (mut decoder, mut buffer) = (new(), bytes::BytesMut::from(&large[..]));
@@ -48,6 +50,38 @@ fn report_row<D: Decoder>(
         hostile / usual,
         times[2] / times[1]
     );
+}
+
+/// The peer chooses a periodic delimiter that grows with the input, and keeps missing it by a byte.
+fn report_delimiters() {
+    let grammar = Grammar::from_abnf(
+        r#"
+        form = tag LF text end
+        text = <any OCTET until end>
+        end  = <same tag> "."
+        tag  = 1*ALPHA
+        "#,
+    )
+    .unwrap();
+    let forms = Language::builder(&grammar).start("form").stream(["text"]).build().unwrap();
+    let form = |tag: &str, text: &str| format!("{tag}\n{text}{tag}.");
+    let mut random = fastrand::Rng::with_seed(1);
+    let text: String = (0..SMALL).map(|_| random.alphanumeric()).collect();
+    let ordinary = form("aBoundaryOfTheUsualKind", &text);
+    let attacks: [(_, fn(&str) -> _); 2] = [
+        ("the last byte wrong", |tag| format!("{}!", &tag[..tag.len() - 1]).repeat(8)),
+        ("a match at every period", |tag| tag.repeat(8)),
+    ];
+    for (name, text) in attacks {
+        for (reads, read) in [("", READ), (", 1 byte a read", 1)] {
+            let input = |scale: usize| {
+                let tag = "ab".repeat(scale * SMALL / 20);
+                form(&tag, &text(&tag))
+            };
+            let (name, new) = (format!("{name}{reads}"), || forms.codec().events());
+            report_row("a delimiter", &name, new, read, ordinary.as_bytes(), input);
+        }
+    }
 }
 
 fn main() {
@@ -118,6 +152,7 @@ fn main() {
         "IMAP commands",
         "a long tag, then announced literals",
         || imap::ServerCodec::new().announcing_literals(),
+        READ,
         &capture("imap/bench-commands.bin"),
         |scale| {
             format!(
@@ -138,4 +173,5 @@ fn main() {
             ("empty literals", "", format!("* X{}\r\n", " {0}\n".repeat(500))),
         ],
     );
+    report_delimiters();
 }
