@@ -70,6 +70,7 @@ mod manual {
     pages! {
         readme = "../README.md",
         architecture = "../docs/architecture.md",
+        framing = "../docs/framing.md",
         grammars = "../docs/grammars.md",
         guide = "../docs/guide.md",
         http = "../docs/http.md",
