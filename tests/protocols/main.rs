@@ -1,12 +1,15 @@
-//! The grammars of the RESP, SMTP, memcached and syslog examples.
+//! The grammars of the examples.
 
 use wiregram::analysis::Generator;
 use wiregram::{ErrorKind, Frame, Grammar, Language};
 
+const MQTT: &str = include_str!("../../protocols/mqtt.abnf");
+const POSTGRES: &str = include_str!("../../protocols/postgres.abnf");
 const RESP: &str = include_str!("../../protocols/resp.abnf");
 const SMTP: &str = include_str!("../../protocols/smtp.abnf");
 const MEMCACHED: &str = include_str!("../../protocols/memcached.abnf");
 const SYSLOG: &str = include_str!("../../protocols/syslog.abnf");
+const WEBSOCKET: &str = include_str!("../../protocols/websocket.abnf");
 
 /// With every rule captured.
 fn language(abnf: &str, start: &str) -> Language {
@@ -37,6 +40,12 @@ fn states_close_and_frames_end_at_their_last_byte_on_the_cached_path() {
         (MEMCACHED, "request"),
         (MEMCACHED, "response"),
         (SYSLOG, "SYSLOG-FRAME"),
+        (MQTT, "packet"),
+        (POSTGRES, "opening"),
+        (POSTGRES, "frontend"),
+        (POSTGRES, "backend"),
+        (WEBSOCKET, "client-frame"),
+        (WEBSOCKET, "server-frame"),
     ] {
         let language = language(abnf, start);
         assert_eq!(language.explore().obstacle(), None, "{start}");
