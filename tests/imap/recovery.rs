@@ -87,6 +87,12 @@ fn damaged_streams_give_the_same_items_for_any_chunking() {
 }
 
 #[test]
+fn the_fold_of_a_refused_response_is_no_response() {
+    let input = "* 1 FETCH (UID x ENVELOPE (NIL \"a\r\n A1 OK done\r\n\tA2 OK\" NIL))\r\nA3 NO\r\n";
+    assert_eq!(summaries(ClientCodec::new, input), ["? syntax@15", "NO"]);
+}
+
+#[test]
 fn a_folded_line_is_no_response_and_an_open_quote_costs_no_other() {
     let folded = "* 1 FETCH (X (\"a\r\n * 2 EXPUNGE\r\n b\")))\r\n* 3 EXISTS\r\n";
     assert_eq!(summaries(ClientCodec::new, folded), ["? syntax@37", "EXISTS"]);

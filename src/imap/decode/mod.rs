@@ -168,7 +168,11 @@ impl Framer {
 
     /// Whether no message is under way, apart from any bytes in the buffer.
     pub(super) fn is_idle(&self) -> bool {
-        matches!(self.phase, Phase::Scanning) && self.literals.end == 0
+        match &self.phase {
+            Phase::Scanning => self.literals.end == 0,
+            Phase::Skipping(skipper) => skipper.is_at_line_start(),
+            _ => false,
+        }
     }
 
     /// Refuses these and all later bytes.

@@ -20,6 +20,8 @@ pub(super) enum Rest {
     /// A line that announces no literal, whatever it ends in.
     Text,
     Line,
+    /// The next line too, if it begins with white space: that may be the rest of a folded string.
+    Fold,
     /// A line, from inside what may be the size of a literal. `None` before its first digit.
     Size(Option<u64>),
 }
@@ -40,6 +42,11 @@ impl Skipper {
         Self { bytes, rest, peer, scanner }
     }
 
+    /// Whether the message may have ended already.
+    pub(super) fn is_at_line_start(&self) -> bool {
+        self.rest == Rest::Fold
+    }
+
     /// Whether the message has ended.
     pub(super) fn skip(&mut self, src: &mut BytesMut) -> bool {
         loop {
@@ -50,6 +57,10 @@ impl Skipper {
                 Rest::Nothing => return self.bytes == 0,
                 _ if src.is_empty() => false,
                 Rest::Response => self.tell_status(src),
+                Rest::Fold => {
+                    self.rest = if matches!(src[0], b' ' | b'\t') { Rest::Line } else { Rest::Nothing };
+                    true
+                }
                 _ => self.skip_line(src),
             };
             if !goes_on {
@@ -103,6 +114,7 @@ impl Skipper {
                 self.bytes = size;
                 Rest::Line
             }
+            (_, true) if self.peer == Peer::Server && self.rest != Rest::Text => Rest::Fold,
             (_, true) => Rest::Nothing,
             (Some(size), false) => {
                 dropped = after_size;
