@@ -76,5 +76,6 @@ mod manual {
         http = "../docs/http.md",
         imap = "../docs/imap.md",
         irc = "../docs/irc.md",
+        messages = "../docs/messages.md",
     }
 }

@@ -8,7 +8,7 @@ use wiregram::Grammar;
 use crate::row::Row;
 
 /// A seeded mix of GET, SET and MGET.
-fn commands() -> Vec<u8> {
+pub fn commands() -> Vec<u8> {
     let (mut random, mut input) = (fastrand::Rng::with_seed(1), String::new());
     for _ in 0..2000 {
         let key = format!("user:{}", random.u32(..100_000));

@@ -110,6 +110,26 @@ impl Row {
         self
     }
 
+    /// Adds a function that appends one of `messages` to a buffer. Together they must give the input.
+    pub fn writer<T: 'static>(
+        mut self,
+        name: &'static str,
+        messages: Rc<[T]>,
+        put: impl Fn(&T, &mut BytesMut) + 'static,
+    ) -> Self {
+        let (input, mut buffer) = (self.input.clone(), BytesMut::new());
+        self.messages = messages.len();
+        let pass = move || {
+            buffer.clear();
+            let time =
+                timed(|| messages.iter().for_each(|message| put(black_box(message), &mut buffer)));
+            assert!(buffer == *input, "{name} writes something else");
+            time
+        };
+        self.sides.push(Side { name, pass: Box::new(pass) });
+        self
+    }
+
     pub fn print(&mut self) {
         let mut passes: Vec<_> = self.sides.iter_mut().map(|side| &mut *side.pass as _).collect();
         let times = best_of_turns(Duration::from_millis(1500), &mut passes);

@@ -58,7 +58,8 @@ impl Skipper {
                 _ if src.is_empty() => false,
                 Rest::Response => self.tell_status(src),
                 Rest::Fold => {
-                    self.rest = if matches!(src[0], b' ' | b'\t') { Rest::Line } else { Rest::Nothing };
+                    self.rest =
+                        if matches!(src[0], b' ' | b'\t') { Rest::Line } else { Rest::Nothing };
                     true
                 }
                 _ => self.skip_line(src),

@@ -162,6 +162,13 @@ impl<F: Framing> Timed<F> {
 }
 
 impl<T, C> Timed<Framed<T, C>> {
+    /// Goes on with another codec, with the same deadlines and buffers. Any [`idle_when`](Self::idle_when)
+    /// has to be given again.
+    pub fn map_codec<D>(self, map: impl FnOnce(C) -> D) -> Timed<Framed<T, D>> {
+        let (deadlines, has_expired) = (self.deadlines, self.has_expired);
+        Timed { has_expired, ..Timed::new(self.into_inner().map_codec(map), deadlines) }
+    }
+
     /// The bytes that have been encoded and not yet written.
     pub fn write_buffer(&self) -> &BytesMut {
         self.framed.write_buffer()

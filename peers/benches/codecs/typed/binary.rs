@@ -1,0 +1,76 @@
+//! MQTT, PostgreSQL and WebSocket.
+
+use std::hint::black_box;
+
+use bytes::BufMut;
+use fallible_iterator::FallibleIterator;
+use postgres_protocol::message::backend;
+use tungstenite::protocol::frame::FrameSocket;
+
+use super::messages::mqtt::Packet;
+use super::messages::postgres::{Backend, Column};
+use super::messages::websocket::{ClientFrame, Head};
+use super::{decoding, encoding, wire};
+use crate::row::Row;
+
+fn mqtt() -> [Row; 2] {
+    let publish = |index: usize| Packet::Publish {
+        duplicate: false,
+        qos: 0,
+        retain: false,
+        topic: format!("house/room-{index}/temperature").into(),
+        packet_id: None,
+        payload: vec![b'v'; index % 90].into(),
+    };
+    let packets = Vec::from_iter((0..1000).map(publish));
+    let reading = decoding::<Packet>("MQTT publish", wire(&packets), 1.0);
+    let writing = encoding("MQTT publish", packets, |packet, buffer| {
+        let Packet::Publish { topic, payload, .. } = packet else { unreachable!() };
+        buffer.put_slice(&[0x30, (2 + topic.len() + payload.len()) as u8]);
+        buffer.put_u16(topic.len() as u16);
+        buffer.put_slice(topic.as_bytes());
+        buffer.put_slice(payload);
+    });
+    [reading.peer("mqttbytes", |buffer| mqttbytes::v4::read(buffer, 1 << 20).ok()), writing]
+}
+
+fn postgres() -> Row {
+    let row = Backend::DataRow(vec![Column::Present { value: vec![b'v'; 12].into() }; 10]);
+    decoding::<Backend>("PostgreSQL row, 10 columns", wire(&[row]).repeat(1000), 1.0).peer(
+        "postgres-protocol",
+        |buffer| {
+            let backend::Message::DataRow(row) = backend::Message::parse(buffer).unwrap()? else {
+                return None;
+            };
+            // As tokio-postgres keeps a row.
+            let ranges: Vec<_> = row.ranges().collect().unwrap();
+            Some((row, ranges))
+        },
+    )
+}
+
+fn websocket() -> Row {
+    let frame = |index: usize| ClientFrame::MaskedData {
+        head: Head { is_final: true, opcode: 2 },
+        key: [1, 2, 3, 4],
+        payload: vec![b'v'; index % 250].into(),
+    };
+    decoding::<ClientFrame>("WebSocket frames", wire(&Vec::from_iter((0..1000).map(frame))), 1.0)
+        .side("tungstenite", || {
+            let mut reader = None;
+            move |buffer: &mut bytes::BytesMut| {
+                // It has a buffer of its own, which takes this one over with no copy.
+                let reader = reader.get_or_insert_with(|| {
+                    FrameSocket::from_partially_read(
+                        std::io::empty(),
+                        std::mem::take(buffer).into(),
+                    )
+                });
+                reader.read(None).unwrap().map(|frame| _ = black_box(&frame))
+            }
+        })
+}
+
+pub fn rows() -> Vec<Row> {
+    mqtt().into_iter().chain([postgres(), websocket()]).collect()
+}
