@@ -19,7 +19,8 @@ use messages::Record;
 use support::listener;
 
 const MAX_CONNECTIONS: usize = 1000;
-/// Small enough for all connections to hold one at once. A longer message is dropped as it arrives.
+/// Small enough for all connections to hold one at once. A longer message is dropped as it arrives, and so
+/// is one with more than about a hundred parameters.
 const MAX_RECORD_BYTES: usize = 16 << 10;
 
 const SEVERITIES: [&str; 8] =
