@@ -83,7 +83,9 @@ async fn receive(client: &mut Client, folder: &Path) -> Result<Form, Error> {
     let form_type = FormType::parse(request.headers().get("Content-Type").unwrap_or_default());
     // The content does not count towards this limit, so it bounds the headers of all parts.
     let mut forms = Form::codec().incoming().with_limits(Limits::default().max_frame(64 << 10));
-    forms.set_given("boundary", form_type.map_err(|error| error.with_status(415))?.boundary);
+    let FormType { boundary } = form_type.map_err(|error| error.with_status(415))?;
+    let (forbidden, mut opening) = ([&b"--"[..], &boundary].concat(), Vec::<u8>::new());
+    forms.set_given("boundary", boundary);
     if request.expects_continue() {
         client.send(Part::Head(Response::new(100))).await?;
     }
@@ -101,9 +103,13 @@ async fn receive(client: &mut Client, folder: &Path) -> Result<Form, Error> {
             (Some(Incoming::Head(_)), _) => {
                 borrow(FILE_BYTES)?;
                 file = Some(File::create_new(folder.join(count.to_string())).await?);
-                count += 1;
+                (count, opening) = (count + 1, Vec::new());
             }
             (Some(Incoming::Piece(piece)), Some(file)) => {
+                opening.extend(piece.iter().take(forbidden.len() - opening.len()));
+                (opening != forbidden)
+                    .then_some(())
+                    .ok_or_else(|| refusal(400, "no blank line"))?;
                 borrow(piece.len())?;
                 file.write_all(&piece).await?;
                 file.flush().await?;

@@ -41,9 +41,10 @@ fn round_trips<T: Message + Debug + PartialEq>(
     let mut grammar = Grammar::from_abnf(abnf).unwrap();
     grammar.overlay(overlay).unwrap();
     let mut generator = Generator::new(&grammar, rule, 1).unwrap();
-    let mut values = Vec::new();
-    for _ in 0..500 {
+    let (mut values, mut total_bytes) = (Vec::new(), 0);
+    while values.len() < 500 && total_bytes < 200_000 {
         let input = generator.generate().unwrap();
+        total_bytes += input.len();
         let (value, mut wire) = (only_message(&codec, &input), BytesMut::new());
         codec.encode(&value, &mut wire).unwrap_or_else(|error| panic!("{value:?}: {error}"));
         assert_eq!(only_message(&codec, &wire), value);

@@ -37,5 +37,8 @@ rm -r "${store:?}"/*
 expect_equal "a request over the limit" 413 "$(status -F "a=@$scratch/large" -F "b=@$scratch/large")"
 expect_equal "a form that is cut short" 400 "$(status -H 'Content-Type: multipart/form-data; boundary=B' \
     --data-binary $'--B\r\nContent-Disposition: form-data; name="a"\r\n\r\nunfinished')"
+part=$'--B\r\nContent-Disposition: form-data; name="a"\r\n\r\n'
+expect_contains "a part with no blank line" "no blank line" \
+    "$(ask -H 'Content-Type: multipart/form-data; boundary=B' --data-binary "$part$part"$'b\r\n--B--')"
 expect_equal "another type" 415 "$(status -d a=b)"
 expect_equal "nothing is kept of those" "" "$(stored)"
