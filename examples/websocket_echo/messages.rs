@@ -6,6 +6,7 @@ use wiregram::message::Text;
 
 #[derive(Debug, Clone, PartialEq, Message)]
 #[abnf(file = "protocols/websocket.abnf")]
+#[allow(clippy::enum_variant_names, reason = "they are named after their rules")]
 pub enum ClientFrame {
     MaskedData { head: Head, key: [u8; 4], payload: Bytes },
     MaskedPing { key: [u8; 4], payload: Bytes },
