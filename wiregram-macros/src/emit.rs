@@ -291,17 +291,19 @@ fn bit_range(holder: &Holder<'_>) -> (u32, u32) {
 
 fn value(layout: &Layout<'_>) -> TokenStream {
     let patterns: Vec<_> = layout.variants.iter().map(fields_of).collect();
-    let by_slot = |each: fn(&Slot<'_>) -> TokenStream| {
-        layout.variants.iter().map(move |Placed { slots, .. }| {
-            let arms = arms(slots.iter().map(each));
-            if slots.is_empty() {
-                quote!(::core::unreachable!())
-            } else {
-                quote!(match __slot { #arms })
-            }
-        })
-    };
-    let (indices, counts, writes) = (0..patterns.len(), by_slot(count_slot), by_slot(write_slot));
+    let counts = layout.variants.iter().map(|Placed { slots, .. }| {
+        let (indices, counts) = (0..slots.len(), slots.iter().map(count_slot));
+        quote!({ #(__slots[#indices].1 = #counts;)* })
+    });
+    let writes = layout.variants.iter().map(|Placed { slots, .. }| {
+        let arms = arms(slots.iter().map(write_slot));
+        if slots.is_empty() {
+            quote!(::core::unreachable!())
+        } else {
+            quote!(match __slot { #arms })
+        }
+    });
+    let indices = 0..patterns.len();
     quote! {
         #[inline]
         fn variant(&self) -> usize {
@@ -309,7 +311,7 @@ fn value(layout: &Layout<'_>) -> TokenStream {
         }
 
         #[inline]
-        fn count(&self, __slot: usize) -> usize {
+        fn count(&self, __slots: &mut [(usize, usize)]) {
             match self { #(#patterns => #counts,)* }
         }
 

@@ -60,7 +60,23 @@ impl ByteSet {
 
     /// The bytes that agree with `value` in the bits of `mask`.
     pub(crate) fn with_bits(mask: u8, value: u8) -> Self {
-        (0..=u8::MAX).filter(|byte| (byte ^ value) & mask == 0).collect()
+        // For each of the low six bits, the places in a word that have it.
+        const PLACES: [u64; 6] = [
+            0xAAAA_AAAA_AAAA_AAAA,
+            0xCCCC_CCCC_CCCC_CCCC,
+            0xF0F0_F0F0_F0F0_F0F0,
+            0xFF00_FF00_FF00_FF00,
+            0xFFFF_0000_FFFF_0000,
+            0xFFFF_FFFF_0000_0000,
+        ];
+        let places = |bit: usize| if value >> bit & 1 == 1 { PLACES[bit] } else { !PLACES[bit] };
+        let word = (0..6)
+            .filter(|bit| mask >> bit & 1 == 1)
+            .fold(u64::MAX, |word, bit| word & places(bit));
+        Self(
+            [0, 64, 128, 192]
+                .map(|high: u8| if (high ^ value) & mask & 0xC0 == 0 { word } else { 0 }),
+        )
     }
 
     /// The maximal runs of consecutive bytes, ascending.

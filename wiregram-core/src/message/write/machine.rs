@@ -2,8 +2,6 @@
 
 use std::sync::Arc;
 
-use smallvec::SmallVec;
-
 use super::plan::{Address, Op};
 use super::variables::Saved;
 use super::{Value, Writer};
@@ -76,7 +74,7 @@ pub(super) enum Failure {
 struct Run<'v> {
     value: &'v dyn Value,
     /// For each slot, the values taken and all that there are.
-    slots: SmallVec<[(usize, usize); 8]>,
+    slots: &'v mut [(usize, usize)],
     left: usize,
     address: Address,
     frame: usize,
@@ -91,8 +89,13 @@ impl<'a> Writer<'a> {
             self.plans.get(self.schema, message, variant),
             self.schema.types[message].shape.variants[variant].slots,
         );
-        let counts: SmallVec<_> = (0..slots.len()).map(|slot| (0, value.count(slot))).collect();
-        let left: usize = counts.iter().map(|slot: &(usize, usize)| slot.1).sum();
+        let (mut few, mut many) = ([(0, 0); 8], Vec::new());
+        let counts = few.get_mut(..slots.len()).unwrap_or_else(|| {
+            many.resize(slots.len(), (0, 0));
+            &mut many
+        });
+        value.count(counts);
+        let left: usize = counts.iter().map(|slot| slot.1).sum();
         self.steps_left = self.steps_left.saturating_add(left.saturating_mul(STEPS_PER_VALUE));
         let stacks = &self.scratch.stacks;
         let (frames, choices, taken, variables) = (
@@ -133,7 +136,12 @@ impl<'a> Writer<'a> {
             run.address += 1;
             let outcome = match *op {
                 Op::Text(ref text) => {
-                    self.out.extend_from_slice(text);
+                    // A copy of a known length needs no call.
+                    match **text {
+                        [only] => self.out.extend_from_slice(&[only]),
+                        [first, second] => self.out.extend_from_slice(&[first, second]),
+                        _ => self.out.extend_from_slice(text),
+                    }
                     continue;
                 }
                 Op::Mark(mark) => {
@@ -164,6 +172,10 @@ impl<'a> Writer<'a> {
                     }
                     None => return Ok(None),
                 },
+                Op::Jump(address) => {
+                    run.address = address;
+                    continue;
+                }
                 _ => self.steer(op, run),
             };
             if let Err(failure) = outcome {
@@ -201,7 +213,6 @@ impl<'a> Writer<'a> {
                     variables,
                 });
             }
-            Op::Jump(address) => run.address = address,
             Op::Enter => self.push(new, run),
             Op::Call(address) => {
                 // Left recursion needs a call for each value at most.
@@ -245,7 +256,13 @@ impl<'a> Writer<'a> {
             }
             Op::Same(variable) => self.same(variable)?,
             Op::Missing(ref name) => return Err(Failure::Missing(name.clone())),
-            Op::Fail | Op::Text(_) | Op::Mark(_) | Op::Take(_) | Op::Item(_) | Op::End => {
+            Op::Fail
+            | Op::Jump(_)
+            | Op::Text(_)
+            | Op::Mark(_)
+            | Op::Take(_)
+            | Op::Item(_)
+            | Op::End => {
                 return Err(Failure::Other);
             }
         }

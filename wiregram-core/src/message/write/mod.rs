@@ -37,7 +37,8 @@ use variables::Variables;
 pub trait Value {
     fn variant(&self) -> usize;
 
-    fn count(&self, slot: usize) -> usize;
+    /// Puts the number of values in each slot into the second half of its pair.
+    fn count(&self, slots: &mut [(usize, usize)]);
 
     fn write(&self, slot: usize, index: usize, writer: &mut Writer<'_>) -> Result<(), Error>;
 }
