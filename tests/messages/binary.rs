@@ -91,6 +91,19 @@ fn fields_share_the_bits_of_a_number() {
 }
 
 #[test]
+fn a_bit_pattern_holds_just_the_bytes_that_fit() {
+    for (mask, value) in (0..=255u8).flat_map(|mask| [(mask, 0x5A & mask), (mask, 0xA5 & mask)]) {
+        let mut grammar = wiregram::Grammar::new();
+        grammar.define("s", wiregram::expr::bits(mask, value)).unwrap();
+        let language = grammar.compile("s", []).unwrap();
+        assert!(
+            (0..=255u8)
+                .all(|byte| language.scan_exact(0, &[byte]).is_ok() == (byte & mask == value))
+        );
+    }
+}
+
+#[test]
 fn integers_have_every_format() {
     #[derive(Debug, PartialEq, Message)]
     #[abnf(text = r#"

@@ -23,6 +23,12 @@ pub fn message(declared: &Type<'_>, files: &Files, layout: &Layout<'_>) -> Token
 
             const __GRAMMAR: u64 = #hash;
 
+            // A free constant is evaluated by `cargo check` too, and only an associated one may say `Self`.
+            impl #ident {
+                const __WIREGRAM_CHECKS: () = { #(#checks)* };
+            }
+            const _: () = #ident::__WIREGRAM_CHECKS;
+
             #[automatically_derived]
             impl __wiregram::Field for #ident {
                 const KIND: __wiregram::Kind = __wiregram::Kind::Message(<Self as __wiregram::Derived>::shape);
@@ -39,10 +45,12 @@ pub fn message(declared: &Type<'_>, files: &Files, layout: &Layout<'_>) -> Token
                     writer.message(self)
                 }
 
+                #[inline]
                 fn read_apart(reader: &mut __wiregram::Reader<'_>, start: usize) -> __Result<Self> {
                     reader.apart(start)
                 }
 
+                #[inline]
                 fn write_apart(&self, writer: &mut __wiregram::Writer<'_>) -> __Result<()> {
                     writer.apart(self)
                 }
@@ -51,9 +59,8 @@ pub fn message(declared: &Type<'_>, files: &Files, layout: &Layout<'_>) -> Token
             #[automatically_derived]
             impl __wiregram::Derived for #ident {
                 fn shape() -> &'static __wiregram::Shape {
-                    #(#checks)*
                     static SHAPE: ::std::sync::OnceLock<__wiregram::Shape> = ::std::sync::OnceLock::new();
-                    SHAPE.get_or_init(|| #shape)
+                    SHAPE.get_or_init((|| #shape) as fn() -> _)
                 }
             }
 
@@ -62,7 +69,7 @@ pub fn message(declared: &Type<'_>, files: &Files, layout: &Layout<'_>) -> Token
                 #[inline]
                 fn schema() -> &'static __wiregram::Schema {
                     static SCHEMA: ::std::sync::OnceLock<__wiregram::Schema> = ::std::sync::OnceLock::new();
-                    SCHEMA.get_or_init(|| #schema)
+                    SCHEMA.get_or_init((|| #schema) as fn() -> _)
                 }
 
                 #[inline]
@@ -160,7 +167,7 @@ fn check_nested(slot: &Slot<'_>) -> TokenStream {
     let message =
         format!("this type stands neither for rule `{rule}` nor for one that it holds just once");
     quote_spanned! {element.span()=>
-        const {
+        {
             ::core::assert!(<#element as __wiregram::Field>::GRAMMAR != __GRAMMAR || __wiregram::is_among(<#element as __wiregram::Field>::RULE, &[#(#fitting),*]), "{}", #message);
         }
     }
@@ -235,8 +242,7 @@ fn read_variant(placed: &Placed<'_>) -> TokenStream {
 /// Statements that read one match of the slot's rule.
 fn read_slot(slot: &Slot<'_>) -> TokenStream {
     let rule = &slot.rule;
-    let blamed =
-        |read: TokenStream| quote!(#read.map_err(|error| __wiregram::Reader::blame(error, #rule))?);
+    let blamed = |read: TokenStream| quote!(match #read { __Ok(value) => value, __Err(error) => return __Err(__wiregram::Reader::blame(error, #rule)) });
     if slot.is_bits() {
         let format = bits_format(slot);
         let fields = slot.holders.iter().map(|holder| {

@@ -61,31 +61,35 @@ impl<T: Encode> Encode for &T {
 
 /// Reads a field of a message whose grammar has the hash `GRAMMAR`. Unless the field `is_own_rule`,
 /// a message of that grammar lies inside it.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn read_field<T: Field, const GRAMMAR: u64>(
     reader: &mut Reader<'_>,
     start: usize,
     is_own_rule: bool,
 ) -> Result<T, Error> {
-    match T::GRAMMAR {
-        0 => T::read(reader, start),
-        same if same == GRAMMAR && is_own_rule => {
-            reader.nested(start, |reader| T::read(reader, start))
-        }
-        same if same == GRAMMAR => reader.nested(start, |reader| {
-            let (_, start) = reader.open().ok_or_else(|| reader.missing(T::RULE))?;
-            T::read(reader, start).inspect(|_| _ = reader.close())
-        }),
-        _ => reader.nested(start, |reader| T::read_apart(reader, start)),
+    // Branches that are constant are not compiled for each type.
+    if const { T::GRAMMAR == 0 } {
+        T::read(reader, start)
+    } else if const { T::GRAMMAR != GRAMMAR } {
+        reader.nested(start, |reader| T::read_apart(reader, start))
+    } else if is_own_rule {
+        reader.nested(start, |reader| T::read(reader, start))
+    } else {
+        reader.nested(start, |reader| {
+            let Some((_, start)) = reader.open() else { return Err(reader.missing(T::RULE)) };
+            let value = T::read(reader, start)?;
+            reader.close();
+            Ok(value)
+        })
     }
 }
 
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn write_field<T: Field, const GRAMMAR: u64>(
     field: &T,
     writer: &mut Writer<'_>,
 ) -> Result<(), Error> {
-    if T::GRAMMAR == GRAMMAR { field.write(writer) } else { field.write_apart(writer) }
+    if const { T::GRAMMAR == GRAMMAR } { field.write(writer) } else { field.write_apart(writer) }
 }
 
 /// Whether `rule` is one of `rules`, while compiling.
@@ -118,7 +122,7 @@ impl<T: Field> Field for Box<T> {
 }
 
 impl Field for Bytes {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn read(reader: &mut Reader<'_>, start: usize) -> Result<Self, Error> {
         Ok(reader.shared(start))
     }

@@ -11,18 +11,20 @@ use crate::parser::Error;
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is no integer, so it takes no format and no `bits`"
 )]
-pub trait Integer: Copy + TryFrom<u64> + TryFrom<u128> + TryFrom<i128> {
+pub trait Integer: Copy {
     const IS_SIGNED: bool;
 
     /// Whether it is below zero, and how far from it.
     fn sign_and_size(self) -> (bool, u128);
 
+    fn from_sign_and_size(is_negative: bool, size: u128) -> Option<Self>;
+
     /// Binary formats are two's complement for a signed type. Text may have a sign.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn read_as(reader: &mut Reader<'_>, start: usize, format: SizeFormat) -> Result<Self, Error> {
         let text = reader.slice(start);
         let short = format.read_short(text).filter(|_| !(Self::IS_SIGNED && is_binary(format)));
-        match short.and_then(|number| number.try_into().ok()) {
+        match short.and_then(|number| Self::from_sign_and_size(false, number.into())) {
             Some(number) => Ok(number),
             None => read_any(text, format).map_err(|why| reader.invalid(start, &why)),
         }
@@ -81,11 +83,8 @@ fn read_any<T: Integer>(text: &[u8], format: SizeFormat) -> Result<T, String> {
     let size = values.iter().try_fold(0u128, |size, &digit| {
         size.checked_mul(format.base().into())?.checked_add(digit.into())
     });
-    let number = size.and_then(|size| match is_negative || is_complement {
-        true => {
-            T::try_from(0i128.checked_sub_unsigned(size.checked_add(is_complement.into())?)?).ok()
-        }
-        false => T::try_from(size).ok(),
+    let number = size.and_then(|size| {
+        T::from_sign_and_size(is_negative || is_complement, size.checked_add(is_complement.into())?)
     });
     number.ok_or_else(|| format!("the number does not fit {}", type_name::<T>()))
 }
@@ -99,10 +98,15 @@ macro_rules! integers {
             fn sign_and_size(self) -> (bool, u128) {
                 (Self::IS_SIGNED && (self as i128) < 0, self.abs_diff(0) as u128)
             }
+
+            #[inline]
+            fn from_sign_and_size(is_negative: bool, size: u128) -> Option<Self> {
+                if is_negative { 0i128.checked_sub_unsigned(size)?.try_into().ok() } else { size.try_into().ok() }
+            }
         }
 
         impl Field for $integer {
-            #[inline(always)]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             fn read(reader: &mut Reader<'_>, start: usize) -> Result<Self, Error> {
                 Self::read_as(reader, start, SizeFormat::Decimal)
             }
@@ -126,17 +130,17 @@ pub struct Bits {
 }
 
 impl Bits {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn read(reader: &mut Reader<'_>, start: usize, format: SizeFormat) -> Result<Self, Error> {
         Ok(Self { value: u64::read_as(reader, start, format)?, mask: u64::MAX })
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn flag(self, bit: u32) -> bool {
         self.value >> bit & 1 == 1
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn get<T: Integer>(
         self,
         lowest: u32,
@@ -144,8 +148,9 @@ impl Bits {
         reader: &Reader<'_>,
         start: usize,
     ) -> Result<T, Error> {
-        let number = T::try_from(self.value >> lowest & u64::MAX >> (64 - count));
-        number.map_err(|_| {
+        let number =
+            T::from_sign_and_size(false, (self.value >> lowest & u64::MAX >> (64 - count)).into());
+        number.ok_or_else(|| {
             reader.invalid(start, &format_args!("the number does not fit {}", type_name::<T>()))
         })
     }

@@ -22,7 +22,8 @@ mod survey;
 mod text;
 mod write;
 
-use bytes::{Bytes, BytesMut};
+#[doc(no_inline)]
+pub use bytes::{Bytes, BytesMut};
 
 #[cfg(feature = "tokio")]
 pub use codec::{Codec, Head, Incoming, IncomingCodec};

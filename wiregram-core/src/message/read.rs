@@ -24,24 +24,24 @@ pub(super) struct Depth {
 }
 
 impl Depth {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn new(limits: Limits) -> Self {
         Self { left: limits.depth().saturating_add(1), stack: stack_address() }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn enter(&mut self) -> Option<()> {
         self.left = self.left.checked_sub(1)?;
         (self.stack.abs_diff(stack_address()) < MAX_STACK_BYTES).then_some(())
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn leave(&mut self) {
         self.left += 1;
     }
 }
 
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn stack_address() -> usize {
     let local = 0u8;
     std::ptr::from_ref(&local).addr()
@@ -64,7 +64,7 @@ pub struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn new(frame: &'a Bytes, marks: &'a [Mark], offset: u64, limits: Limits) -> Self {
         Self { frame, marks: marks.iter(), offset, streamed: [].iter(), depth: Depth::new(limits) }
     }
@@ -74,24 +74,24 @@ impl<'a> Reader<'a> {
     }
 
     /// The index and the start of the next variant or slot, or `None` at the closing mark.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn open(&mut self) -> Option<(usize, usize)> {
         let mark = self.marks.next().filter(|mark| mark.is_start())?;
         Some((mark.capture() % (1 << INDEX_BITS), mark.offset()))
     }
 
     /// Takes the closing mark, and gives its offset.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn close(&mut self) -> usize {
         self.marks.next().map_or(self.frame.len(), |mark| mark.offset())
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn slice(&mut self, start: usize) -> &'a [u8] {
         &self.frame[start..self.close()]
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn shared(&mut self, start: usize) -> Bytes {
         self.frame.slice(start..self.close())
     }
@@ -104,7 +104,7 @@ impl<'a> Reader<'a> {
     }
 
     /// Reads a message inside this one.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn nested<T>(
         &mut self,
         start: usize,
