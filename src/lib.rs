@@ -1,24 +1,27 @@
 //! Turns ABNF into a non-blocking tokio codec.
 //!
 //! ```
-//! use futures::TryStreamExt;
-//! use tokio_util::codec::FramedRead;
+//! use wiregram::Message;
 //!
-//! # #[tokio::main(flavor = "current_thread")]
-//! # async fn main() -> Result<(), Box<dyn std::error::Error>> {
-//! # let socket = &b"PUT greeting 5\r\nhello\r\n"[..];
-//! let grammar = wiregram::Grammar::from_abnf(r#"
+//! #[derive(Debug, PartialEq, Message)]
+//! #[abnf(text = r#"
 //!     put   = "PUT" SP key SP size CRLF value CRLF
 //!     key   = 1*VCHAR
 //!     size  = 1*DIGIT
 //!     value = <size(OCTET)>
-//! "#)?;
-//! let puts = grammar.compile("put", ["key", "value"])?; // once, for all connections
+//! "#)]
+//! struct Put {
+//!     key: String,
+//!     value: Vec<u8>,
+//! }
 //!
-//! let mut frames = FramedRead::new(socket, puts.codec());
-//! while let Some(frame) = frames.try_next().await? {
-//!     println!("{:?} = {:?}", frame.find("key"), frame.find("value"));
-//! #   assert_eq!(frame.get("value"), Some(&b"hello"[..]));
+//! # #[tokio::main(flavor = "current_thread")]
+//! # async fn main() -> Result<(), wiregram::Error> {
+//! # use futures::TryStreamExt;
+//! # let socket = &b"PUT greeting 5\r\nhello\r\n"[..];
+//! let mut puts = tokio_util::codec::FramedRead::new(socket, Put::codec());
+//! while let Some(put) = puts.try_next().await? {
+//!     assert_eq!(Put { key: "copy".into(), ..put }.to_bytes()?, "PUT copy 5\r\nhello\r\n");
 //! }
 //! # Ok(())
 //! # }
@@ -30,11 +33,12 @@
 //!
 //! | to | use |
 //! | --- | --- |
+//! | read and write your own types | [`Message`](trait@Message), and [`message`] |
 //! | write a grammar | [`Grammar`], from ABNF, an RFC's text or [combinators](expr) |
 //! | compile it | [`Grammar::compile`], which gives a [`Language`] to share |
 //! | read frames | [`FrameCodec`] with tokio, or [`Parser`] with no I/O |
 //! | look inside one | [`Frame`], or [`Forest`] for every parse |
-//! | write a codec with its own types | [`FrameCodec::map`], or [`Scanner`] for full control |
+//! | write a codec by hand | [`FrameCodec::map`], or [`Scanner`] for full control |
 //! | bound what a peer can cost | [`Limits`], and [`Timed`] for slow peers |
 //! | speak a built-in protocol | [`http`], [`imap`] or [`irc`] |
 //! | find faults in a grammar, or make inputs for it | [`analysis`] |

@@ -13,7 +13,7 @@ use futures::{SinkExt, StreamExt};
 use tokio::net::TcpStream;
 use tokio::sync::Semaphore;
 use wiregram::message::{Incoming, IncomingCodec};
-use wiregram::{Deadlines, Error, ErrorKind, Limits, Message, Timed};
+use wiregram::{Error, ErrorKind, Limits, Message};
 
 use messages::{Command, MailText, Reply};
 use support::{listener, metered};
@@ -60,8 +60,7 @@ async fn serve(socket: TcpStream) -> Result<(), Error> {
 
 fn switch<T: Message, U: Message>(client: Client<T>, max_bytes: usize) -> Client<U> {
     let limits = Limits::default().max_frame(max_bytes).max_memory(MAX_MAIL_BYTES);
-    let framed = client.into_inner().map_codec(|codec| codec.switch().with_limits(limits));
-    Timed::new(framed, Deadlines::default()).idle_when(IncomingCodec::is_idle)
+    client.map_codec(|codec| codec.switch().with_limits(limits)).idle_when(IncomingCodec::is_idle)
 }
 
 async fn receive<T: Message>(

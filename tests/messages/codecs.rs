@@ -1,9 +1,13 @@
 //! Limits, recovery, streamed fields and changes of type.
 
+use std::time::Duration;
+
 use bytes::{Bytes, BytesMut};
-use tokio_util::codec::{Decoder, Encoder};
-use wiregram::message::{Incoming, IncomingCodec, Streamed};
-use wiregram::{ErrorKind, Limits, Message};
+use futures::TryStreamExt;
+use tokio::io::AsyncWriteExt;
+use tokio_util::codec::{Decoder, Encoder, Framed};
+use wiregram::message::{Codec, Incoming, IncomingCodec, Streamed};
+use wiregram::{Deadlines, ErrorKind, Limits, Message, Timed};
 
 use crate::nesting::Value;
 use crate::text::{Request, store};
@@ -120,6 +124,62 @@ fn streamed_fields_come_as_pieces_after_a_typed_head() {
         }
         assert_eq!(seen, "[a]one\r\n--[b][(\"a\", 7), (\"b\", 0)]".repeat(2));
     }
+}
+
+#[test]
+fn a_whole_message_can_be_streamed_or_buffered() {
+    #[derive(Debug, PartialEq, Message)]
+    #[abnf(text = "line = *ALPHA LF")]
+    struct Line(Streamed);
+    crate::both_ways(Line(Bytes::from("abc\n").into()), "abc\n");
+    assert_eq!(decode_in_pieces(Line::codec(), b"abc\n", 1), [Line(Bytes::from("abc\n").into())]);
+
+    let codec = Line::codec().with_limits(Limits::default().max_frame(2)).incoming();
+    let items = decode_in_pieces(codec, b"abc\n", 2);
+    let [Incoming::Head(_), Incoming::Piece(one), Incoming::Piece(other), Incoming::Message(line)] =
+        &items[..]
+    else {
+        panic!("{items:?}")
+    };
+    assert_eq!(
+        (&one[..], &other[..], line.0.len(), line.0.buffered()),
+        (&b"ab"[..], &b"c\n"[..], 4, None)
+    );
+    crate::refused(Line(line.0.clone()), "was streamed");
+}
+
+#[test]
+fn a_field_that_cannot_be_streamed_is_reported_at_first_use() {
+    #[derive(Debug, Message)]
+    #[abnf(text = "s = data CRLF \".\"\ndata = *OCTET")]
+    struct S {
+        data: Streamed,
+    }
+    for error in
+        [S::parse("\r\n.").unwrap_err(), S::codec().incoming().decode(&mut "a".into()).unwrap_err()]
+    {
+        assert!(error.to_string().contains("`data` cannot be streamed"), "{error}");
+    }
+}
+
+#[test]
+fn a_change_of_type_inside_a_streamed_message_is_an_error() {
+    let (mut codec, mut buffer) = (uploads(), BytesMut::from("--B\r\na\r\nquit\r\n"));
+    assert!(matches!(codec.decode(&mut buffer), Ok(Some(Incoming::Head(_)))));
+    assert!(codec.switch::<Request>().decode(&mut "quit\r\nquit\r\n".into()).is_err());
+}
+
+#[tokio::test(start_paused = true)]
+async fn deadlines_and_buffered_bytes_outlast_a_change_of_type() {
+    let (ours, mut theirs) = tokio::io::duplex(64);
+    theirs.write_all(b"quit\r\n_\n:1").await.unwrap();
+    let deadlines = Deadlines::default().max_frame_time(Duration::from_secs(3));
+    let mut peer = Timed::new(Framed::new(ours, Request::codec()), deadlines);
+    assert_eq!(peer.try_next().await.unwrap(), Some(Request::Quit));
+    let (mut peer, start) = (peer.map_codec(Codec::switch::<Value>), tokio::time::Instant::now());
+    assert_eq!(peer.try_next().await.unwrap(), Some(Value::Null));
+    assert_eq!(peer.try_next().await.unwrap_err().limit_name(), Some("max_frame_time"));
+    assert_eq!(start.elapsed().as_secs(), 3);
 }
 
 #[test]

@@ -96,6 +96,13 @@ impl<'a> Reader<'a> {
         self.frame.slice(start..self.close())
     }
 
+    /// Passes the opening mark that a start rule has if it is streamed.
+    pub(super) fn skip_opening(&mut self) {
+        if self.marks.as_slice().first().is_some_and(|mark| mark.is_start()) {
+            self.marks.next();
+        }
+    }
+
     /// How many bytes of the streamed match just read were given away.
     pub(super) fn given_away(&mut self) -> u64 {
         let length = self.streamed.next().copied().unwrap_or(0);

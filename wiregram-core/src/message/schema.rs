@@ -73,7 +73,10 @@ impl Schema {
         };
         joiner.join(shape);
         let root = Part { content: Content::Message(0), ..Part::of(shape.rule, shape.name) };
-        joiner.views[0].push(root);
+        // The start rule has no marks, unless they have to show where streaming begins.
+        let is_streamed = contents(&joiner.types, root.content).any(|it| it == Content::Streamed);
+        let capture = is_streamed.then(|| joiner.first_capture());
+        joiner.views[0].push(Part { capture, ..root });
         let (grammar, language, fault) = match joiner.language(source, given, recovery) {
             Ok((grammar, language)) => (grammar, language, None),
             Err(fault) => {

@@ -44,6 +44,7 @@ impl Field for Streamed {
     const KIND: Kind = Kind::Streamed;
 
     fn read(reader: &mut Reader<'_>, start: usize) -> Result<Self, Error> {
+        reader.skip_opening();
         Ok(Self { buffered: reader.shared(start), given_away: reader.given_away() })
     }
 

@@ -23,7 +23,7 @@ use super::Message;
 use super::integer::Bits;
 use super::read::Depth;
 use super::schema::Schema;
-use crate::compile::Mark;
+use crate::compile::{Mark, Tag};
 use crate::derive::Given;
 use crate::grammar::ByteSet;
 use crate::grammar::expr::SizeFormat;
@@ -119,7 +119,16 @@ pub(super) fn encode(
         depth,
         steps_left: machine::FIRST_STEPS,
     };
-    let outcome = writer.message(value).and_then(|()| writer.read_back());
+    let own = schema.views[0][0].capture;
+    writer.scratch.marks.extend(own.map(|capture| Mark::new(Tag::open(capture), 0)));
+    let outcome = writer.message(value).and_then(|()| {
+        let end = writer.position();
+        writer
+            .scratch
+            .marks
+            .extend(own.map(|capture| Mark::new(Tag::close(capture), 0).shifted(end)));
+        writer.read_back()
+    });
     if outcome.is_err() {
         out.truncate(base);
     }
