@@ -63,6 +63,16 @@ impl GrammarOptions {
         self.load().inspect(|grammar| warnings::show_first(grammar, &start.rule))
     }
 
+    /// The keys of `#[abnf(..)]` that load the same grammar.
+    pub fn attribute_keys(&self) -> Vec<String> {
+        let key = |key: &str, path: &PathBuf| format!("{key} = {:?}", path.display().to_string());
+        let mut keys = vec![key("file", &self.grammar)];
+        keys.extend(self.unicode.then(|| "unicode".to_owned()));
+        keys.extend(self.with.iter().map(|path| key("with", path)));
+        keys.extend(self.overlay.iter().map(|path| key("overlay", path)));
+        keys
+    }
+
     pub fn own(&self) -> Result<Grammar, Failure> {
         load(&self.grammar, self.unicode)
     }

@@ -10,6 +10,7 @@ mod load;
 mod output;
 mod parse;
 mod tree;
+mod types;
 mod warnings;
 
 use std::io;
@@ -36,6 +37,8 @@ enum Command {
     Generate(generate::Options),
     /// Show what is left of a grammar after a prefix
     Explain(explain::Options),
+    /// Print Rust types for a rule, as a first draft
+    Types(types::Options),
 }
 
 fn main() -> ExitCode {
@@ -46,6 +49,7 @@ fn main() -> ExitCode {
         Command::Check(options) => check::run(&options, &mut output),
         Command::Generate(options) => generate::run(&options, &mut output),
         Command::Explain(options) => explain::run(&options, &mut output),
+        Command::Types(options) => types::run(&options, &mut output),
     };
     let flushed = output.flush().map_err(Failure::from);
     let reader_left = |failure: &Failure| {

@@ -1,9 +1,13 @@
 //! What the derive asks of a grammar: which rule a name means, and how often one lies in another.
 
-use std::sync::Arc;
+mod content;
+mod outline;
+
+use std::cell::OnceCell;
+use std::collections::VecDeque;
 
 use super::source::name_literals;
-use crate::compile::{EARLY, fixpoint};
+use crate::compile::EARLY;
 use crate::grammar::expr::rule;
 use crate::grammar::{Expr, Grammar, GrammarError};
 use crate::parser::Language;
@@ -39,18 +43,38 @@ impl Occurrences {
 pub struct Survey {
     grammar: Grammar,
     resolved: Resolved,
+    /// For each node, its [matched parts](Resolved::matched_parts). The derive runs unoptimised, and a
+    /// slice is then much quicker than an iterator.
+    parts: Vec<Vec<NodeId>>,
+    /// For each rule's node, the rules that it leads to, nearest first.
+    inside: Vec<OnceCell<Vec<NodeId>>>,
+    /// Likewise, what [`once_within`](Self::once_within) gives.
+    once: Vec<OnceCell<Vec<String>>>,
+    contents: OnceCell<Vec<content::Content>>,
 }
 
 /// A name without what a Rust name and a rule's may differ in.
 fn plain(name: &str) -> String {
-    name.chars().filter(|c| !matches!(c, '-' | '_')).flat_map(char::to_lowercase).collect()
+    name.to_ascii_lowercase().replace(['-', '_'], "")
+}
+
+/// Whether `name` is `wanted` once it is plain. Most differ in their first letter, which is cheap to see.
+fn is_alike(name: &str, wanted: &str) -> bool {
+    let may_be = match (name.as_bytes(), wanted.as_bytes()) {
+        ([first, ..], [other, ..]) => {
+            !first.is_ascii_alphabetic() || first.eq_ignore_ascii_case(other)
+        }
+        _ => true,
+    };
+    may_be && plain(name) == wanted
 }
 
 impl Survey {
     /// The rule that `name` means. `exact` asks for its very spelling, in any case.
     pub fn rule_named(grammar: &Grammar, name: &str, exact: bool) -> Result<String, String> {
         let names = || grammar.rules().iter().map(|rule| &*rule.name);
-        let alike = || names().find(|known| !exact && plain(known) == plain(name));
+        let wanted = plain(name);
+        let alike = || names().find(|known| !exact && is_alike(known, &wanted));
         let found = grammar.find(name).map(|rule| &*rule.name).or_else(alike);
         found.map(str::to_owned).ok_or_else(|| no_such_rule(name, names()))
     }
@@ -86,35 +110,36 @@ impl Survey {
             .fold(builder, |builder, rule| builder.start(rule))
             .cache_bytes(0)
             .build()?;
-        Ok(Self { grammar, resolved })
+        let count = resolved.nodes.len();
+        let parts = (0..count).map(|id| resolved.matched_parts(id).collect()).collect();
+        let (inside, once) = (vec![OnceCell::new(); count], vec![OnceCell::new(); count]);
+        Ok(Self { grammar, resolved, parts, inside, once, contents: OnceCell::new() })
     }
 
     /// The rule that `name` means inside `parent`, or `parent` itself.
     pub fn find(&self, parent: &str, name: &str, exact: bool) -> Result<String, String> {
-        let inside = self.rules_outside(parent, &[]);
-        let spelt = |known: &&Arc<str>| known.eq_ignore_ascii_case(name);
-        let alike = |known: &&Arc<str>| !exact && plain(known) == plain(name);
-        let literal = |known: &&Arc<str>| {
-            known
-                .strip_prefix(parent)
-                .and_then(|it| it.strip_prefix(' '))
-                .map(|it| it.trim_end().to_owned())
+        let (inside, wanted) = (self.inside(parent), plain(name));
+        let names = || inside.iter().map(|&rule| self.name(rule));
+        let string = |is_it: &dyn Fn(&str) -> bool| {
+            names().find(|known| {
+                known.strip_prefix(parent).and_then(|it| it.strip_prefix(' ')).is_some_and(is_it)
+            })
         };
-        let found = (inside.iter().find(spelt).or_else(|| inside.iter().find(alike)))
-            .or_else(|| inside.iter().find(|known| literal(known).is_some_and(|it| it == name)))
-            .or_else(|| {
-                inside
-                    .iter()
-                    .find(|known| literal(known).is_some_and(|it| plain(&it) == plain(name)))
-            });
-        match (found, Self::rule_named(&self.grammar, name, exact)) {
-            (Some(found), _) => Ok(found.to_string()),
-            (None, Ok(rule)) if rule == parent => Ok(rule),
-            (None, Ok(rule)) => Err(format!("rule `{parent}` does not lead to rule `{rule}`")),
-            (None, Err(elsewhere)) => {
+        let found = (names().find(|known| known.eq_ignore_ascii_case(name)))
+            .or_else(|| names().find(|known| !exact && is_alike(known, &wanted)))
+            .or_else(|| string(&|it| it == name))
+            .or_else(|| string(&|it| it.trim_end() == name))
+            .or_else(|| string(&|it| is_alike(it.trim_end(), &wanted)));
+        if let Some(found) = found {
+            return Ok(found.to_owned());
+        }
+        match Self::rule_named(&self.grammar, name, exact) {
+            Ok(rule) if rule == parent => Ok(rule),
+            Ok(rule) => Err(format!("rule `{parent}` does not lead to rule `{rule}`")),
+            Err(elsewhere) => {
                 let here = no_such_rule(
                     name,
-                    inside.iter().map(|known| known.rsplit(' ').next().unwrap_or(known)),
+                    names().map(|known| known.rsplit(' ').next().unwrap_or(known)),
                 );
                 Err(if here.ends_with('?') { here } else { elsewhere })
             }
@@ -123,12 +148,12 @@ impl Survey {
 
     /// How often `rules` are matched in `parent`, not looking inside them or inside `others`.
     pub fn occurrences(&self, parent: &str, rules: &[&str], others: &[&str]) -> Occurrences {
-        self.counts(rules, others)[self.node(parent)].unwrap_or(Occurrences::NEVER)
+        self.counts(parent, rules, others)[self.node(parent)].unwrap_or(Occurrences::NEVER)
     }
 
     /// An alternative of `parent` that can match with none of `variants`, as ABNF.
     pub fn uncovered(&self, parent: &str, variants: &[&str]) -> Option<String> {
-        let counts = self.counts(variants, &[]);
+        let counts = self.counts(parent, variants, &[]);
         let is_uncovered = |&id: &NodeId| counts[id].is_some_and(|count| count.least == 0);
         let mut id = Some(self.node(parent)).filter(is_uncovered)?;
         for _ in 0..counts.len() {
@@ -156,28 +181,25 @@ impl Survey {
 
     /// `parent`, and the rules that are matched exactly once in it.
     pub fn once_within(&self, parent: &str) -> Vec<String> {
+        self.once[self.node(parent)].get_or_init(|| self.count_once_within(parent)).clone()
+    }
+
+    fn count_once_within(&self, parent: &str) -> Vec<String> {
         // Only what no choice and no repetition lies around is worth counting.
         let (mut pending, mut found) = (vec![self.node(parent)], Vec::new());
         while let Some(id) = pending.pop() {
+            let parts = &self.parts[id];
             match self.resolved.nodes[id] {
+                Node::Rule { .. } if found.contains(&self.name(id)) => {}
                 Node::Rule { body } => {
-                    let name = self.name(id);
-                    if !found.contains(&name) {
-                        found.push(name);
-                        pending.push(body);
-                    }
+                    found.push(self.name(id));
+                    pending.push(body);
                 }
-                ref node @ (Node::Sequence(_)
+                Node::Choice(_) => pending.extend(parts.first()),
+                Node::Sequence(_)
                 | Node::Reference(_)
                 | Node::Region { .. }
-                | Node::Choice(_)) => {
-                    pending.extend(node.parts().take(if matches!(node, Node::Choice(_)) {
-                        1
-                    } else {
-                        usize::MAX
-                    }));
-                }
-                Node::Filter { body, .. } => pending.push(body),
+                | Node::Filter { .. } => pending.extend(parts),
                 _ => {}
             }
         }
@@ -189,12 +211,12 @@ impl Survey {
 
     /// Whether `inner` is matched anywhere in `parent`.
     pub fn leads_to(&self, parent: &str, inner: &str) -> bool {
-        self.is_outside(parent, inner, &[])
+        self.inside(parent).iter().any(|&rule| self.name(rule) == inner)
     }
 
     /// Whether `inner` is matched somewhere in `parent` that is not inside one of `others`.
     pub fn is_outside(&self, parent: &str, inner: &str, others: &[&str]) -> bool {
-        self.rules_outside(parent, others).iter().any(|name| **name == *inner)
+        self.rules_outside(parent, others).iter().any(|&rule| self.name(rule) == inner)
     }
 
     fn name(&self, rule: NodeId) -> &str {
@@ -205,29 +227,28 @@ impl Survey {
         self.resolved.rule_node(rule).expect("the rule has been found before")
     }
 
+    fn inside(&self, parent: &str) -> &[NodeId] {
+        self.inside[self.node(parent)].get_or_init(|| self.rules_outside(parent, &[]))
+    }
+
     /// Those in `parent`, nearest first, not looking inside `others`.
-    fn rules_outside(&self, parent: &str, others: &[&str]) -> Vec<Arc<str>> {
-        let mut is_seen = vec![false; self.resolved.nodes.len()];
-        let (mut queue, mut rules) = (
-            std::collections::VecDeque::from_iter(self.resolved.matched_parts(self.node(parent))),
-            Vec::new(),
-        );
+    fn rules_outside(&self, parent: &str, others: &[&str]) -> Vec<NodeId> {
+        let mut is_seen = vec![false; self.parts.len()];
+        let (mut queue, mut rules) =
+            (VecDeque::from(self.parts[self.node(parent)].clone()), Vec::new());
         while let Some(id) = queue.pop_front() {
             if !std::mem::replace(&mut is_seen[id], true) {
                 let is_rule = matches!(self.resolved.nodes[id], Node::Rule { .. });
-                rules.extend(
-                    self.resolved.owner(id).filter(|_| is_rule).map(|rule| rule.name.clone()),
-                );
+                rules.extend(is_rule.then_some(id));
                 if !(is_rule && others.contains(&self.name(id))) {
-                    queue.extend(self.resolved.matched_parts(id));
+                    queue.extend(&self.parts[id]);
                 }
             }
         }
         rules
     }
 
-    /// For each node, or `None` if it matches nothing.
-    fn counts(&self, rules: &[&str], others: &[&str]) -> Vec<Option<Occurrences>> {
+    fn counts(&self, parent: &str, rules: &[&str], others: &[&str]) -> Vec<Option<Occurrences>> {
         let nodes = &self.resolved.nodes;
         let mut stops = vec![None; nodes.len()];
         for (names, count) in [(others, Occurrences::NEVER), (rules, Occurrences::ONCE)] {
@@ -236,30 +257,66 @@ impl Survey {
                 .filter_map(|name| self.resolved.rule_node(name))
                 .for_each(|rule| stops[rule] = Some(count));
         }
-        let update = |id: NodeId, known: &[Option<Occurrences>]| {
-            let mut parts = self.resolved.matched_parts(id).map(|part| known[part]);
-            let optional = |body: NodeId, max| {
-                Some(known[body].map_or(Occurrences::NEVER, |it| it.times(0, max)))
-            };
-            match nodes[id] {
-                Node::Reference(rule) => stops[rule].or(known[rule]),
-                Node::Choice(_) => parts.flatten().reduce(|all, it| Occurrences {
+        let weigh = |id| if let Node::Reference(rule) = nodes[id] { stops[rule] } else { None };
+        self.totals(self.node(parent), weigh)
+    }
+
+    /// Sums what `weigh` gives over each way to match a node, not looking inside what has a weight. A node
+    /// has no total if it matches nothing, or if `top` does not need it.
+    fn totals(
+        &self,
+        top: NodeId,
+        weigh: impl Fn(NodeId) -> Option<Occurrences>,
+    ) -> Vec<Option<Occurrences>> {
+        let (mut totals, mut is_seen) =
+            (vec![None; self.parts.len()], vec![false; self.parts.len()]);
+        // Parts come before what holds them, so only recursion needs more than one round.
+        let (mut pending, mut order) = (vec![(top, 0)], Vec::new());
+        is_seen[top] = true;
+        while let Some((id, next)) = pending.last_mut() {
+            if let Some(&part) = self.parts[*id].get(*next) {
+                *next += 1;
+                if !std::mem::replace(&mut is_seen[part], true) {
+                    totals[part] = weigh(part);
+                    if totals[part].is_none() {
+                        pending.push((part, 0));
+                    }
+                }
+            } else {
+                order.push(*id);
+                pending.pop();
+            }
+        }
+        let mut has_changed = true;
+        while std::mem::take(&mut has_changed) {
+            for &id in &order {
+                let total = self.total(id, &totals);
+                has_changed |= std::mem::replace(&mut totals[id], total) != total;
+            }
+        }
+        totals
+    }
+
+    fn total(&self, id: NodeId, known: &[Option<Occurrences>]) -> Option<Occurrences> {
+        let optional =
+            |body: NodeId, max| Some(known[body].map_or(Occurrences::NEVER, |it| it.times(0, max)));
+        match self.resolved.nodes[id] {
+            Node::Reference(inner) | Node::Rule { body: inner } => known[inner],
+            Node::Choice(ref parts) => {
+                parts.iter().filter_map(|&part| known[part]).reduce(|all, it| Occurrences {
                     least: all.least.min(it.least),
                     most: all.most.max(it.most),
-                }),
-                Node::Repeat { body, min: 0, max } => optional(body, max),
-                Node::Repeat { body, min, max } => known[body].map(|it| it.times(min, max)),
-                Node::Counted { element } => optional(element, None),
-                Node::Condition { body, .. } => optional(body, Some(1)),
-                _ => parts.try_fold(Occurrences::NEVER, |all, it| {
-                    Some(Occurrences::new(
-                        (all.least + it?.least).into(),
-                        (all.most + it?.most).into(),
-                    ))
-                }),
+                })
             }
-        };
-        fixpoint::least(nodes.len(), |id| nodes[id].children(), update)
+            Node::Repeat { body, min: 0, max } => optional(body, max),
+            Node::Repeat { body, min, max } => known[body].map(|it| it.times(min, max)),
+            Node::Counted { element } => optional(element, None),
+            Node::Condition { body, .. } => optional(body, Some(1)),
+            _ => self.parts[id].iter().try_fold(Occurrences::NEVER, |all, &part| {
+                let it = known[part]?;
+                Some(Occurrences::new((all.least + it.least).into(), (all.most + it.most).into()))
+            }),
+        }
     }
 }
 
