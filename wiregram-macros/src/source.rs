@@ -18,6 +18,7 @@ pub struct File {
     /// `None` for text in place.
     pub path: Option<PathBuf>,
     contents: Vec<u8>,
+    hash: u64,
 }
 
 pub struct Files {
@@ -35,6 +36,22 @@ type Key = (u64, String);
 thread_local! {
     /// A crate's types mostly share one grammar.
     static LATEST: RefCell<Option<(Key, Rc<Grammar>)>> = const { RefCell::new(None) };
+    /// Unoptimised, hashing an RFC takes much longer than comparing it.
+    static LONGEST: RefCell<Option<(Vec<u8>, u64)>> = const { RefCell::new(None) };
+}
+
+fn hash_of(contents: &[u8]) -> u64 {
+    LONGEST.with_borrow_mut(|longest| match longest {
+        Some((known, hash)) if known == contents => *hash,
+        _ => {
+            let mut hasher = DefaultHasher::new();
+            contents.hash(&mut hasher);
+            if longest.as_ref().is_none_or(|(known, _)| known.len() <= contents.len()) {
+                *longest = Some((contents.to_vec(), hasher.finish()));
+            }
+            hasher.finish()
+        }
+    })
 }
 
 impl File {
@@ -48,7 +65,13 @@ impl File {
                 format!("cannot read `{name}`, relative to the crate's manifest: {why}"),
             )
         })?;
-        Ok(Self { literal: literal.clone(), name, path: Some(path), contents })
+        Ok(Self {
+            literal: literal.clone(),
+            name,
+            path: Some(path),
+            hash: hash_of(&contents),
+            contents,
+        })
     }
 
     fn borrowed(&self) -> (&str, &[u8]) {
@@ -65,6 +88,7 @@ impl Files {
                 name: "text".into(),
                 path: None,
                 contents: text.value().into(),
+                hash: hash_of(text.value().as_bytes()),
             },
         };
         let read_all = |paths: &[LitStr]| paths.iter().map(File::read).collect::<Result<Vec<_>>>();
@@ -75,7 +99,7 @@ impl Files {
             .into_iter()
             .chain(&imports)
             .chain(&overlays)
-            .for_each(|file| file.contents.hash(&mut hasher));
+            .for_each(|file| file.hash.hash(&mut hasher));
         Ok(Self {
             main,
             imports,
