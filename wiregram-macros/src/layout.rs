@@ -161,7 +161,7 @@ fn field_rule(
             return Ok(None);
         }
         None => Name::of_type(element).ok_or_else(|| {
-            Error::new(field.span, "name its rule, with `#[abnf(rule = \"..\")]`")
+            Error::new(field.span, "name this field's rule, with `#[abnf(rule = \"..\")]`")
         })?,
     };
     match find(&name, parent, survey) {
@@ -275,6 +275,11 @@ impl Slot<'_> {
                 format!(
                     "cannot hold all matches: rule `{rule}` may repeat in `{parent}`; use a `Vec`"
                 )
+            }
+            _ if (count.most as usize) < plain => {
+                return Err(holders[count.most as usize].error(format!(
+                    "gets nothing: earlier fields take every match of rule `{rule}` in `{parent}`"
+                )));
             }
             _ if (count.least as usize) < plain => {
                 return Err(holders[count.least as usize].error(format!(
