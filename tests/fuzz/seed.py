@@ -55,3 +55,25 @@ for rules, stream in (
     for skip in ('""', "*OCTET LF"):
         for choices in b"\0\x12":
             add("paths", f"{rules}\nn = 1*DIGIT\nskip = {skip}\n\0".encode() + stream + bytes([choices]))
+# One stream for each type of the target, in its order.
+for which, stream in enumerate((
+    b"set k 1 2 3 noreply\r\nabc\r\nget a b\r\ndelete k\r\n",
+    b"VALUE k 1 2\r\nab\r\nEND\r\nSTORED\r\nSERVER_ERROR no\r\n",
+    b"\x10\x0d\0\4MQTT\4\2\0\x3c\0\1c\x32\x07\0\1t\0\1hi\x82\6\0\1\0\1t\0\x90\3\0\1\0\xc0\0\xe0\0",
+    b"\0\0\0\x08\x04\xd2\x16\x2f\0\0\0\x10\0\3\0\0user\0a\0\0",
+    b"Q\0\0\0\6a\0X\0\0\0\4",
+    b"R\0\0\0\x08\0\0\0\0D\0\0\0\x0f\0\2\0\0\0\1a\xff\xff\xff\xffE\0\0\0\x08Ma\0\0Z\0\0\0\5I"
+    + b"T\0\0\0\x1a\0\1a\0" + bytes(18),
+    b"*2\r\n$3\r\nGET\r\n$1\r\nk\r\nPING a b\r\n",
+    b"*3\r\n:-1\r\n*1\r\n+ok\r\n$-1\r\n$2\r\nab\r\n-no\r\n",
+    b'EHLO a.b\r\nMAIL FROM:<a@b> SIZE=1\r\nwhat\r\nRCPT TO:<"a b"@[1.2.3.4]>\r\nDATA\r\nQUIT\r\n',
+    b"a\r\n..b\r\n\r\n.\r\n",
+    b"250-a\r\n250 b\r\n354\r\n",
+    b'<34>1 2003-10-11T22:14:15.003Z h a 1 m [i k="\\"v"] text\n17 <0>1 - - - - - - \nno\n',
+    b'multipart/form-data; boundary="a b"',
+    b'--b\r\nContent-Disposition: form-data; name="a"; filename="f"\r\n\r\nx\r\n-\r\n--b--\r\n',
+    b"\x81\x82abcdxy\x89\x80abcd\x02\xfe\0\x7eabcd" + bytes(126) + b"\x88\x82abcdxy",
+    b"\x81\2hi\x8a\0\x82\x7e\0\x7e" + bytes(126) + b"\x88\4\3\xe8ok",
+)):
+    for choices in (0, 5):
+        add("messages", stream + bytes([choices, which]))
