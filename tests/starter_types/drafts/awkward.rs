@@ -1,8 +1,8 @@
 // A first draft, from `wiregram types`. Paths are relative to the crate's manifest.
 // Left as bytes, since some of their parts have no rule: `mode`.
 
-use bytes::Bytes;
 use wiregram::Message;
+use wiregram::message::Bytes;
 
 #[derive(Clone, Debug, PartialEq, Message)]
 #[abnf(file = "tests/starter_types/awkward.abnf", rule = "message")]

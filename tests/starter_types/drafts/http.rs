@@ -1,8 +1,8 @@
 // A first draft, from `wiregram types`. Paths are relative to the crate's manifest.
 // Left as bytes by --max-types: `host-rest`, `field-rest`, `hier-part`, `uri-host`.
 
-use bytes::Bytes;
 use wiregram::Message;
+use wiregram::message::Bytes;
 
 #[derive(Clone, Debug, PartialEq, Message)]
 #[abnf(file = "protocols/http.abnf")]

@@ -1,8 +1,8 @@
 // A first draft, from `wiregram types`. Paths are relative to the crate's manifest.
 // Left as bytes by --max-types: `host`, `key`, `dotted-name`.
 
-use bytes::Bytes;
 use wiregram::Message;
+use wiregram::message::Bytes;
 
 #[derive(Clone, Debug, PartialEq, Message)]
 #[abnf(file = "protocols/irc.abnf")]

@@ -1,7 +1,7 @@
 // A first draft, from `wiregram types`. Paths are relative to the crate's manifest.
 
-use bytes::Bytes;
 use wiregram::Message;
+use wiregram::message::Bytes;
 
 #[derive(Clone, Debug, PartialEq, Message)]
 #[abnf(file = "protocols/resp.abnf")]

@@ -2,8 +2,8 @@
 // Left as bytes by --max-types: `Rcpt-parameters`, `String`, `address-literal`, `esmtp-param`,
 // `A-d-l`, `Mailbox`.
 
-use bytes::Bytes;
 use wiregram::Message;
+use wiregram::message::Bytes;
 
 #[derive(Clone, Debug, PartialEq, Message)]
 #[abnf(file = "protocols/smtp.abnf")]

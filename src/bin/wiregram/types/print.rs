@@ -19,10 +19,10 @@ pub fn module(draft: &Draft, keys: &[String]) -> String {
     lines.extend(note("Left as bytes by --max-types", &draft.beyond_limit));
     lines.push(String::new());
     let mut fields = draft.types.iter().flat_map(|it| &it.variants).flat_map(|it| &it.fields);
-    if fields.any(|field| field.element == Element::Bytes) {
-        lines.push("use bytes::Bytes;".into());
-    }
     lines.push("use wiregram::Message;".into());
+    if fields.any(|field| field.element == Element::Bytes) {
+        lines.push("use wiregram::message::Bytes;".into());
+    }
     for drafted in &draft.types {
         lines.push(String::new());
         lines.extend(drafted.variants.iter().filter(|_| !drafted.is_enum).flat_map(unnamed));
