@@ -145,8 +145,8 @@ impl Survey {
     fn content(&self, id: NodeId, known: &[Content]) -> Content {
         let mut all = Content::default();
         for part in self.resolved.matched_parts(id).map(|part| &known[part]) {
-            all.bytes = all.bytes | part.bytes;
-            all.singles = all.singles | part.singles;
+            all.bytes |= part.bytes;
+            all.singles |= part.singles;
             all.varies |= part.varies;
         }
         let varying = Content { varies: !all.is_blank(), ..all };
