@@ -34,8 +34,7 @@ async fn serve(socket: TcpStream) -> Result<(), Error> {
             Some(Opening::CancelRequest { .. }) | None => return Ok(()),
         }
     }
-    let framed = client.into_inner().map_codec(Codec::switch::<Frontend>);
-    let mut client = Timed::new(framed, Deadlines::default());
+    let mut client = client.map_codec(Codec::switch::<Frontend>);
     client.feed(Backend::AuthenticationOk).await?;
     for (name, text) in [("server_version", "15.0"), ("client_encoding", "UTF8")] {
         client.feed(Backend::ParameterStatus { name: name.into(), text: text.into() }).await?;

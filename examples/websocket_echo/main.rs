@@ -44,7 +44,7 @@ async fn serve(socket: TcpStream) -> Result<(), Error> {
     // The buffers stay, with any frames that came right behind the request.
     let codec =
         ClientFrame::codec().with_limits(Limits::default().max_frame(MAX_MESSAGE_BYTES + 14));
-    let mut client = Timed::new(client.into_inner().map_codec(|_| codec), Deadlines::default());
+    let mut client = client.map_codec(|_| codec);
     let code = match echo(&mut client).await {
         Ok(code) => code,
         Err(error) if error.limit_name() == Some("max_frame") => Some(1009),

@@ -123,3 +123,98 @@ fn the_users_names_do_not_disturb_derived_code() {
     }
     both_ways(S { r#type: *b"x", reader: 1, start: 2 }, "x12");
 }
+
+#[test]
+fn strings_and_rules_mix_as_variants() {
+    #[derive(Debug, PartialEq, Message)]
+    #[abnf(text = "method = %s\"GET\" / %s\"M-SEARCH\" / \"*\" / other\nother = 1*%x41-5A")]
+    enum Method {
+        Get,
+        MSearch,
+        #[abnf(rule = "*")]
+        Any,
+        Other(Text),
+    }
+    both_ways(Method::Get, "GET");
+    both_ways(Method::MSearch, "M-SEARCH");
+    both_ways(Method::Any, "*");
+    both_ways(Method::Other("PUT".into()), "PUT");
+    refused(Method::Other("GET".into()), "read back as something else");
+}
+
+#[test]
+fn lists_of_two_rules_are_written_one_after_the_other() {
+    #[derive(Debug, PartialEq, Message)]
+    #[abnf(
+        text = "list = item *( *SP \",\" *SP item )\nitem = word / number\nword = 1*ALPHA\nnumber = 1*DIGIT"
+    )]
+    struct List {
+        word: Vec<Text>,
+        number: Vec<u32>,
+    }
+    let list = List { word: vec!["a".into(), "b".into()], number: vec![1, 2] };
+    assert_eq!(List::parse("1 , a,2,b").unwrap(), list);
+    both_ways(list, "a,b,1,2");
+}
+
+#[test]
+fn a_match_may_be_empty() {
+    #[derive(Debug, PartialEq, Message)]
+    #[abnf(text = "row = cell *( \",\" cell ) [ \";\" note ]\ncell = *ALPHA\nnote = *ALPHA")]
+    struct Row {
+        cell: Vec<Text>,
+        note: Option<Text>,
+    }
+    both_ways(Row { cell: vec!["".into(); 3], note: Some("".into()) }, ",,;");
+    both_ways(Row { cell: vec!["".into()], note: None }, "");
+}
+
+#[test]
+fn code_points_are_written_as_utf_8() {
+    #[derive(Debug, PartialEq, Message)]
+    #[abnf(unicode, text = "price = %x20AC name\nname = 1*%x3B1-3C9")]
+    struct Price {
+        name: Text,
+    }
+    both_ways(Price { name: "αω".into() }, "€αω");
+}
+
+#[test]
+fn punctuation_is_chosen_to_fit_the_value() {
+    #[derive(Debug, PartialEq, Message)]
+    #[abnf(
+        text = "argument = text / DQUOTE spaced DQUOTE\ntext = 1*ALPHA\nspaced = *( text / SP )",
+        rule = "argument"
+    )]
+    struct Words {
+        text: Vec<Text>,
+    }
+    both_ways(Words { text: vec!["a".into()] }, "a");
+    both_ways(Words { text: vec![] }, "\"\"");
+}
+
+#[test]
+fn an_alternative_fits_only_if_the_value_does() {
+    #[derive(Debug, PartialEq, Message)]
+    #[abnf(text = r#"
+        argument = <any value that is also atom> / DQUOTE value DQUOTE
+        atom     = 1*ALPHA
+        value    = *( ALPHA / SP )
+    "#)]
+    struct Argument {
+        value: Text,
+    }
+    both_ways(Argument { value: "a".into() }, "a");
+    both_ways(Argument { value: "a b".into() }, "\"a b\"");
+}
+
+#[test]
+fn values_that_would_run_together_are_refused() {
+    #[derive(Debug, PartialEq, Message)]
+    #[abnf(text = "words = *( word *SP )\nword = 1*ALPHA")]
+    struct Words {
+        word: Vec<Text>,
+    }
+    both_ways(Words { word: vec!["a".into()] }, "a");
+    refused(Words { word: vec!["a".into(), "b".into()] }, "read back as something else");
+}

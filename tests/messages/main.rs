@@ -4,6 +4,7 @@ mod binary;
 mod codecs;
 mod fields;
 mod nesting;
+mod sizes;
 mod text;
 
 use std::fmt::Debug;

@@ -30,7 +30,8 @@ fn bulk_strings() -> Row {
 
 fn syslog() -> Row {
     let record = |index: usize| {
-        let data = if index % 2 == 0 { r#"[timeQuality tzKnown="1" isSynced="0"]"# } else { "-" };
+        let data =
+            if index.is_multiple_of(2) { r#"[timeQuality tzKnown="1" isSynced="0"]"# } else { "-" };
         let text = format!(
             "<13>1 2026-03-01T12:30:45.123456+01:00 web-{index}.example.org sshd 4{index} - {data} Accepted publickey for ann from 192.0.2.7 port 5{index}"
         );

@@ -255,6 +255,10 @@ impl<'a> Writer<'a> {
                 self.guard(variable, pattern.as_ref(), holds)?
             }
             Op::Same(variable) => self.same(variable)?,
+            Op::Check(ref matcher) => {
+                let start = self.base + self.pop(run).start;
+                matcher.matches(&self.out[start..]).then_some(()).ok_or(Failure::Other)?;
+            }
             Op::Missing(ref name) => return Err(Failure::Missing(name.clone())),
             Op::Fail
             | Op::Jump(_)

@@ -106,6 +106,7 @@ pub(super) fn encode(
     let plans = schema.plans.get_or_init(|| Plans::new(schema));
     let (mut scratch, base) =
         (SPARE.try_with(Cell::take).ok().flatten().unwrap_or_default(), out.len());
+    scratch.variables.begin(plans.matchers.len());
     let depth = Depth::new(Limits::default());
     let mut writer = Writer {
         schema,
@@ -132,10 +133,11 @@ pub(super) fn encode(
     if outcome.is_err() {
         out.truncate(base);
     }
-    if scratch.marks.capacity().max(scratch.stacks.capacity()) <= MAX_KEPT {
+    if scratch.marks.capacity().max(scratch.stacks.capacity()).max(scratch.variables.capacity())
+        <= MAX_KEPT
+    {
         scratch.marks.clear();
         scratch.stacks.clear();
-        scratch.variables.clear();
         SPARE.try_with(|spare| spare.set(Some(scratch))).ok();
     }
     outcome

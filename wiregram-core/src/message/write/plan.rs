@@ -50,6 +50,8 @@ pub(super) enum Op {
         holds: bool,
     },
     Same(Variable),
+    /// Ends an intersection or a difference, which the values in it may not fit.
+    Check(Matcher),
     /// The bytes of this rule or expression would have to be made up.
     Missing(Arc<str>),
     Fail,
@@ -298,6 +300,12 @@ impl Planner<'_> {
                 self.measure(id, Some((0, 1)));
             }
             Node::Condition { body, pattern } => self.condition(id, body, pattern, view),
+            // With a blank inside, the bytes are not known yet. Reading back will tell.
+            Node::Filter { .. } if self.facts.of[id].mentions.is_empty() => {
+                self.ops.push(Op::Enter);
+                self.parts(id, view);
+                self.ops.push(Op::Check(Matcher::of(self.schema, self.facts, id)));
+            }
             Node::Same => self.ops.push(Op::Same(self.variable_read_by(id))),
             _ => self.parts(id, view),
         }

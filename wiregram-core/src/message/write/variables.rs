@@ -21,12 +21,16 @@ struct Entry {
     /// Whether it holds nothing yet, and if it is one byte, what that may become.
     is_blank: bool,
     set: Option<ByteSet>,
-    /// The entry that was the latest in scope before it, and the fillings that there were.
-    before: Saved,
+    /// The entry that was the latest in scope before it.
+    before: usize,
+    /// Its latest filling.
+    filling: Option<usize>,
 }
 
 struct Filling {
     entry: usize,
+    /// The one that it replaces.
+    earlier: Option<usize>,
     text: Digits,
     /// The bytes that would still do, if it is one.
     set: Option<ByteSet>,
@@ -42,15 +46,24 @@ pub(super) struct Saved {
 #[derive(Default)]
 pub(super) struct Variables {
     entries: Vec<Entry>,
+    /// For each entry and each variable, the latest of its entries that is in scope there.
+    in_scope: Vec<usize>,
+    count: usize,
     fillings: Vec<Filling>,
     latest: usize,
 }
 
 impl Variables {
     #[inline]
-    pub(super) fn clear(&mut self) {
+    pub(super) fn begin(&mut self, count: usize) {
         self.entries.clear();
-        self.restore(Saved::default());
+        self.in_scope.clear();
+        self.fillings.clear();
+        (self.latest, self.count) = (0, count);
+    }
+
+    pub(super) fn capacity(&self) -> usize {
+        self.entries.capacity()
     }
 
     #[inline]
@@ -61,7 +74,9 @@ impl Variables {
     #[inline]
     pub(super) fn restore(&mut self, saved: Saved) {
         self.latest = saved.latest;
-        self.fillings.truncate(saved.fillings);
+        for undone in self.fillings.drain(saved.fillings..).rev() {
+            self.entries[undone.entry - 1].filling = undone.earlier;
+        }
     }
 
     /// Ends a rule that began at `start` and reads `uses`. What it has used is its own.
@@ -71,29 +86,28 @@ impl Variables {
             && uses.meets(Slots::matched(self.entry(self.latest).variable))
             && !self.is_unfilled(self.latest)
         {
-            self.latest = self.entry(self.latest).before.latest;
+            self.latest = self.entry(self.latest).before;
         }
     }
 
     /// A blank that nothing has said anything of.
     #[inline]
     pub(super) fn unfilled(&self) -> Option<Variable> {
-        self.in_scope(self.latest)
-            .find(|&id| self.is_unfilled(id))
-            .map(|id| self.entry(id).variable)
+        let before = |&id: &usize| id.checked_sub(1).map(|index| self.entries[index].before);
+        let mut in_scope =
+            std::iter::successors(Some(self.latest), before).take_while(|&id| id > 0);
+        in_scope.find(|&id| self.is_unfilled(id)).map(|id| self.entry(id).variable)
     }
 
     /// Puts the fillings into the message at `base`, and moves its marks along.
-    pub(super) fn fill_in(&mut self, out: &mut BytesMut, base: usize, marks: &mut [Mark]) {
-        // The last filling of each entry counts.
-        self.fillings.reverse();
-        self.fillings.sort_by_key(|filling| filling.entry);
-        self.fillings.dedup_by_key(|filling| filling.entry);
-        let mut shift: usize = self.fillings.iter().map(|filling| self.growth(filling)).sum();
+    pub(super) fn fill_in(&self, out: &mut BytesMut, base: usize, marks: &mut [Mark]) {
+        let fillings =
+            || self.entries.iter().filter_map(|entry| Some(&self.fillings[entry.filling?]));
+        let mut shift: usize = fillings().map(|filling| self.growth(filling)).sum();
         let (mut end, mut marks) = (out.len() - base, marks.iter_mut().rev().peekable());
         out.resize(out.len() + shift, 0);
         let message = &mut out[base..];
-        for filling in self.fillings.iter().rev() {
+        for filling in fillings().rev() {
             let entry = self.entry(filling.entry);
             if shift > 0 {
                 message.copy_within(entry.end..end, entry.end + shift);
@@ -115,19 +129,18 @@ impl Variables {
         filling.text.len() - (entry.end - entry.start)
     }
 
-    fn in_scope(&self, latest: usize) -> impl Iterator<Item = usize> {
-        std::iter::successors(Some(latest), |&id| {
-            id.checked_sub(1).map(|index| self.entries[index].before.latest)
-        })
-        .take_while(|&id| id > 0)
-    }
-
     fn find(&self, variable: Variable, latest: usize) -> Option<usize> {
-        self.in_scope(latest).find(|&id| self.entry(id).variable == variable)
+        Some(self.in_scope[latest.checked_sub(1)? * self.count + usize::from(variable)])
+            .filter(|&id| id > 0)
     }
 
     fn filling(&self, id: usize) -> Option<&Filling> {
-        self.fillings[self.entry(id).before.fillings..].iter().rfind(|filling| filling.entry == id)
+        self.entry(id).filling.map(|index| &self.fillings[index])
+    }
+
+    fn fill(&mut self, entry: usize, text: Digits, set: Option<ByteSet>) {
+        let earlier = self.entries[entry - 1].filling.replace(self.fillings.len());
+        self.fillings.push(Filling { entry, earlier, text, set });
     }
 
     fn is_unfilled(&self, id: usize) -> bool {
@@ -156,19 +169,32 @@ impl Variables {
         is_blank: bool,
         set: Option<ByteSet>,
     ) {
-        self.entries.push(Entry { variable, start, end, is_blank, set, before: self.save() });
+        let first = self.in_scope.len();
+        match self.latest.checked_sub(1) {
+            Some(index) => {
+                self.in_scope.extend_from_within(index * self.count..self.latest * self.count)
+            }
+            None => self.in_scope.resize(first + self.count, 0),
+        }
+        self.entries.push(Entry {
+            variable,
+            start,
+            end,
+            is_blank,
+            set,
+            before: self.latest,
+            filling: None,
+        });
         self.latest = self.entries.len();
+        self.in_scope[first + usize::from(variable)] = self.latest;
     }
 
     /// Whether any byte is left.
     fn narrow(&mut self, entry: usize, set: ByteSet) -> bool {
-        let first = set.iter().next();
-        self.fillings.extend(first.map(|byte| Filling {
-            entry,
-            text: [byte].into_iter().collect(),
-            set: Some(set),
-        }));
-        first.is_some()
+        set.iter()
+            .next()
+            .map(|byte| self.fill(entry, Digits::from_slice(&[byte]), Some(set)))
+            .is_some()
     }
 }
 
@@ -320,7 +346,7 @@ impl Writer<'_> {
                 return false;
             }
         }
-        variables.fillings.push(Filling { entry, text, set: None });
+        variables.fill(entry, text, None);
         true
     }
 }
