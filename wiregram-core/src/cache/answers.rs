@@ -61,11 +61,13 @@ impl<'a, 'm> SlowPath<'a, 'm> {
     /// Gives the distance at which the bytes end, or how many elements there are.
     #[inline(always)]
     fn size(&mut self, size: &SizeWork<'m>) -> Move<Answer> {
-        let values = size.fields.iter().map(
-            #[inline(always)]
-            |&(text, format, factor)| (self.number(text, format), factor),
-        );
-        let mut length = match sizes::total(size.constant, values) {
+        let total = match *size.fields {
+            [(text, format, factor)] => {
+                sizes::total(size.constant, [(self.number(text, format), factor)].into_iter())
+            }
+            _ => self.total_of_many(size),
+        };
+        let mut length = match total {
             Ok(length) => length,
             Err(flaw) => return Ok((Outcome::Flawed(flaw), 0)),
         };
@@ -82,6 +84,13 @@ impl<'a, 'm> SlowPath<'a, 'm> {
                 (Outcome::Flawed(flaw), sizes::refused_end(flaw, length, size.extent, distance))
             }
         })
+    }
+
+    #[inline(never)]
+    fn total_of_many(&mut self, size: &SizeWork<'m>) -> Result<u64, FlawKind> {
+        let values =
+            size.fields.iter().map(|&(text, format, factor)| (self.number(text, format), factor));
+        sizes::total(size.constant, values)
     }
 
     #[inline(always)]

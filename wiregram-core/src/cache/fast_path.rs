@@ -31,24 +31,16 @@ impl Cursor {
         bounds: &Bounds,
     ) -> Verdict {
         let is_few = input.len() <= self.position + FEW_BYTES;
-        if is_few || !machine.uses_memory {
-            let mut path =
-                FastPath::<false> { cursor: self, machine, input, whole, pauses, bounds };
-            if is_few { path.bytewise() } else { machine.width.run(&mut path) }
-        } else {
-            machine.width.run(&mut FastPath::<true> {
-                cursor: self,
-                machine,
-                input,
-                whole,
-                pauses,
-                bounds,
-            })
+        let mut path = FastPath { cursor: self, machine, input, whole, pauses, bounds };
+        match (is_few, machine.uses_memory) {
+            (true, _) => path.bytewise(),
+            (false, true) => path.with_shortcuts(),
+            (false, false) => machine.width.run(&mut path),
         }
     }
 }
 
-struct FastPath<'a, 'm, const SHORTCUTS: bool> {
+struct FastPath<'a, 'm> {
     cursor: &'a mut Cursor,
     machine: &'a Machine<'m>,
     input: &'a [u8],
@@ -57,18 +49,40 @@ struct FastPath<'a, 'm, const SHORTCUTS: bool> {
     bounds: &'a Bounds,
 }
 
-impl FastPath<'_, '_, false> {
-    #[inline(never)]
-    fn bytewise(&mut self) -> Verdict {
-        self.run(Portable::<false>)
-    }
-}
+struct WithShortcuts<'p, 'a, 'm>(&'p mut FastPath<'a, 'm>);
 
-impl<const SHORTCUTS: bool> WithLanes for FastPath<'_, '_, SHORTCUTS> {
+impl WithLanes for WithShortcuts<'_, '_, '_> {
     type Output = Verdict;
 
     #[inline(always)]
     fn run<L: Lanes>(&mut self, lanes: L) -> Verdict {
+        self.0.settle::<L, true>(lanes)
+    }
+}
+
+impl WithLanes for FastPath<'_, '_> {
+    type Output = Verdict;
+
+    #[inline(always)]
+    fn run<L: Lanes>(&mut self, lanes: L) -> Verdict {
+        self.settle::<L, false>(lanes)
+    }
+}
+
+impl FastPath<'_, '_> {
+    #[inline(never)]
+    fn bytewise(&mut self) -> Verdict {
+        self.run(Portable::<false>)
+    }
+
+    /// Out of line, so that the caller stays small enough to be inlined itself.
+    #[inline(never)]
+    fn with_shortcuts(&mut self) -> Verdict {
+        self.machine.width.run(&mut WithShortcuts(self))
+    }
+
+    #[inline(always)]
+    fn settle<L: Lanes, const SHORTCUTS: bool>(&mut self, lanes: L) -> Verdict {
         let Some(state) = self.cursor.current(self.machine) else { return Verdict::Unfinished };
         let bytes = &self.input[..self.input.len().min(self.bounds.frame as usize)];
         let state = self.cursor.run::<L, SHORTCUTS>(

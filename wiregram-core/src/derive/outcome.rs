@@ -25,6 +25,8 @@ pub(crate) enum Exceeded {
 
 /// Why a path stopped at its position.
 #[derive(Debug)]
+// With a narrow tag, moving it reads across the bytes just written, which stalls the processor.
+#[repr(u64)]
 pub(crate) enum Stop {
     /// The input is used up, or the rest of it could begin a delimiter, and more could follow.
     Starved,

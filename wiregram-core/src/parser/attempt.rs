@@ -166,7 +166,8 @@ impl Attempt {
     ) -> Result<Progress, Error> {
         self.has_advanced = true;
         self.scratch.pauses.resume();
-        let input = &self.input(settings, bytes, mode)?;
+        self.check_position(settings, bytes)?;
+        let input = &self.input_as_it_is(settings, bytes, mode);
         let stop = match self.run_cached(settings, input) {
             Some(Stop::Streamed) if !settings.language.streams_cached => {
                 self.run_uncached(settings, input, spent)
@@ -200,6 +201,11 @@ impl Attempt {
         bytes: Arrived<'i>,
         mode: Mode,
     ) -> Result<Input<'i>, Error> {
+        self.check_position(settings, bytes).map(|()| self.input_as_it_is(settings, bytes, mode))
+    }
+
+    #[inline(always)]
+    fn check_position(&self, settings: &Settings<'_>, bytes: Arrived<'_>) -> Result<(), Error> {
         let (largest, position) = (settings.bounds.frame as usize, self.position());
         if position > largest {
             return Err(Error::exceeded(Exceeded::Frame, largest, settings.bounds));
@@ -209,7 +215,7 @@ impl Attempt {
             let message = "bytes of an unfinished frame were taken out of the buffer";
             return Err(Error::new(ErrorKind::Invalid, len.min(position) as u64, message));
         }
-        Ok(self.input_as_it_is(settings, bytes, mode))
+        Ok(())
     }
 
     #[inline(always)]

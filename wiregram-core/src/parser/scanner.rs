@@ -242,11 +242,12 @@ impl Scanner {
             given: self.rare.as_ref().map_or(&[], |rare| &rare.given),
         };
         self.attempt.take_if(|attempt| mode.is_framed() && !attempt.is_framed);
-        (
-            self.attempt.get_or_insert_with(|| pool::take(&settings, mode.is_framed())),
-            settings,
-            &mut self.spent,
-        )
+        // `get_or_insert_with` is not inlined here, and the settings would then be copied.
+        let attempt = match &mut self.attempt {
+            Some(attempt) => attempt,
+            none => none.insert(pool::take(&settings, mode.is_framed())),
+        };
+        (attempt, settings, &mut self.spent)
     }
 
     /// Moves an error from the frame's offsets to the stream's.
