@@ -33,7 +33,7 @@ pub(super) struct Locals<'a, 'm> {
 }
 
 /// Why there is no step: the stride that fits has operations, or `None` if nothing fits.
-type Exit<'m> = Option<&'m Stride<'m>>;
+pub(super) type Exit<'m> = Option<&'m Stride<'m>>;
 
 impl<'a, 'm> Locals<'a, 'm> {
     /// The input begins at the position `origin`.
@@ -125,7 +125,7 @@ impl<'a, 'm> Locals<'a, 'm> {
     }
 
     #[inline(always)]
-    fn run<L: Lanes>(&mut self, lanes: L, input: &[u8]) -> Exit<'m> {
+    pub(super) fn run<L: Lanes>(&mut self, lanes: L, input: &[u8]) -> Exit<'m> {
         while L::LOOKS_AHEAD
             && let Some(bytes) =
                 input.get(self.base..).and_then(<[u8]>::first_chunk::<{ BLOCK + WINDOW }>)

@@ -25,7 +25,7 @@ pub(super) struct Window<'a> {
 
 impl Cursor {
     /// Goes as far as it can from `state`, and gives the state there. Without `SHORTCUTS` it
-    /// runs only the hot loop, which is faster where none would be found.
+    /// runs only the hot loop and applies no operation, which is faster where none would be found.
     #[inline(always)]
     pub(super) fn run<'m, L: Lanes, const SHORTCUTS: bool>(
         &mut self,
@@ -40,7 +40,7 @@ impl Cursor {
         if SHORTCUTS {
             while run.step(lanes).is_some() {}
         } else if state.deadlines.is_empty() {
-            run.locals.run_with_operations(lanes, window.bytes, run.memory, bounds);
+            run.locals.run(lanes, window.bytes);
         }
         (self.position, self.written) = (run.locals.position(), run.locals.written);
         run.locals.state
