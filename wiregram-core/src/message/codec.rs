@@ -216,8 +216,7 @@ impl<T: Message> IncomingCodec<T> {
         self.codec.set_given(rule, value);
     }
 
-    /// As [`Codec::switch`]. What is left of a message that has given its head is dropped, and the next
-    /// item is an error.
+    /// As [`Codec::switch`]. Inside a message that has given its head, it ends the stream with an error.
     pub fn switch<U: Message>(mut self) -> IncomingCodec<U> {
         if self.codec.splitter.is_streaming() {
             let offset = self.codec.splitter.scanner.offset();
@@ -263,10 +262,8 @@ impl<T: Message> IncomingCodec<T> {
             }
             Some(Part::Event(Event::Frame(frame))) => {
                 self.has_head = false;
-                let (marks, lengths) = (
-                    frame.marks(),
-                    frame.streamed_lengths(|capture| T::schema().is_streamed(capture)),
-                );
+                let (marks, lengths) =
+                    (frame.marks(), frame.streamed_lengths(&T::schema().language));
                 T::read(
                     &mut Reader::new(frame.bytes(), &marks, frame.offset(), limits)
                         .with_streamed(&lengths),

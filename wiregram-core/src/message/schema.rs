@@ -74,8 +74,7 @@ impl Schema {
         joiner.join(shape);
         let root = Part { content: Content::Message(0), ..Part::of(shape.rule, shape.name) };
         // The start rule has no marks, unless they have to show where streaming begins.
-        let is_streamed = contents(&joiner.types, root.content).any(|it| it == Content::Streamed);
-        let capture = is_streamed.then(|| joiner.first_capture());
+        let capture = streams(&joiner.types, root.content).then(|| joiner.first_capture());
         joiner.views[0].push(Part { capture, ..root });
         let (grammar, language, fault) = match joiner.language(source, given, recovery) {
             Ok((grammar, language)) => (grammar, language, None),
@@ -110,11 +109,6 @@ impl Schema {
         self.views.iter().flatten().find(|part| part.capture == Some(capture as u32))
     }
 
-    #[cfg(feature = "tokio")]
-    pub(super) fn is_streamed(&self, capture: usize) -> bool {
-        self.part(capture).is_some_and(|part| streams(&self.types, part))
-    }
-
     /// Whether the marks inside `part` are those of a message of this shape.
     pub(super) fn is_message(&self, part: &Part, shape: &'static Shape) -> bool {
         let mut chain = contents(&self.types, part.content);
@@ -143,8 +137,8 @@ fn contents(types: &[Type], first: Content) -> impl Iterator<Item = Content> {
     std::iter::successors(Some(first), inner).take(types.len() + 1)
 }
 
-fn streams(types: &[Type], part: &Part) -> bool {
-    part.capture.is_some() && contents(types, part.content).any(|it| it == Content::Streamed)
+fn streams(types: &[Type], content: Content) -> bool {
+    contents(types, content).any(|it| it == Content::Streamed)
 }
 
 fn refusing_language() -> Language {
@@ -260,7 +254,7 @@ impl Joiner {
                 Sight {
                     capture: part.capture,
                     view: view.unwrap_or(BLIND),
-                    is_streamed: streams(&self.types, part),
+                    is_streamed: part.capture.is_some() && streams(&self.types, part.content),
                 },
             )
         };

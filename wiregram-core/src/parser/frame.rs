@@ -333,10 +333,11 @@ impl Frame {
     }
 
     /// How many bytes each match of a streamed capture has given away.
-    pub(crate) fn streamed_lengths(&self, is_streamed: impl Fn(usize) -> bool) -> Vec<u64> {
+    pub(crate) fn streamed_lengths(&self, language: &super::Language) -> Vec<u64> {
+        let vocabulary = &language.0.program.vocabulary;
         let spans = self.entries.iter().zip(self.distances.iter().flatten()).skip(1);
         spans
-            .filter(|(entry, _)| is_streamed(entry.rule as usize))
+            .filter(|(entry, _)| vocabulary.is_streamed(entry.rule as usize))
             .map(|(_, span)| span.end - span.start)
             .collect()
     }
