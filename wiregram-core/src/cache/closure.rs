@@ -265,7 +265,7 @@ impl Search<'_> {
                         self.take(ByteSet::ALL, path.with_counter(answer.register))
                     }
                 }),
-            Term::Filter(_) => return Err(Obstacle::Filter),
+            Term::Filter(_) | Term::Peek { .. } => return Err(Obstacle::Filter),
             Term::Bind { .. } | Term::Late { .. } => return Err(Obstacle::Closure),
         })
     }

@@ -95,6 +95,9 @@ pub(crate) struct Program {
     pub(crate) sizes: Vec<Size>,
     pub(crate) delimiters: Vec<Delimiter>,
     pub(crate) has_regions: bool,
+    /// Whether a rule has been split by the precedence of its operators.
+    #[allow(dead_code)]
+    pub(crate) has_operators: bool,
     /// Whether marks need [`balance`](super::balance).
     pub(crate) opens_in_tail: bool,
     /// Whether parsing can add programs.

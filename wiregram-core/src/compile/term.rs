@@ -88,6 +88,14 @@ pub(crate) enum Term {
         holds: bool,
         rest: TermId,
     },
+    /// The empty string if it `holds` that the next byte is in the set. The end of the input or of a
+    /// region is in none.
+    #[allow(dead_code)]
+    Peek {
+        set: ByteSet,
+        holds: bool,
+        rest: TermId,
+    },
     Same {
         variable: Variable,
         rest: TermId,
@@ -187,6 +195,7 @@ impl Term {
             | Term::Size { rest, .. }
             | Term::Filled { rest }
             | Term::Guard { rest, .. }
+            | Term::Peek { rest, .. }
             | Term::Same { rest, .. }
             | Term::Until { rest, .. }
             | Term::Counted { rest, .. }
@@ -206,6 +215,7 @@ impl Term {
                 | Term::Region { .. }
                 | Term::Filled { .. }
                 | Term::Guard { .. }
+                | Term::Peek { .. }
                 | Term::Same { .. }
                 | Term::Until { .. }
         )
@@ -261,6 +271,7 @@ impl Term {
             | Term::Size { rest, .. }
             | Term::Filled { rest }
             | Term::Guard { rest, .. }
+            | Term::Peek { rest, .. }
             | Term::Same { rest, .. }
             | Term::Until { rest, .. }
             | Term::Counted { rest, .. }

@@ -88,6 +88,8 @@ impl Deriver<'_> {
                 Ok((fits == holds).then(|| thread.at(rest)))
             }
 
+            Term::Peek { .. } => Ok(None),
+
             // <same x> = x >>= (bytes -> bytes)
             Term::Same { variable, rest } => self.take_same(program, thread, variable, rest),
 

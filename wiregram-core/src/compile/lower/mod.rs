@@ -61,6 +61,7 @@ pub(super) fn lower(
         sizes: Vec::new(),
         delimiters: Vec::new(),
         has_regions: resolved.nodes.iter().any(|node| matches!(node, Node::Region { .. })),
+        has_operators: false,
         opens_in_tail: false,
         grows: false,
         may_cycle: false,

@@ -236,6 +236,7 @@ impl Writer<'_> {
                 | Term::Forget { .. }
                 | Term::Region { .. }
                 | Term::Filled { .. }
+                | Term::Peek { .. }
                 | Term::Spend { .. } => {}
             }
             let Some(rest) = term.rest() else { return join(parts) };
