@@ -36,14 +36,22 @@ impl<'a, 'm> SlowPath<'a, 'm> {
                 0 => (Outcome::No, 0),
                 left => (Outcome::Yes, left - 1),
             },
-            Work::Fits { text, pattern } => {
-                (if self.fits(*text, pattern)? { Outcome::Yes } else { Outcome::No }, 0)
+            Work::Count { left, of_bytes } => {
+                let from = if *of_bytes { self.input.distance(self.cursor.position) } else { 0 };
+                (Outcome::Yes, from + u64::from(*left))
             }
+            Work::Next(lookahead) => match self.input.ahead(self.cursor.position).first() {
+                None if !self.input.is_last => return Err(Some(Stop::Starved)),
+                next => (Outcome::of(lookahead.allows(next.copied())), 0),
+            },
+            Work::Fits { text, pattern } => (Outcome::of(self.fits(*text, pattern)?), 0),
             Work::Same { text, region } => self.same(*text, *region)?,
             Work::Until { delimiter, texts, region } => self.until(*delimiter, texts, *region)?,
         };
+        // In this order, since a full cache has the question asked again.
+        let target = self.machine.answered(from, query, outcome).ok_or(None)?;
         self.cursor.memory.set(query.result, result);
-        self.machine.answered(from, query, outcome).ok_or(None)
+        Ok(target)
     }
 
     #[inline(always)]

@@ -2,13 +2,16 @@
 //!
 //! These are the equations of `derive` once more, with registers in place of numbers.
 
-use hashbrown::HashSet;
+use hashbrown::HashMap;
+use hashbrown::hash_map::Entry;
 
 use super::continuation::{DIFFERS, END, Place, Return, Stacks, Thread};
 use super::graph::{Key, Obstacle};
-use super::question::{Answer, Outcome, Question, Subject};
+use super::question::{Answer, Lookahead, Outcome, Question, Subject};
 use super::registers::{NOW, Register, RegisterSet};
-use crate::compile::{Callee, Element, Pattern, Program, Slots, Tag, Term, TermId, Variable};
+use crate::compile::{
+    Callee, Element, MAX_COUNT_IN_STATES, Pattern, Program, Slots, Tag, Term, TermId, Variable,
+};
 use crate::derive::{Bindings, BindingsId, Flaw, FlawKind};
 use crate::grammar::ByteSet;
 
@@ -16,8 +19,8 @@ use crate::grammar::ByteSet;
 const MAX_STEPS: usize = 20_000;
 const MAX_LEAVES: usize = 2048;
 const MAX_HEIGHT: u32 = 160;
-/// Each count is a state of its own, so a long counted repetition would only fill the cache.
-const MAX_COUNT: u32 = 1024;
+/// So few iterations are cheaper as states than as a counter.
+const FEW_ITERATIONS: u32 = 8;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Wants {
@@ -29,12 +32,38 @@ pub(super) enum Wants {
     /// The leaf's thread has finished its stack, which ends in the hole.
     Tail,
     End,
+    /// The leaf's thread waits for the layer that begins at this term.
+    Layer(TermId),
+}
+
+/// What is known when the closure is taken for one byte, in [layers](super::layers).
+#[derive(Clone, Copy)]
+pub(super) struct Known<'a> {
+    /// `None` at the end of the input.
+    pub(super) next: Option<u8>,
+    /// By term: whether a recursive call that returns there is a layer.
+    pub(super) ends_layer: &'a [bool],
 }
 
 #[derive(Clone, Copy)]
 pub(super) struct Leaf {
     pub(super) wants: Wants,
     pub(super) thread: Thread,
+    last_mark: Option<usize>,
+}
+
+impl Leaf {
+    fn past(&self) -> Past {
+        let Thread { history, turn_history, .. } = self.thread;
+        Past { history, turn_history, last_mark: self.last_mark }
+    }
+}
+
+/// What tells apart two parses that have the same future.
+#[derive(Clone, Copy)]
+struct Past {
+    history: u16,
+    turn_history: u16,
     last_mark: Option<usize>,
 }
 
@@ -49,6 +78,11 @@ pub(super) struct Closure {
     pub(super) open_ends: RegisterSet,
     /// The gravest flaw that a thread died of.
     pub(super) flaw: Option<Flaw>,
+    /// Whether any path has looked at the next byte.
+    pub(super) has_peeked: bool,
+    pub(super) steps: usize,
+    /// Whether parses with other turns have met, so that no order among the leaves is sure.
+    pub(super) has_lost_order: bool,
     /// Each mark passed, with the one before it.
     marks: Vec<(Tag, Option<usize>)>,
 }
@@ -59,14 +93,36 @@ impl Closure {
         stacks: &mut Stacks,
         key: Key<'_>,
     ) -> Result<Self, Obstacle> {
-        let start = |&thread| Path { thread, idle: false, last_mark: None };
-        let pending = key.threads.iter().rev().map(start).collect();
-        let mut search =
-            Search { program, stacks, answers: key.answers, pending, found: Self::default() };
-        let mut seen = HashSet::new();
+        Self::knowing(program, stacks, key, None)
+    }
+
+    pub(super) fn knowing(
+        program: &Program,
+        stacks: &mut Stacks,
+        key: Key<'_>,
+        known: Option<Known<'_>>,
+    ) -> Result<Self, Obstacle> {
+        let start = |&thread| Path { thread, idle: false, lookahead: 0, last_mark: None };
+        let mut search = Search {
+            program,
+            stacks,
+            answers: key.answers,
+            known,
+            pending: key.threads.iter().rev().map(start).collect(),
+            lookaheads: vec![Lookahead::ANYTHING],
+            found: Self::default(),
+        };
+        let (mut seen, mut meetings) = (HashMap::new(), Vec::new());
         while let Some(mut path) = search.pending.pop() {
             let Thread { place, stack, .. } = &mut path.thread;
+            place.term = program.notes(place.term).ascent.unwrap_or(place.term);
             let notes = program.notes(place.term);
+            let is_hopeless = |known: Known<'_>| {
+                !notes.may_stop && known.next.is_none_or(|byte| !notes.next.contains(byte))
+            };
+            if known.is_some_and(is_hopeless) {
+                continue;
+            }
             place.bindings = search.stacks.bindings.keep(place.bindings, notes.live);
             if notes.left_recursive {
                 return Err(Obstacle::LeftRecursion);
@@ -74,19 +130,26 @@ impl Closure {
             if search.stacks.height(*stack) > MAX_HEIGHT {
                 return Err(Obstacle::NoSharedTail);
             }
+            let regions = search.stacks.regions(*stack) | place.region.into_iter().collect();
             // Depth first, so whoever came here earlier is preferred, and has the same future.
-            if !seen.insert((*place, *stack, path.idle)) {
-                continue;
+            match seen.entry((*place, *stack, path.idle, path.lookahead)) {
+                Entry::Vacant(new) => drop(new.insert(path.past())),
+                Entry::Occupied(first) => {
+                    meetings.extend(program.has_ascents.then(|| (*first.get(), path.past())));
+                    continue;
+                }
             }
             if seen.len() > MAX_STEPS || search.found.leaves.len() > MAX_LEAVES {
                 return Err(Obstacle::TooManyAlternatives);
             }
-            let regions = search.stacks.regions(*stack) | place.region.into_iter().collect();
             search.found.open_ends = search.found.open_ends | regions;
             let next = search.step(path)?;
             search.pending.extend(next);
         }
-        let mut found = search.found;
+        let mut found = Self { steps: seen.len(), ..search.found };
+        if program.has_ascents {
+            found.check_order(meetings)?;
+        }
         if let Some(&end) =
             found.first_wanting(Wants::End).filter(|_| program.vocabulary.takes_shortest)
         {
@@ -95,12 +158,46 @@ impl Closure {
         Ok(found)
     }
 
-    /// The marks passed on the way to `leaf`.
-    pub(super) fn marks(&self, leaf: &Leaf) -> Vec<Tag> {
-        let links = std::iter::successors(leaf.last_mark, |&link| self.marks[link].1);
-        let mut tags: Vec<Tag> = links.map(|link| self.marks[link].0).collect();
+    /// An ascent keeps the order of preference only among parses with the same turns. Where others
+    /// meet, it must not matter which is kept.
+    fn check_order(&mut self, mut meetings: Vec<(Past, Past)>) -> Result<(), Obstacle> {
+        let mut at_place: HashMap<_, Vec<&Leaf>> = HashMap::new();
+        for leaf in &self.leaves {
+            let earlier = at_place.entry((leaf.thread.place, leaf.thread.stack)).or_default();
+            let meets = |other: &&&Leaf| match (other.wants, leaf.wants) {
+                (Wants::Byte(one), Wants::Byte(other)) => !(one & other).is_empty(),
+                (one, other) => one == other,
+            };
+            meetings.extend(earlier.iter().filter(meets).map(|other| (other.past(), leaf.past())));
+            earlier.push(leaf);
+        }
+        let differ = |is_turn: bool| {
+            let history = |past: &Past| if is_turn { past.turn_history } else { past.history };
+            let tags = |past: &Past| self.tags(past.last_mark, is_turn);
+            meetings
+                .iter()
+                .any(|(one, other)| history(one) != history(other) || tags(one) != tags(other))
+        };
+        let (in_turns, in_marks) = (differ(true), differ(false));
+        self.has_lost_order = in_turns;
+        if in_turns && in_marks { Err(Obstacle::AmbiguousAscent) } else { Ok(()) }
+    }
+
+    fn tags(&self, last_mark: Option<usize>, is_turn: bool) -> Vec<Tag> {
+        let links = std::iter::successors(last_mark, |&link| self.marks[link].1);
+        let passed = links.map(|link| self.marks[link].0);
+        let mut tags: Vec<Tag> = passed.filter(|tag| tag.is_turn() == is_turn).collect();
         tags.reverse();
         tags
+    }
+
+    /// The marks passed on the way to `leaf`.
+    pub(super) fn marks(&self, leaf: &Leaf) -> Vec<Tag> {
+        self.tags(leaf.last_mark, false)
+    }
+
+    pub(super) fn turns(&self, leaf: &Leaf) -> Vec<Tag> {
+        self.tags(leaf.last_mark, true)
     }
 
     pub(super) fn first_wanting(&self, wants: Wants) -> Option<&Leaf> {
@@ -132,10 +229,20 @@ struct Path {
     thread: Thread,
     /// Whether an optional iteration has begun and has yet to take a byte.
     idle: bool,
+    /// What may come next, as an index into [`Search::lookaheads`].
+    lookahead: usize,
     last_mark: Option<usize>,
 }
 
 impl Path {
+    fn leaf(self, wants: Wants) -> Leaf {
+        Leaf { wants, thread: self.thread, last_mark: self.last_mark }
+    }
+
+    fn past(self) -> Past {
+        self.leaf(Wants::End).past()
+    }
+
     fn with_place(self, place: Place) -> Self {
         Self { thread: Thread { place, ..self.thread }, ..self }
     }
@@ -161,7 +268,9 @@ struct Search<'a> {
     program: &'a Program,
     stacks: &'a mut Stacks,
     answers: &'a [Answer],
+    known: Option<Known<'a>>,
     pending: Vec<Path>,
+    lookaheads: Vec<Lookahead>,
     found: Closure,
 }
 
@@ -171,13 +280,26 @@ impl Search<'_> {
         let Place { term, count, counter, region, .. } = path.thread.place;
         let now = u32::from(NOW);
         Ok(match *self.program.term(term) {
+            // A byte that is taken can be filtered. For all else, the next byte has to be seen.
+            ref term if path.lookahead != 0 && self.needs_next_byte(term, path) => {
+                let answer = self.ask(Question::Next(self.lookaheads[path.lookahead]), path);
+                answer
+                    .filter(|it| it.outcome == Outcome::Yes)
+                    .map(|_| Path { lookahead: 0, ..path })
+            }
+            Term::Peek { set, holds, rest } => self.peek(set, holds, path.at(rest)),
             Term::Done => self.complete(path),
             Term::Byte { set, rest } => self.take(set, path.at(rest)),
             Term::Choice(ref alternatives) => {
                 self.pending.extend(alternatives.iter().rev().map(|&term| path.at(term)));
                 None
             }
-            Term::Call { callee, rest } => self.call(callee, path.at(rest)),
+            Term::Call { callee, rest } if self.is_layer(callee, rest) => {
+                self.leaf(Wants::Layer(callee.entry), path.at(rest))
+            }
+            Term::Call { callee, rest } => {
+                self.call_within(None, self.program.notes(term).nesting, callee, path.at(rest))
+            }
             Term::Mark { tag, rest } => {
                 self.found.marks.push((tag, path.last_mark));
                 Some(Path { last_mark: Some(self.found.marks.len() - 1), ..path.at(rest) })
@@ -196,7 +318,22 @@ impl Search<'_> {
             }
             Term::Iterate { rest } => Some(path.at(rest).idle()),
             Term::Progressed { rest } => (!path.idle).then(|| path.at(rest).counting(count)),
-            Term::Repeat { .. } if count > MAX_COUNT => return Err(Obstacle::LargeCount),
+            Term::Repeat { body, min, rest, .. } if counter.is_some() => {
+                self.count_off(body, (count > min).then_some(rest), path)
+            }
+            Term::Repeat { body, min, max, .. } if self.counts_up_to(path, min, max).is_some() => {
+                let last = self.counts_up_to(path, min, max).unwrap_or(count);
+                let of_bytes = self.program.lone_set(body).is_some();
+                let answer = self.ask(Question::Count { term, left: last - count, of_bytes }, path);
+                answer.map(|answer| path.counting(last).with_counter(answer.register))
+            }
+            Term::Repeat { .. }
+                if count > MAX_COUNT_IN_STATES
+                    && self.known.is_none()
+                    && !self.program.notes(term).has_counter =>
+            {
+                return Err(Obstacle::LargeCount);
+            }
             Term::Repeat { body, min, .. } if count < min => {
                 self.call(body, path.counting(count + 1))
             }
@@ -230,7 +367,7 @@ impl Search<'_> {
                     }
                 })
             }
-            Term::Region { body, rest } => self.call_within(counter, body, path.at(rest)),
+            Term::Region { body, rest } => self.call_within(counter, 0, body, path.at(rest)),
             Term::Filled { rest } if self.has_reached(region) => Some(path.at(rest)),
             Term::Filled { .. } => {
                 self.leaf(Wants::RegionEnd, path);
@@ -265,14 +402,73 @@ impl Search<'_> {
                         self.take(ByteSet::ALL, path.with_counter(answer.register))
                     }
                 }),
-            Term::Filter(_) | Term::Peek { .. } => return Err(Obstacle::Filter),
+            Term::Filter(_) => return Err(Obstacle::Filter),
             Term::Bind { .. } | Term::Late { .. } => return Err(Obstacle::Closure),
         })
     }
 
     fn leaf(&mut self, wants: Wants, path: Path) -> Option<Path> {
-        self.found.leaves.push(Leaf { wants, thread: path.thread, last_mark: path.last_mark });
+        self.found.leaves.push(path.leaf(wants));
         None
+    }
+
+    /// A callee that may be empty is entered at once, since what follows it may take the byte.
+    fn is_layer(&self, callee: Callee, rest: TermId) -> bool {
+        self.known.is_some_and(|known| callee.nests && known.ends_layer[rest as usize])
+            && !self.program.notes(callee.entry).nullable
+    }
+
+    fn peek(&mut self, set: ByteSet, holds: bool, after: Path) -> Option<Path> {
+        let wanted = Lookahead::of(set, holds);
+        self.found.has_peeked = true;
+        if let Some(known) = self.known {
+            return wanted.allows(known.next).then_some(after);
+        }
+        if self.has_reached(after.thread.place.region) {
+            return wanted.allows(None).then_some(after);
+        }
+        let both = self.lookaheads[after.lookahead].and(wanted);
+        let lookahead = self.lookaheads.iter().position(|it| *it == both).unwrap_or_else(|| {
+            self.lookaheads.push(both);
+            self.lookaheads.len() - 1
+        });
+        Some(Path { lookahead, ..after })
+    }
+
+    fn needs_next_byte(&self, term: &Term, path: Path) -> bool {
+        match term {
+            Term::Done => path.thread.stack == END,
+            Term::Peek { .. } => false,
+            _ => term.needs_context(),
+        }
+    }
+
+    /// The count that a counter would reach, if one begins here. None does before the first iteration,
+    /// which most paths never make.
+    fn counts_up_to(&self, path: Path, min: u32, max: Option<u32>) -> Option<u32> {
+        let Place { term, count, .. } = path.thread.place;
+        let last = if count == 1 && min > 1 { min } else { max.filter(|_| count == min.max(1))? };
+        let has_counter = self.known.is_none() && self.program.notes(term).has_counter;
+        (has_counter && last.saturating_sub(count) > FEW_ITERATIONS).then_some(last)
+    }
+
+    /// One more iteration if the counter allows it, or else the `exit` if the repetition may end.
+    fn count_off(&mut self, body: Callee, exit: Option<TermId>, path: Path) -> Option<Path> {
+        let place = path.thread.place;
+        let finished = path.with_place(Place { counter: None, ..place });
+        let Some(set) = self.program.lone_set(body) else {
+            let answer = self.ask(Question::Another { counter: place.counter? }, path)?;
+            if answer.outcome != Outcome::Yes {
+                return Some(finished);
+            }
+            self.pending.extend(exit.map(|rest| path.at(rest)));
+            return self.call(body, path.with_counter(answer.register));
+        };
+        if self.has_reached(place.counter) {
+            return Some(finished);
+        }
+        self.pending.extend(exit.map(|rest| path.at(rest)));
+        self.take(set, path)
     }
 
     fn take(&mut self, set: ByteSet, after: Path) -> Option<Path> {
@@ -280,7 +476,11 @@ impl Search<'_> {
             return self.die_of(FlawKind::RegionEnded, after);
         }
         let after = self.without_dead_bindings(after);
-        self.leaf(Wants::Byte(set), after)
+        let allowed = set & self.lookaheads[after.lookahead].bytes;
+        if allowed.is_empty() && !set.is_empty() {
+            return None;
+        }
+        self.leaf(Wants::Byte(allowed), after)
     }
 
     fn without_dead_bindings(&mut self, mut path: Path) -> Path {
@@ -301,13 +501,14 @@ impl Search<'_> {
 
     /// Enters `callee`, to come back to where `waiting` is.
     fn call(&mut self, callee: Callee, waiting: Path) -> Option<Path> {
-        self.call_within(None, callee, waiting)
+        self.call_within(None, 0, callee, waiting)
     }
 
-    /// The same, in a new `region` if there is one.
+    /// The same, in a new `region` if there is one, and with more `nesting`.
     fn call_within(
         &mut self,
         region: Option<Register>,
+        nesting: u32,
         callee: Callee,
         waiting: Path,
     ) -> Option<Path> {
@@ -317,7 +518,7 @@ impl Search<'_> {
         let saved = Place { region: region.and(place.region), ..place };
         path.thread.stack = self.stacks.push(Return {
             place: saved,
-            nests: callee.nests,
+            nesting: nesting + u32::from(callee.nests),
             is_region: region.is_some(),
             below,
         });

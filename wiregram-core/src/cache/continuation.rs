@@ -18,7 +18,7 @@ pub(super) const HOLE: StackId = 1;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Place {
     pub(super) term: TermId,
-    /// At a repetition, the iterations done. At `same`, [`DIFFERS`] or 0.
+    /// At a repetition, the iterations done, once any counter has run out. At `same`, [`DIFFERS`] or 0.
     pub(super) count: u32,
     pub(super) bindings: BindingsId,
     /// At a run of bytes, where it ends. At other counted elements, how many are left.
@@ -46,19 +46,26 @@ pub(super) struct Thread {
     pub(super) history: u16,
     /// The same, for the marks of streamed rules alone.
     pub(super) stream_history: u16,
+    /// The same, for the turns of ascents.
+    pub(super) turn_history: u16,
 }
 
 impl Thread {
     pub(super) fn starting(term: TermId) -> Self {
         let place = Place { term, count: 0, bindings: NO_BINDINGS, counter: None, region: None };
-        Self { place, stack: END, history: 0, stream_history: 0 }
+        Self::at(place, END)
+    }
+
+    pub(super) fn at(place: Place, stack: StackId) -> Self {
+        Self { place, stack, history: 0, stream_history: 0, turn_history: 0 }
     }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Return {
     pub(super) place: Place,
-    pub(super) nests: bool,
+    /// The recursive calls that it stands for.
+    pub(super) nesting: u32,
     /// Whether the call is a region. Otherwise the region stays as it is, and the place names none.
     pub(super) is_region: bool,
     pub(super) below: StackId,
@@ -96,7 +103,7 @@ impl Use {
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Stacks {
     entries: Vec<Entry>,
     ids: HashMap<Return, StackId>,
@@ -116,7 +123,7 @@ impl Stacks {
         let entry = Entry {
             top,
             height: self.height(top.below) + 1,
-            depth: self.depth(top.below) + u32::from(top.nests),
+            depth: self.depth(top.below) + top.nesting,
             registers: self.registers(top.below) | self.registers_at(top.place),
             regions: self.regions(top.below) | top.place.region.into_iter().collect(),
         };
@@ -184,6 +191,16 @@ impl Stacks {
         upper.into_iter().rfold(new, |below, (_, top)| self.push(Return { below, ..top }))
     }
 
+    /// The equal of a stack of `other`.
+    pub(super) fn import(&mut self, other: &Self, stack: StackId) -> StackId {
+        let returns: Vec<Return> = other.iter(stack).map(|(_, top)| top).collect();
+        let bottom = returns.last().map_or(stack, |lowest| lowest.below);
+        returns.into_iter().rfold(bottom, |below, top| {
+            let bindings = self.bindings.import(&other.bindings, top.place.bindings);
+            self.push(Return { place: Place { bindings, ..top.place }, below, ..top })
+        })
+    }
+
     /// `stack`, with what `rename` makes of each register in it.
     pub(super) fn rename(
         &mut self,
@@ -237,7 +254,8 @@ impl Stacks {
         };
         // A tail with nothing in it would only cost a push and a pop.
         let is_worth_it = |top: &Return| {
-            top.nests && (top.below != HOLE || program.rule_under_way(top.place.term).is_some())
+            top.nesting > 0
+                && (top.below != HOLE || program.under_way(top.place.term).rule.is_some())
         };
         (self.iter(threads.first()?.stack))
             .find(|&(tail, top)| {

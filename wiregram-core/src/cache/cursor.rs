@@ -1,13 +1,14 @@
 //! One frame's place in the cache: a state, and the positions that states leave out.
 
-use super::Epoch;
 use super::answers::Comparison;
 use super::ending::PassedEnding;
 use super::forks::ForkLog;
 use super::graph::{Effects, Kind, MARKS_AT_ONCE, Query, State, Work};
 use super::machine::Machine;
 use super::memory::Memory;
-use crate::compile::Mark;
+use super::overflow::Overflow;
+use super::question::Question;
+use crate::compile::{Mark, hoist};
 use crate::derive::{Bounds, Expectation, Input};
 use crate::grammar::ByteSet;
 
@@ -22,8 +23,9 @@ fn most_marks(bounds: &Bounds) -> usize {
 /// Methods give `None` when the frame has to leave the cache.
 #[derive(Clone, Default)]
 pub(crate) struct Cursor {
-    pub(crate) epoch: Epoch,
-    start: usize,
+    /// Whether the frame is in the shared states. If not, it has overflowed, or has left the cache.
+    pub(crate) is_shared: bool,
+    pub(super) start: usize,
     /// `None` before the first byte.
     pub(super) state: Option<u32>,
     pub(super) position: usize,
@@ -50,14 +52,16 @@ pub(super) struct Rare {
     /// The position up to which bytes have been given away.
     pub(super) released: usize,
     pub(super) has_new_stream_marks: bool,
-    pub(super) misses: usize,
+    /// What the frame has spent on making transitions: see [`Transition::effort`](super::graph::Transition::effort).
+    pub(super) effort: usize,
+    pub(super) overflow: Option<Overflow>,
 }
 
 impl Cursor {
     /// After more than the fast path, it must have been cleared.
     #[inline(always)]
-    pub(crate) fn begin(&mut self, epoch: Epoch, start: usize) {
-        (self.epoch, self.start, self.state) = (epoch, start, None);
+    pub(crate) fn begin(&mut self, start: usize) {
+        (self.is_shared, self.start, self.state) = (true, start, None);
         (self.position, self.written) = (0, 0);
     }
 
@@ -68,8 +72,29 @@ impl Cursor {
         rare.forks.clear();
         rare.wanted.clear();
         (rare.ending, rare.comparison, rare.has_new_stream_marks) = (None, None, false);
-        (rare.misses, rare.overrun, rare.released) = (0, 0, 0);
+        (rare.effort, rare.overrun, rare.released) = (0, 0, 0);
+        if rare.overflow.is_some() {
+            self.leave();
+        }
         self.is_complete = false;
+    }
+
+    /// The frame goes on outside the cache.
+    #[cold]
+    pub(crate) fn leave(&mut self) {
+        (self.is_shared, self.rare.overflow, self.state) = (false, None, None);
+        (self.position, self.written) = (0, 0);
+    }
+
+    /// In layers, the steps that are left, and the most entries that the outermost has had.
+    pub(crate) fn layer_figures(&self) -> Option<(u64, usize)> {
+        let Some(Overflow::Layers(walk)) = &self.rare.overflow else { return None };
+        Some((walk.fuel, walk.peak_entries))
+    }
+
+    /// Puts the marks of a complete frame in their places: see [`hoist`].
+    pub(crate) fn hoist(&mut self) {
+        self.written = hoist(&mut self.marks[..self.written], &mut self.rare.resolved);
     }
 
     #[inline]
@@ -100,6 +125,10 @@ impl Cursor {
         self.written + self.rare.forks.weight() <= most_marks(bounds)
     }
 
+    pub(super) fn room_for_marks(&self, bounds: &Bounds) -> usize {
+        most_marks(bounds).saturating_sub(self.written)
+    }
+
     #[inline]
     pub(crate) fn is_complete(&self) -> bool {
         self.is_complete
@@ -122,13 +151,16 @@ impl Cursor {
         lists.into_iter().fold(self.marks.capacity(), usize::max)
     }
 
-    /// `None` if the frame waits for bytes that lie further ahead.
-    pub(crate) fn expectation(
+    /// `None` if the frame waits for bytes that lie further ahead, or the next has had a say.
+    pub(super) fn expectation(
         &self,
         machine: &Machine<'_>,
         input: &Input<'_>,
     ) -> Option<Expectation> {
         let state = self.current(machine)?;
+        if state.key.answers.iter().any(|answer| matches!(answer.question, Question::Next(_))) {
+            return None;
+        }
         let here =
             self.rare.wanted.iter().filter(|wanted| wanted.0 == input.distance(self.position));
         let bytes = match state.kind {
@@ -168,7 +200,8 @@ impl Cursor {
         );
     }
 
-    pub(super) fn resolve(&mut self, machine: &Machine<'_>, history: u16) {
+    /// A cursor that is detached needs no machine.
+    pub(super) fn resolve(&mut self, machine: Option<&Machine<'_>>, history: u16) {
         self.save_ending(machine);
         let mut resolved = std::mem::take(&mut self.rare.resolved);
         resolved.clear();
@@ -195,7 +228,7 @@ impl Cursor {
         }
         self.rare.has_new_stream_marks |= effects.marks_stream;
         if let Some(history) = effects.resolves {
-            self.resolve(machine, history);
+            self.resolve(Some(machine), history);
         }
         self.write(effects.marks, self.position);
         if let Some((id, _)) = effects.fork {

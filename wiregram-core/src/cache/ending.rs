@@ -9,18 +9,30 @@ use crate::compile::Mark;
 #[derive(Clone)]
 pub(super) struct PassedEnding {
     position: usize,
-    state: u32,
+    /// `None` once `marks` holds all that is left to write.
+    state: Option<u32>,
     written: usize,
     /// How many forks had been logged. Once the log is read back, their marks for this ending.
     forks: usize,
     marks: Vec<Mark>,
 }
 
+impl PassedEnding {
+    fn ending<'m>(&self, machine: Option<&Machine<'m>>) -> Option<Branch<'m>> {
+        machine?.states[self.state? as usize].ending
+    }
+}
+
 impl Cursor {
     pub(super) fn pass_ending(&mut self, state: &State<'_>) {
         let (position, written, forks) = (self.position, self.written, self.rare.forks.len());
-        self.rare.ending =
-            Some(PassedEnding { position, state: state.id, written, forks, marks: Vec::new() });
+        self.rare.ending = Some(PassedEnding {
+            position,
+            state: Some(state.id),
+            written,
+            forks,
+            marks: Vec::new(),
+        });
     }
 
     /// Whether the frame, which has had `streamed` bytes taken out, could have ended earlier.
@@ -31,9 +43,9 @@ impl Cursor {
 
     /// Takes from the log of forks what the ending needs of it.
     #[inline]
-    pub(super) fn save_ending(&mut self, machine: &Machine<'_>) {
+    pub(super) fn save_ending(&mut self, machine: Option<&Machine<'_>>) {
         if let Some(passed) = self.rare.ending.as_mut().filter(|passed| passed.forks > 0)
-            && let Some(ending) = machine.states[passed.state as usize].ending
+            && let Some(ending) = passed.ending(machine)
         {
             self.rare.forks.read_back(
                 machine,
@@ -53,22 +65,32 @@ impl Cursor {
     ) {
         if !std::mem::replace(&mut self.is_complete, true) {
             if state.undecided {
-                self.resolve(machine, ending.history);
+                self.resolve(Some(machine), ending.history);
             }
             self.write(ending.marks, self.position);
         }
     }
 
+    /// Takes from `machine` all that the ending needs of it.
+    pub(super) fn detach_ending(&mut self, machine: &Machine<'_>) {
+        self.save_ending(Some(machine));
+        if let Some(passed) = &mut self.rare.ending
+            && let Some(ending) = passed.ending(Some(machine))
+        {
+            passed.marks.extend(ending.marks.iter().map(|mark| mark.shifted(passed.position)));
+            passed.state = None;
+        }
+    }
+
     /// Goes back to the ending that was passed last, and completes the frame there.
     #[cold]
-    pub(super) fn fall_back(&mut self, machine: &Machine<'_>) -> Option<()> {
+    pub(super) fn fall_back(&mut self, machine: Option<&Machine<'_>>) -> Option<()> {
         self.save_ending(machine);
         let passed = self.rare.ending.take()?;
-        let ending = machine.states[passed.state as usize].ending?;
         self.rare.overrun = self.position - passed.position;
         (self.position, self.written, self.is_complete) = (passed.position, passed.written, true);
         self.write(&passed.marks, 0);
-        self.write(ending.marks, self.position);
+        self.write(passed.ending(machine).map_or(&[], |ending| ending.marks), self.position);
         Some(())
     }
 }

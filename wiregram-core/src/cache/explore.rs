@@ -230,6 +230,8 @@ fn outcomes(work: &Work<'_>) -> Vec<(Outcome, &'static str)> {
             ("size", None, flaws)
         }
         Work::Another { .. } => ("one more", Some("counted"), Vec::new()),
+        Work::Count { .. } => ("count", None, Vec::new()),
+        Work::Next(_) => ("may follow", Some("may not follow"), Vec::new()),
         Work::Fits { .. } => ("fits", Some("does not fit"), Vec::new()),
         Work::Same { text, .. } => ("same", Some("differs"), vec![missing(&[*text])]),
         Work::Until { texts, .. } => ("delimiter", Some("no delimiter"), vec![missing(texts)]),
@@ -243,7 +245,10 @@ fn outcomes(work: &Work<'_>) -> Vec<(Outcome, &'static str)> {
 
 fn explain(obstacle: Obstacle) -> &'static str {
     match obstacle {
-        Obstacle::LeftRecursion => "left recursion",
+        Obstacle::LeftRecursion => {
+            "left recursion behind more than choices, or around sizes or streams"
+        }
+        Obstacle::AmbiguousAscent => "left recursion that captures an input in several ways",
         Obstacle::TooManyAlternatives => "too many alternatives alive at once",
         Obstacle::NoSharedTail => "nesting that the alternatives do not agree on",
         Obstacle::LargeCount => "a repetition counted past 1024",

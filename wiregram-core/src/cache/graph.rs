@@ -9,7 +9,7 @@ use once_cell::race::OnceRef;
 use super::continuation::{StackId, Thread};
 use super::lanes::{Pattern, Run, WINDOW};
 use super::memory::Operations;
-use super::question::{Answer, Outcome, Question};
+use super::question::{Answer, Lookahead, Outcome, Question};
 use super::registers::{Register, RegisterSet};
 use crate::compile::{self, DelimiterId, Extent, Mark, TermId, Variable};
 use crate::derive::Flaw;
@@ -98,6 +98,7 @@ pub(super) enum Kind<'m> {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Obstacle {
     LeftRecursion,
+    AmbiguousAscent,
     TooManyAlternatives,
     NoSharedTail,
     LargeCount,
@@ -141,6 +142,8 @@ pub(super) struct Query<'m> {
 pub(super) enum Work<'m> {
     Size(SizeWork<'m>),
     Another { counter: Register },
+    Count { left: u32, of_bytes: bool },
+    Next(Lookahead),
     Fits { text: Operand, pattern: compile::Pattern },
     Same { text: Operand, region: Option<Register> },
     Until { delimiter: DelimiterId, texts: &'m [Operand], region: Option<Register> },
@@ -212,6 +215,11 @@ pub(super) struct Transition<'m> {
 }
 
 impl Transition<'_> {
+    /// About how many microseconds it took to make.
+    pub(super) fn effort(&self) -> usize {
+        8 + self.target.key.threads.len()
+    }
+
     #[inline(always)]
     pub(super) fn wants_trace(&self, bytes_ahead: usize) -> bool {
         self.traces_left.load(Ordering::Relaxed) > 0

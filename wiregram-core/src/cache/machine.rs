@@ -10,6 +10,7 @@ use super::builder::Builder;
 use super::continuation::{StackId, Thread};
 use super::graph::{Branch, Deadline, Key, Pop, Query, State, Transition};
 use super::lanes::Width;
+use super::layers::Plan;
 use super::question::{Outcome, Question};
 use crate::compile::Program;
 
@@ -30,18 +31,15 @@ impl Generation {
             uses_memory: program
                 .terms
                 .iter()
-                .any(|term| term.needs_context() || term.callees().any(|it| it.nests)),
+                .any(|term| term.needs_context() || term.callees().any(|it| it.nests))
+                || program.notes.iter().any(|notes| notes.has_counter),
+            has_layers: Plan::suits(program),
             starts: program.roots.iter().map(|_| OnceRef::new()).collect(),
             states: boxcar::Vec::new(),
             forks: boxcar::Vec::new(),
             full: AtomicBool::new(false),
             builder: Mutex::new(Builder::new(program, arena, budget)),
         })
-    }
-
-    #[inline]
-    pub(super) fn is_full(&self) -> bool {
-        self.with_dependent(|_, machine| machine.full.load(Ordering::Relaxed))
     }
 }
 
@@ -51,6 +49,8 @@ pub(crate) struct Machine<'m> {
     pub(super) width: Width,
     /// Whether any state can ask a question or pop a tail.
     pub(super) uses_memory: bool,
+    /// Whether a frame can go on in layers.
+    pub(super) has_layers: bool,
     starts: Box<[OnceRef<'m, State<'m>>]>,
     /// By id, since a connection cannot hold references.
     pub(super) states: boxcar::Vec<&'m State<'m>>,
@@ -65,6 +65,10 @@ impl<'m> Machine<'m> {
         self.builder.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
+    pub(super) fn is_full(&self) -> bool {
+        self.full.load(Ordering::Relaxed)
+    }
+
     /// Looks in `slot` again under the lock, and fills it if it is still empty.
     #[cold]
     fn fill<T>(
@@ -72,7 +76,7 @@ impl<'m> Machine<'m> {
         slot: &OnceRef<'m, T>,
         make: impl FnOnce(&mut Builder<'m>) -> Option<&'m T>,
     ) -> Option<&'m T> {
-        if self.full.load(Ordering::Relaxed) {
+        if self.is_full() {
             return None;
         }
         let mut builder = self.builder();
@@ -99,6 +103,18 @@ impl<'m> Machine<'m> {
     pub(super) fn transition(&self, from: &'m State<'m>, class: u8) -> Option<&'m Transition<'m>> {
         let slot = &from.transitions[usize::from(class)];
         slot.get().or_else(|| self.fill(slot, |builder| Some(builder.transition(from, class))))
+    }
+
+    /// The same, adding to `effort` if it has to be made.
+    #[inline]
+    pub(super) fn charged_transition(
+        &self,
+        from: &'m State<'m>,
+        class: u8,
+        effort: &mut usize,
+    ) -> Option<&'m Transition<'m>> {
+        let known = from.transitions[usize::from(class)].get();
+        known.or_else(|| self.transition(from, class).inspect(|made| *effort += made.effort()))
     }
 
     #[inline]

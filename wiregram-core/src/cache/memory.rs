@@ -109,6 +109,19 @@ impl Memory {
             .fold(self.tails.last().map_or(0, |tail| tail.open_until), u64::max)
     }
 
+    /// From the bottom up.
+    pub(super) fn tails(&self) -> impl Iterator<Item = StackId> {
+        self.tails.iter().map(|tail| tail.stack)
+    }
+
+    pub(super) fn saved(&self) -> &[u64] {
+        &self.saved
+    }
+
+    pub(super) fn change_tails(&mut self, mut change: impl FnMut(StackId) -> StackId) {
+        self.tails.iter_mut().for_each(|tail| tail.stack = change(tail.stack));
+    }
+
     #[inline(always)]
     pub(super) fn top(&self) -> Option<StackId> {
         self.tails.last().map(|tail| tail.stack)

@@ -12,8 +12,9 @@
 //! | run a frame | a `cursor`, with its `memory` and `forks`, goes through the `hot_loop` and the `shortcuts` around it. The `fast_path` runs those once, and the `slow_path` does all that they leave, with `answers`, `ending` and `streaming` |
 //! | take many bytes at once | `stride` fuses transitions, and `lanes` tests them with vector instructions |
 //!
-//! What has no small state (left recursion, binds, very many alternatives) leaves the cache, and
-//! the frame is derived again from its start by `derive`.
+//! A frame that finds the states full, or makes too many, goes on as `overflow` says: in one of the
+//! `spares`, which holds states or `layers`. What neither can take (binds, very many readings of a size)
+//! leaves the cache, and the frame is derived again from its start by `derive`.
 
 mod answers;
 mod arena;
@@ -28,80 +29,57 @@ mod forks;
 mod graph;
 mod hot_loop;
 mod lanes;
+mod layers;
 mod machine;
 mod memory;
+mod overflow;
 mod question;
 mod registers;
 mod shortcuts;
 mod slow_path;
+mod spares;
 mod streaming;
 mod stride;
 mod successor;
 
-use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering};
-
-use arc_swap::ArcSwapOption;
+use std::sync::{Arc, OnceLock};
 
 pub(crate) use cursor::Cursor;
 pub use explore::Exploration;
 pub(crate) use fast_path::Verdict;
-use machine::Generation;
-use machine::Machine;
+use graph::Kind;
+use layers::{Memo, Plan, Walk};
+use machine::{Generation, Machine};
+use overflow::Overflow;
+use spares::Spares;
 
-use crate::compile::Program;
-use crate::derive::Bounds;
+use crate::compile::{Mark, Program};
+use crate::derive::{Bounds, Expectation, Input, Scratch, Stop};
 
-/// Half of the budget goes to a generation that is never dropped, and so costs nothing to reach.
-/// Once that is full, new frames use the other half, which starts afresh whenever it fills.
-/// Connections hold on to neither, so they cannot keep old ones alive.
+/// Half of the budget is for the shared states, which are never dropped, so that no peer can take
+/// away those of another. The rest is for spares.
 pub(crate) struct Cache {
     program: Arc<Program>,
-    generation_budget: usize,
-    first: Generation,
-    later: ArcSwapOption<(Epoch, Generation)>,
-    epochs: AtomicU64,
+    budget: usize,
+    shared: Generation,
+    generations: Arc<Spares<Arc<Generation>>>,
+    memos: Arc<Spares<Memo>>,
+    plan: OnceLock<Option<Arc<Plan>>>,
 }
-
-/// Which generation a frame's states belong to.
-pub(crate) type Epoch = u64;
-
-/// The generation that is never dropped.
-const FIRST: Epoch = 0;
-/// For a frame that has left the cache.
-pub(crate) const NO_EPOCH: Epoch = Epoch::MAX;
 
 impl Cache {
     pub(crate) fn new(program: &Arc<Program>, budget: usize) -> Self {
         Self {
             program: program.clone(),
-            generation_budget: budget / 2,
-            first: Generation::empty(program, budget / 2),
-            later: ArcSwapOption::empty(),
-            epochs: AtomicU64::new(0),
+            budget,
+            shared: Generation::empty(program, budget / 2),
+            generations: Spares::new(budget / 16),
+            memos: Spares::new(budget / 16 * 7),
+            plan: OnceLock::new(),
         }
     }
 
-    /// The generation for a new frame.
-    #[inline]
-    pub(crate) fn current_epoch(&self) -> Epoch {
-        if self.first.is_full() { self.later_epoch() } else { FIRST }
-    }
-
-    #[cold]
-    fn later_epoch(&self) -> Epoch {
-        let current = self.later.load();
-        if let Some((epoch, _)) = current.as_deref().filter(|(_, generation)| !generation.is_full())
-        {
-            return *epoch;
-        }
-        let epoch = self.epochs.fetch_add(1, Ordering::Relaxed) + 1;
-        let fresh = Arc::new((epoch, Generation::empty(&self.program, self.generation_budget)));
-        self.later.compare_and_swap(&current, Some(fresh));
-        self.later.load().as_deref().map_or(epoch, |(winner, _)| *winner)
-    }
-
-    /// Tries the common case, which needs the first generation.
+    /// Tries the common case, which needs the shared states.
     #[inline(always)]
     pub(crate) fn fast_path(
         &self,
@@ -111,49 +89,154 @@ impl Cache {
         pauses: bool,
         bounds: &Bounds,
     ) -> Verdict {
-        if cursor.epoch != FIRST {
+        if !cursor.is_shared {
             return Verdict::Unfinished;
         }
-        self.first.with_dependent(
+        self.shared.with_dependent(
             #[inline(always)]
             |_, machine| cursor.fast_path(machine, input, whole, pauses, bounds),
         )
     }
 
-    /// `None` if that generation has been replaced.
+    /// Derives by the bytes of `input` past the position. If the frame is over where that stops,
+    /// completes the marks. `None` if it has to leave the cache. Layers start with `fuel` steps.
     #[inline(always)]
-    pub(crate) fn with<T>(
+    pub(crate) fn slow_path(
         &self,
-        epoch: Epoch,
-        act: impl FnOnce(&Machine<'_>) -> Option<T>,
+        cursor: &mut Cursor,
+        input: &Input<'_>,
+        bounds: &Bounds,
+        scratch: &mut Scratch,
+        fuel: u64,
+    ) -> Option<Stop> {
+        loop {
+            if let Some(Overflow::Layers(_)) = cursor.rare.overflow {
+                return cursor.walk(input, bounds);
+            }
+            let stop = self.with(cursor, |cursor, machine| {
+                cursor.slow_path(machine, input, bounds, scratch)
+            })?;
+            if stop.is_some() {
+                return stop;
+            }
+            self.move_on(cursor, input, bounds, fuel)?;
+        }
+    }
+
+    /// After a refusal, the distance up to which a region or counted bytes are open. `None` if only the
+    /// uncached path can tell.
+    pub(crate) fn open_until(
+        &self,
+        cursor: &mut Cursor,
+        input: &Input<'_>,
+        bounds: &Bounds,
+        scratch: &mut Scratch,
+    ) -> Option<u64> {
+        loop {
+            if let Some(Overflow::Layers(_)) = cursor.rare.overflow {
+                return Some(0);
+            }
+            let end = self.with(cursor, |cursor, machine| {
+                cursor.open_until(machine, input, bounds, scratch)
+            })?;
+            if end.is_some() {
+                return end;
+            }
+            self.move_on(cursor, input, bounds, bounds.work)?;
+        }
+    }
+
+    /// `None` if only the uncached path can tell.
+    pub(crate) fn expectation(
+        &self,
+        cursor: &mut Cursor,
+        input: &Input<'_>,
+    ) -> Option<Expectation> {
+        match &mut cursor.rare.overflow {
+            Some(Overflow::Layers(walk)) => Some(walk.expectation()),
+            _ => self.with(cursor, |cursor, machine| cursor.expectation(machine, input))?,
+        }
+    }
+
+    /// See [`Cursor::take_ways`].
+    pub(crate) fn take_ways(&self, cursor: &mut Cursor, first: usize) -> Option<Vec<Vec<Mark>>> {
+        self.with(cursor, |cursor, machine| cursor.take_ways(machine, first))?
+    }
+
+    /// `None` if the frame is in no state.
+    #[inline(always)]
+    fn with<T>(
+        &self,
+        cursor: &mut Cursor,
+        act: impl FnOnce(&mut Cursor, &Machine<'_>) -> T,
     ) -> Option<T> {
-        let later;
-        let generation = if epoch == FIRST {
-            &self.first
-        } else {
-            later = self.later.load();
-            &later.as_deref().filter(|(current, _)| *current == epoch)?.1
+        let own;
+        let generation = match &cursor.rare.overflow {
+            _ if cursor.is_shared => &self.shared,
+            Some(Overflow::States(lease, _)) => {
+                own = Arc::clone(lease);
+                &own
+            }
+            _ => return None,
         };
-        generation.with_dependent(|_, machine| act(machine))
+        Some(generation.with_dependent(|_, machine| act(cursor, machine)))
     }
 
-    /// The states held, their bytes, and the nodes in the largest.
+    /// Finds another place for a frame that cannot go on in its states.
+    #[cold]
+    fn move_on(
+        &self,
+        cursor: &mut Cursor,
+        input: &Input<'_>,
+        bounds: &Bounds,
+        fuel: u64,
+    ) -> Option<()> {
+        cursor.fits_with_forks(bounds).then_some(())?;
+        let distance = input.distance(cursor.position);
+        let overflow = self.with(cursor, |cursor, machine| {
+            let is_stuck = cursor
+                .state
+                .is_some_and(|id| matches!(machine.states[id as usize].kind, Kind::Uncached(_)));
+            let needs_room = machine.is_full() && !is_stuck && !cursor.is_restless(machine, input);
+            if let Some(plan) = self.plan(machine).filter(|_| !(needs_room && cursor.is_shared)) {
+                let memo = self.memos.take_or(|| Memo::new(&self.program, plan));
+                let (stacks, threads) = cursor.unfold(machine);
+                let walk =
+                    Walk::new(memo, self.memos.budget, (&stacks, &threads), cursor.position, fuel)?;
+                return Some(Overflow::Layers(Box::new(walk)));
+            }
+            needs_room.then_some(())?;
+            let empty = |budget| Arc::new(Generation::empty(&self.program, budget));
+            let own = match cursor.rare.overflow {
+                // One step needs more room than there was.
+                Some(Overflow::States(_, since)) if since == distance => {
+                    let budget = machine.builder().budget();
+                    (budget < bounds.memory.max(self.budget)).then_some(())?;
+                    self.generations.lend(empty(2 * budget + 1024))
+                }
+                _ => self.generations.take_or(|| empty(self.generations.budget)),
+            };
+            own.with_dependent(|_, own| cursor.move_states(machine, own));
+            Some(Overflow::States(own, distance))
+        })??;
+        (cursor.rare.overflow, cursor.is_shared) = (Some(overflow), false);
+        Some(())
+    }
+
+    fn plan(&self, machine: &Machine<'_>) -> Option<&Arc<Plan>> {
+        self.plan
+            .get_or_init(|| machine.has_layers.then(|| Arc::new(Plan::of(&self.program))))
+            .as_ref()
+    }
+
+    /// The shared states, the bytes of those and the spares, and the nodes in the largest state.
     pub(crate) fn usage(&self) -> (usize, usize, usize) {
-        let usage =
-            |generation: &Generation| generation.with_dependent(|_, machine| machine.usage());
-        let first = usage(&self.first);
-        let later = self.later.load().as_deref().map_or((0, 0, 0), |(_, later)| usage(later));
-        (first.0 + later.0, first.1 + later.1, first.2.max(later.2))
-    }
-
-    /// Whether the generation that is never dropped has room for all states of `exploration`.
-    pub(crate) fn holds(&self, exploration: &Exploration) -> bool {
-        exploration.is_closed()
-            && exploration.cache_bytes() < builder::state_budget(self.generation_budget)
+        let (states, bytes, largest) = self.shared.with_dependent(|_, machine| machine.usage());
+        (states, bytes + self.generations.bytes() + self.memos.bytes(), largest)
     }
 
     pub(crate) fn explore(&self, is_framed: bool) -> Exploration {
-        let generation = Generation::empty(&self.program, self.generation_budget);
+        let generation = Generation::empty(&self.program, self.budget / 2);
         generation.with_dependent(|_, machine| explore::explore(machine, is_framed))
     }
 }

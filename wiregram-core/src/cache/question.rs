@@ -6,6 +6,7 @@
 use super::registers::Register;
 use crate::compile::{DelimiterId, Pattern, TermId, Variable};
 use crate::derive::{BindingsId, FlawKind};
+use crate::grammar::ByteSet;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Question {
@@ -16,6 +17,36 @@ pub(super) enum Question {
     /// Has the position reached the one in this register? It is taken not to have until a state
     /// holds the answer, so only [`Outcome::Yes`] is ever given.
     Reached { end: Register },
+    /// Start a counter for the iterations `left` of the repetition at this term. For a run of bytes it
+    /// holds where they end.
+    Count { term: TermId, left: u32, of_bytes: bool },
+    /// Is what comes next allowed?
+    Next(Lookahead),
+}
+
+/// What may come next.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Lookahead {
+    pub(super) bytes: ByteSet,
+    may_end: bool,
+}
+
+impl Lookahead {
+    pub(super) const ANYTHING: Self = Self { bytes: ByteSet::ALL, may_end: true };
+
+    /// Where it `holds` that the next byte is in `set`.
+    pub(super) fn of(set: ByteSet, holds: bool) -> Self {
+        Self { bytes: if holds { set } else { ByteSet::ALL - set }, may_end: !holds }
+    }
+
+    pub(super) fn and(self, other: Self) -> Self {
+        Self { bytes: self.bytes & other.bytes, may_end: self.may_end && other.may_end }
+    }
+
+    #[inline(always)]
+    pub(super) fn allows(&self, next: Option<u8>) -> bool {
+        next.map_or(self.may_end, |byte| self.bytes.contains(byte))
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -39,6 +70,11 @@ pub(super) enum Outcome {
 
 impl Outcome {
     pub(super) const COUNT: usize = 2 + FlawKind::COUNT;
+
+    #[inline(always)]
+    pub(super) fn of(holds: bool) -> Self {
+        if holds { Self::Yes } else { Self::No }
+    }
 
     #[inline(always)]
     pub(super) fn index(self) -> usize {

@@ -147,6 +147,16 @@ impl<'m> Shortcuts<'_, 'm> {
                 0 => self.follow(query, Outcome::No, 0),
                 left => self.follow(query, Outcome::Yes, left - 1),
             },
+            Work::Count { left, of_bytes } => {
+                let from = if *of_bytes { self.distance() } else { 0 };
+                self.follow(query, Outcome::Yes, from + u64::from(*left))
+            }
+            Work::Next(lookahead) => {
+                match lookahead.allows(Some(*self.window.bytes.get(self.locals.index())?)) {
+                    true => self.follow(query, Outcome::Yes, 0),
+                    false => self.follow(query, Outcome::No, 0),
+                }
+            }
             Work::Fits { text, pattern: pattern @ Pattern::Byte(_) } => {
                 match pattern.fits_plainly(self.text(text.span?)?) {
                     true => self.follow(query, Outcome::Yes, 0),

@@ -9,16 +9,15 @@ use super::shortcuts::Window;
 use super::stride;
 use crate::derive::{Bounds, Exceeded, FlawKind, Input, Scratch, Stop};
 
-/// A frame may make this many transitions, and one for every few bytes. Past that its derivatives
-/// hardly repeat, and taking them afresh is cheaper than remembering them.
-const MISSES: usize = 4096;
-const BYTES_PER_MISS: usize = 16;
+/// The [effort](Transition::effort) that a frame may spend, and how much more for each kilobyte. Past that
+/// its derivatives hardly repeat. Layers go on where it is, but the uncached path starts again.
+const EFFORT_BEFORE_LAYERS: (usize, usize) = (16 << 10, 64);
+const EFFORT_BEFORE_LEAVING: (usize, usize) = (128 << 10, 1024);
 
 impl Cursor {
-    /// Derives by the bytes of `input` past the position. If the frame is over where that stops,
-    /// completes the marks.
+    /// See [`Cache::slow_path`](super::Cache::slow_path). After `None`, the cursor is where it stopped.
     #[inline]
-    pub(crate) fn slow_path(
+    pub(super) fn slow_path(
         &mut self,
         machine: &Machine<'_>,
         input: &Input<'_>,
@@ -28,9 +27,26 @@ impl Cursor {
         machine.width.run(&mut SlowPath { cursor: self, machine, input, bounds, scratch })
     }
 
-    /// After a refusal, the distance up to which a region or counted bytes are open. `None` if only the
-    /// uncached path can tell.
-    pub(crate) fn open_until(
+    /// What has been taken out cannot be derived again, so such a frame may make any number of states.
+    pub(super) fn is_restless(&self, machine: &Machine<'_>, input: &Input<'_>) -> bool {
+        let (base, rate) =
+            if machine.has_layers { EFFORT_BEFORE_LAYERS } else { EFFORT_BEFORE_LEAVING };
+        self.rare.effort > base + self.position / 1024 * rate && input.streamed == 0
+    }
+
+    /// Whether no more bytes can be part of the frame.
+    #[inline(always)]
+    pub(super) fn is_over(stop: &Stop, input: &Input<'_>) -> bool {
+        match stop {
+            Stop::Halted => true,
+            Stop::Starved => input.is_last,
+            Stop::Flawed(flaw) => flaw.kind != FlawKind::TooLong,
+            _ => false,
+        }
+    }
+
+    /// See [`Cache::open_until`](super::Cache::open_until).
+    pub(super) fn open_until(
         &mut self,
         machine: &Machine<'_>,
         input: &Input<'_>,
@@ -43,6 +59,7 @@ impl Cursor {
         // A question that waited for more bytes may stand before that of a size.
         while let Kind::Ask(query) = state.kind {
             state = path.answer(state, query).ok()?;
+            path.cursor.state = Some(state.id);
         }
         let is_known = !matches!(state.kind, Kind::Uncached(_));
         is_known.then(|| self.memory.open_until(state.open_ends))
@@ -80,27 +97,23 @@ impl WithLanes for SlowPath<'_, '_> {
                 Kind::Bytes => self.take_byte(lanes, state, window),
                 Kind::Pop(_) => self.pop(state),
                 Kind::Ask(query) => self.answer(state, query),
-                Kind::Uncached(_) => return None,
+                Kind::Uncached(_) => Err(None),
             };
             match next {
                 Ok(next) => state = next,
-                Err(stop) => break stop?,
+                Err(stop) => break stop,
             }
         };
         self.cursor.state = Some(state.id);
+        let stop = stop?;
         if self.has_piece(state) {
             return Some(Stop::Streamed);
         }
-        let is_over = match stop {
-            Stop::Halted => true,
-            Stop::Starved => self.input.is_last,
-            Stop::Flawed(flaw) => flaw.kind != FlawKind::TooLong,
-            _ => false,
-        };
+        let is_over = Cursor::is_over(&stop, self.input);
         match state.ending {
             _ if !is_over || self.cursor.position > self.bounds.frame as usize => {}
             Some(ending) => self.cursor.complete(self.machine, state, ending),
-            None if self.has_passed_ending() => self.cursor.fall_back(self.machine)?,
+            None if self.has_passed_ending() => self.cursor.fall_back(Some(self.machine))?,
             None => {}
         }
         Some(stop)
@@ -171,23 +184,16 @@ impl<'a, 'm> SlowPath<'a, 'm> {
             return Err(Some(Stop::Halted));
         }
         let cursor = &mut *self.cursor;
-        cursor.rare.misses += usize::from(from.transitions[usize::from(class)].get().is_none());
-        if cursor.rare.misses > MISSES + cursor.position / BYTES_PER_MISS
-            && self.input.streamed == 0
-        {
+        if cursor.rare.effort > 0 && cursor.is_restless(self.machine, self.input) {
             return Err(None);
         }
-        let had_room = cursor.written + MARKS_AT_ONCE <= cursor.marks.len();
-        let transition = self.transition(from, class)?;
+        let (had_room, effort) =
+            (cursor.written + MARKS_AT_ONCE <= cursor.marks.len(), &mut cursor.rare.effort);
+        let transition = self.machine.charged_transition(from, class, effort).ok_or(None)?;
         if may_trace && had_room && transition.wants_trace(ahead.len()) {
-            stride::trace(self.machine, from, transition, ahead);
+            stride::trace(self.machine, from, transition, ahead, effort);
         }
         self.take(from, transition)
-    }
-
-    #[inline(always)]
-    fn transition(&self, from: &'m State<'m>, class: u8) -> Move<&'m Transition<'m>> {
-        self.machine.transition(from, class).ok_or(None)
     }
 
     #[inline(always)]

@@ -12,7 +12,7 @@ use crate::grammar::graph::Components;
 impl Cursor {
     /// The marks of each history from the certain mark `first` on. None if no streamed rule has begun
     /// or ended since they were last taken.
-    pub(crate) fn take_ways(
+    pub(super) fn take_ways(
         &mut self,
         machine: &Machine<'_>,
         first: usize,
@@ -22,7 +22,7 @@ impl Cursor {
         let is_new = std::mem::take(&mut self.rare.has_new_stream_marks);
         let way = |history| {
             let mut marks = self.marks()[first..].to_vec();
-            self.rare.forks.read_back(machine, self.rare.forks.len(), history, &mut marks);
+            self.rare.forks.read_back(Some(machine), self.rare.forks.len(), history, &mut marks);
             marks
         };
         Some((0..histories).filter(|_| is_new).map(way).collect())

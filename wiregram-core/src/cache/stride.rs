@@ -26,6 +26,7 @@ pub(super) fn trace<'m>(
     from: &'m State<'m>,
     transition: &'m Transition<'m>,
     ahead: &[u8],
+    effort: &mut usize,
 ) {
     let spend = |left: &AtomicU8| {
         left.fetch_update(Ordering::Relaxed, Ordering::Relaxed, |n| n.checked_sub(1))
@@ -40,7 +41,7 @@ pub(super) fn trace<'m>(
     // The last stride stops where the others differ, so that it fits where they do not.
     let is_last = transition.traces_left.load(Ordering::Relaxed) == 1;
     let limit = known().filter(|_| is_last).map(agreement).min().unwrap_or(WINDOW).max(1);
-    let (stride, ran_out) = follow(machine, from, &ahead[..ahead.len().min(WINDOW)], limit);
+    let (stride, ran_out) = follow(machine, from, &ahead[..ahead.len().min(WINDOW)], limit, effort);
     if ran_out {
         spend(&transition.short_traces_left).ok();
         return;
@@ -91,6 +92,7 @@ fn follow<'m>(
     from: &'m State<'m>,
     ahead: &[u8],
     limit: usize,
+    effort: &mut usize,
 ) -> (Option<(Stride<'m>, Joined)>, bool) {
     let mut joined = Joined::default();
     let (mut state, mut pattern, mut longest) = (from, Pattern::ANYTHING, None);
@@ -99,7 +101,7 @@ fn follow<'m>(
         let Some(&byte) = ahead.get(lane) else { return (longest, true) };
         let class = state.class_of[usize::from(byte)];
         let Some(transition) =
-            (class != REFUSED).then(|| machine.transition(state, class)).flatten()
+            (class != REFUSED).then(|| machine.charged_transition(state, class, effort)).flatten()
         else {
             break;
         };
@@ -111,7 +113,7 @@ fn follow<'m>(
             break;
         }
         if let Some(history) = effects.resolves {
-            read_back(forks.drain(..), history, &mut marks);
+            read_back(forks.drain(..), |branches, history| branches[history], history, &mut marks);
         }
         marks.extend(effects.marks.iter().map(|mark| mark.shifted(lane)));
         forks.extend(effects.fork.map(|(_, branches)| (lane, branches)));

@@ -36,7 +36,7 @@ impl Successor {
         undecided: bool,
     ) -> Result<Self, Obstacle> {
         let (mut threads, mut seen) = (Vec::new(), HashSet::new());
-        let (mut fork, mut stream_fork) = (Vec::new(), Vec::new());
+        let (mut fork, mut stream_fork, mut turn_fork) = (Vec::new(), Vec::new(), Vec::new());
         for leaf in leaves.filter(|leaf| seen.insert((leaf.thread.place, leaf.thread.stack))) {
             let marks = closure.marks(leaf);
             let streamed: Vec<Tag> = marks
@@ -44,7 +44,13 @@ impl Successor {
                 .copied()
                 .filter(|tag| program.vocabulary.is_streamed(tag.capture()))
                 .collect();
+            let turn_history = match program.has_ascents {
+                true if closure.has_lost_order => threads.len() as u16,
+                true => index_in(&mut turn_fork, (leaf.thread.turn_history, closure.turns(leaf))),
+                false => 0,
+            };
             threads.push(Thread {
+                turn_history,
                 history: index_in(&mut fork, (leaf.thread.history, marks)),
                 stream_history: index_in(&mut stream_fork, (leaf.thread.stream_history, streamed)),
                 ..leaf.thread

@@ -1,6 +1,6 @@
 //! Fills in the [`Notes`](super::program::Notes) that depend on the whole program.
 
-use super::{Element, Program, Term, TermId, fixpoint};
+use super::{Element, Program, Term, TermId, ascent, counters, fixpoint};
 use crate::grammar::ByteSet;
 use crate::grammar::graph::Components;
 
@@ -9,6 +9,11 @@ pub(super) fn annotate(program: &mut Program) {
     left_recursion(program);
     next_bytes(program);
     joins(program);
+    counters::annotate(program);
+    ascent::add_ascents(program);
+    if program.has_ascents {
+        nullability(program);
+    }
 }
 
 fn nullability(program: &mut Program) {
@@ -19,6 +24,7 @@ fn nullability(program: &mut Program) {
             let holds = |id| known[index(id)];
             match &terms[id] {
                 Term::Choice(alternatives) => alternatives.iter().copied().any(holds),
+                Term::Peek { rest, .. } => holds(*rest),
                 term if term.needs_context() && !in_some_context => false,
                 term => head_may_be_empty(term, holds) && term.rest().is_none_or(holds),
             }

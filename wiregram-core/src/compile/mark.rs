@@ -9,25 +9,44 @@ pub(crate) struct Tag(u32);
 impl Tag {
     const CLOSE: u32 = 1;
     const IN_TAIL: u32 = 2;
+    const AT_ANCHOR: u32 = 4;
+    const FLAGS: u32 = 3;
     /// A capture that only gives [`Tag::open_in_tail`] something to end with.
-    pub(crate) const HIDDEN: u32 = u32::MAX >> 2;
+    pub(crate) const HIDDEN: u32 = u32::MAX >> Self::FLAGS;
+    /// These enclose an ascent.
+    pub(crate) const ANCHOR: Self = Self((Self::HIDDEN - 1) << Self::FLAGS);
+    pub(crate) const ANCHOR_END: Self = Self(Self::ANCHOR.0 | Self::CLOSE);
 
     pub(crate) fn open(capture: u32) -> Self {
-        Self(capture << 2)
+        Self(capture << Self::FLAGS)
     }
 
     pub(crate) fn close(capture: u32) -> Self {
-        Self(capture << 2 | Self::CLOSE)
+        Self(capture << Self::FLAGS | Self::CLOSE)
     }
 
     /// Opens a capture that ends with the one around it. Right recursion then leaves nothing to do
     /// afterwards, and the state does not grow with it.
     pub(crate) fn open_in_tail(capture: u32) -> Self {
-        Self(capture << 2 | Self::IN_TAIL)
+        Self(capture << Self::FLAGS | Self::IN_TAIL)
+    }
+
+    /// The same, but it belongs where the innermost ascent began.
+    pub(crate) fn at_anchor(self) -> Self {
+        Self(self.0 | Self::AT_ANCHOR)
+    }
+
+    /// A step of an ascent. It is never written.
+    pub(crate) fn turn(id: u32) -> Self {
+        Self(id << Self::FLAGS | Self::CLOSE | Self::IN_TAIL)
+    }
+
+    pub(crate) fn is_turn(self) -> bool {
+        !self.0 & (Self::CLOSE | Self::IN_TAIL) == 0
     }
 
     pub(crate) fn capture(self) -> usize {
-        (self.0 >> 2) as usize
+        (self.0 >> Self::FLAGS) as usize
     }
 }
 
@@ -70,7 +89,7 @@ impl Mark {
     /// The rule's index in the list of captures that the language was compiled with.
     #[inline]
     pub fn capture(self) -> usize {
-        (self.tag() >> 2) as usize
+        (self.tag() >> Tag::FLAGS) as usize
     }
 
     /// Whether the rule starts here. If not, it ends here.
@@ -85,6 +104,29 @@ impl fmt::Debug for Mark {
         let side = if self.is_start() { "start" } else { "end" };
         write!(f, "{side}({})@{}", self.capture(), self.offset())
     }
+}
+
+/// Moves the marks that an ascent wrote on its way up to where it began, the last first, and drops the
+/// anchors. Gives how many marks are left. `waiting` is only for its room.
+pub(crate) fn hoist(marks: &mut [Mark], waiting: &mut Vec<Mark>) -> usize {
+    let mut first = marks.len();
+    waiting.clear();
+    for index in (0..marks.len()).rev() {
+        let mark = marks[index];
+        if mark.tag() == Tag::ANCHOR.0 {
+            while let Some(hoisted) = waiting.pop().filter(|it| it.tag() != Tag::ANCHOR_END.0) {
+                first -= 1;
+                marks[first] = Mark::new(Tag(hoisted.tag() - Tag::AT_ANCHOR), mark.offset() as u32);
+            }
+        } else if mark.tag() & Tag::AT_ANCHOR != 0 || mark.tag() == Tag::ANCHOR_END.0 {
+            waiting.push(mark);
+        } else {
+            first -= 1;
+            marks[first] = mark;
+        }
+    }
+    marks.copy_within(first.., 0);
+    marks.len() - first
 }
 
 /// Gives each capture opened in tail position its own closing mark, and drops the hidden ones.

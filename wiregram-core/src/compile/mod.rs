@@ -8,10 +8,13 @@
 //! 4. `liveness` removes the variables that nothing reads, and `streaming` finds which bytes can be
 //!    given away.
 //! 5. `compact` removes what can never finish, so that whatever is alive can still succeed.
-//! 6. `lookahead` finds what each term can start with, and where left recursion is.
+//! 6. `lookahead` finds what each term can start with, and where left recursion is. For the cache,
+//!    `counters` says which repetitions get a register, and `ascent` turns left recursion into loops.
 
+mod ascent;
 mod check;
 mod compact;
+mod counters;
 mod delimiter;
 mod facts;
 pub(crate) mod fixpoint;
@@ -29,10 +32,11 @@ mod view;
 
 use std::sync::Arc;
 
+pub(crate) use counters::MAX_COUNT_IN_STATES;
 pub(crate) use delimiter::{Delimiter, DelimiterId, DelimiterPart};
 pub use mark::Mark;
-pub(crate) use mark::{Tag, balance};
-pub(crate) use program::{Origin, Program, Vocabulary};
+pub(crate) use mark::{Tag, balance, hoist};
+pub(crate) use program::{Origin, Program, UnderWay, Vocabulary};
 pub(crate) use size::{Extent, Field, Size, SizeId, Unit};
 pub(crate) use streaming::Streaming;
 pub(crate) use term::{Callee, Element, Filter, Pattern, Term, TermId};

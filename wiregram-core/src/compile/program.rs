@@ -57,7 +57,7 @@ pub(crate) struct Notes {
     pub(crate) may_fill: bool,
     /// Whether the rule may be complete without another byte.
     pub(crate) nullable: bool,
-    /// Whether it surely can, whatever the variables hold.
+    /// Whether it can whatever the variables hold, before some byte or the end.
     pub(crate) surely_nullable: bool,
     /// The slots that may still be read.
     pub(crate) live: Slots,
@@ -66,6 +66,35 @@ pub(crate) struct Notes {
     /// Whether different parses can meet here.
     pub(crate) joins: bool,
     pub(crate) streaming: Streaming,
+    /// Whether the cache counts this repetition in a register.
+    pub(crate) has_counter: bool,
+    /// The term that the cache takes in its place: see [`ascent`](super::ascent).
+    pub(crate) ascent: Option<TermId>,
+    /// For a call in an ascent, the recursive calls that it stands for.
+    pub(crate) nesting: u32,
+    /// For the way up from a corner, which stands for all its callers.
+    pub(crate) under_way: Option<UnderWay>,
+}
+
+/// Of the rules that are under way at a term, the one furthest from the start rule.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct UnderWay {
+    pub(crate) rule: Option<u32>,
+    /// Whether nothing may be left of the current call, so that its caller counts too.
+    pub(crate) may_be_over: bool,
+}
+
+impl UnderWay {
+    pub(crate) const OVER: Self = Self { rule: None, may_be_over: true };
+
+    pub(crate) fn or(self, other: Self) -> Self {
+        Self { rule: self.rule.max(other.rule), may_be_over: self.may_be_over || other.may_be_over }
+    }
+
+    /// The same, seen from the `caller`.
+    pub(crate) fn within(self, caller: Self) -> Self {
+        if self.may_be_over { Self { rule: self.rule.max(caller.rule), ..caller } } else { self }
+    }
 }
 
 /// The source of a term's beginning.
@@ -100,6 +129,9 @@ pub(crate) struct Program {
     pub(crate) has_operators: bool,
     /// Whether marks need [`balance`](super::balance).
     pub(crate) opens_in_tail: bool,
+    pub(crate) has_ascents: bool,
+    /// Whether the cache's marks need [`hoist`](super::hoist).
+    pub(crate) has_anchors: bool,
     /// Whether parsing can add programs.
     pub(crate) grows: bool,
     /// Whether a rule may derive itself over the same bytes.
@@ -129,6 +161,31 @@ impl Program {
 
     pub(crate) fn end_id(&self) -> TermId {
         self.first_id + self.terms.len() as TermId
+    }
+
+    /// The set, if `callee` takes one byte of it and does nothing else.
+    pub(crate) fn lone_set(&self, callee: Callee) -> Option<ByteSet> {
+        let Term::Byte { set, rest } = *self.term(callee.entry) else { return None };
+        (rest == callee.done).then_some(set)
+    }
+
+    /// Which terms those in `pending` lead to.
+    pub(crate) fn reached_from(&self, mut pending: Vec<TermId>) -> Vec<bool> {
+        let mut is_reached = vec![false; self.terms.len()];
+        while let Some(id) = pending.pop() {
+            if !std::mem::replace(&mut is_reached[id as usize], true) {
+                let term = self.term(id);
+                pending.extend(term.successors().chain(term.callees().map(|callee| callee.done)));
+            }
+        }
+        is_reached
+    }
+
+    pub(crate) fn under_way(&self, id: TermId) -> UnderWay {
+        self.notes(id).under_way.unwrap_or_else(|| {
+            let rule = self.rule_under_way(id);
+            UnderWay { rule, may_be_over: rule.is_none() }
+        })
     }
 
     /// The rule that is under way at `id`, or `None` if nothing is left of the current call.

@@ -20,7 +20,7 @@ pub(super) fn annotate(program: &mut Program, entries: Vec<TermId>) {
     if entries.is_empty() {
         return;
     }
-    let inside = reached(program, entries);
+    let inside = program.reached_from(entries);
     let terms_inside =
         || program.terms.iter().zip(&inside).filter(|(_, inside)| **inside).map(|(term, _)| term);
     let (begun, matched) =
@@ -34,7 +34,7 @@ pub(super) fn annotate(program: &mut Program, entries: Vec<TermId>) {
     let during_calls = |slots: Slots| {
         let waiting = terms_inside()
             .filter(|term| term.rest().is_some_and(|rest| program.notes(rest).live.meets(slots)));
-        reached(program, waiting.flat_map(Term::callees).map(|callee| callee.entry).collect())
+        program.reached_from(waiting.flat_map(Term::callees).map(|callee| callee.entry).collect())
     };
     let (reading, keeping) = (during_calls(begun), during_calls(matched));
     for (id, notes) in program.notes.iter_mut().enumerate().filter(|&(id, _)| inside[id]) {
@@ -46,15 +46,4 @@ pub(super) fn annotate(program: &mut Program, entries: Vec<TermId>) {
             Streaming::Releases
         };
     }
-}
-
-fn reached(program: &Program, mut pending: Vec<TermId>) -> Vec<bool> {
-    let mut is_reached = vec![false; program.terms.len()];
-    while let Some(id) = pending.pop() {
-        if !std::mem::replace(&mut is_reached[id as usize], true) {
-            let term = program.term(id);
-            pending.extend(term.successors().chain(term.callees().map(|callee| callee.done)));
-        }
-    }
-    is_reached
 }

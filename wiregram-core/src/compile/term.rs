@@ -280,7 +280,7 @@ impl Term {
     }
 
     /// The terms that come directly after or inside this one.
-    pub(super) fn successors(&self) -> impl Iterator<Item = TermId> {
+    pub(crate) fn successors(&self) -> impl Iterator<Item = TermId> {
         let listed: &[TermId] = match self {
             Term::Choice(alternatives) => alternatives,
             Term::Repeat { again, .. } => std::slice::from_ref(again),

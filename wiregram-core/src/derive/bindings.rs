@@ -123,6 +123,11 @@ impl Bindings {
         self.intern(changed)
     }
 
+    /// The equal of a list of `other`.
+    pub(crate) fn import(&mut self, other: &Self, list: BindingsId) -> BindingsId {
+        self.intern(other.iter(list).collect())
+    }
+
     #[inline]
     fn link(&self, list: BindingsId) -> Option<&Link> {
         self.links.get(list.checked_sub(1)? as usize)

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::frame::{Names, SharedNames};
 use super::shared::Shared;
 use super::{Error, ErrorKind};
-use crate::cache::{Cursor, NO_EPOCH, Verdict};
+use crate::cache::{Cursor, Verdict};
 use crate::compile::{Mark, balance};
 use crate::derive::{Bounds, Derivative, Exceeded, Given, Input, Scratch, Stop};
 
@@ -90,16 +90,23 @@ pub(super) struct Attempt {
     pub(super) language_id: usize,
     /// Whether anything but the fast path has touched it.
     has_advanced: bool,
+    /// It is charged when the frame is over. If layers give up, the uncached path so starts with all
+    /// that they had, and they never get a frame refused.
+    spent_in_layers: Option<u64>,
     names: Option<SharedNames>,
+}
+
+/// The first byte earns its steps before it is read.
+#[inline(always)]
+fn first_fuel(bounds: &Bounds, spent: u64) -> u64 {
+    bounds.work.saturating_sub(spent.saturating_sub(bounds.work_per_byte))
 }
 
 impl Attempt {
     /// It must be new, or recycled.
     #[inline(always)]
     pub(super) fn begin(&mut self, settings: &Settings<'_>, is_framed: bool) {
-        let epoch =
-            settings.language.cache.as_ref().map_or(NO_EPOCH, |cache| cache.current_epoch());
-        self.cursor.begin(epoch, settings.start);
+        self.cursor.begin(settings.start);
         self.language_id = settings.language.id;
         (self.is_framed, self.start, self.scratch.pauses.wanted) =
             (is_framed, settings.start, settings.pause);
@@ -112,7 +119,7 @@ impl Attempt {
         if std::mem::take(&mut self.has_advanced) || self.cursor.peak_tails() > 0 {
             self.cursor.clear();
             self.scratch.clear();
-            self.streamed = 0;
+            (self.streamed, self.spent_in_layers) = (0, None);
             return self.derivative.is_none()
                 && self.cursor.capacity().max(self.scratch.pauses.capacity()) <= MAX_CAPACITY;
         }
@@ -168,7 +175,7 @@ impl Attempt {
         self.scratch.pauses.resume();
         self.check_position(settings, bytes)?;
         let input = &self.input_as_it_is(settings, bytes, mode);
-        let stop = match self.run_cached(settings, input) {
+        let stop = match self.run_cached(settings, input, *spent) {
             Some(Stop::Streamed) if !settings.language.streams_cached => {
                 self.run_uncached(settings, input, spent)
             }
@@ -179,7 +186,13 @@ impl Attempt {
             }
             None => self.run_uncached(settings, input, spent),
         };
-        let progress = self.verdict(settings, input, mode, stop, spent)?;
+        let progress = self.verdict(settings, input, mode, stop, spent);
+        if let Some(steps) =
+            self.spent_in_layers.filter(|_| !matches!(progress, Ok(Progress::Incomplete)))
+        {
+            *spent = steps.max(if self.derivative.is_some() { *spent } else { 0 });
+        }
+        let progress = progress?;
         let Progress::Complete { len, .. } = progress else { return Ok(progress) };
         if let Some(derivative) = self.derivative.take() {
             let marks =
@@ -188,7 +201,12 @@ impl Attempt {
                 len,
                 marks.ok_or_else(|| Error::exceeded(Exceeded::Work, len, settings.bounds))?,
             );
-        } else if settings.language.program.opens_in_tail {
+            return Ok(progress);
+        }
+        if settings.language.program.has_anchors {
+            self.cursor.hoist();
+        }
+        if settings.language.program.opens_in_tail {
             self.cursor.set_frame(len, balance(self.cursor.marks()));
         }
         Ok(progress)
@@ -244,14 +262,38 @@ impl Attempt {
     }
 
     #[inline(always)]
-    fn run_cached(&mut self, settings: &Settings<'_>, input: &Input<'_>) -> Option<Stop> {
+    fn run_cached(
+        &mut self,
+        settings: &Settings<'_>,
+        input: &Input<'_>,
+        spent: u64,
+    ) -> Option<Stop> {
         let Self { cursor, scratch, .. } = self;
-        let cache = settings.language.cache.as_ref()?;
-        let stop = cache.with(cursor.epoch, |machine| {
-            cursor.slow_path(machine, input, settings.bounds, scratch)
-        });
-        settings.language.note_tails(cursor.peak_tails());
+        let Settings { language, bounds, .. } = *settings;
+        let was_shared = cursor.is_shared;
+        let stop = language.cache.as_ref()?.slow_path(
+            cursor,
+            input,
+            bounds,
+            scratch,
+            first_fuel(bounds, spent),
+        );
+        language.note_tails(cursor.peak_tails());
+        if !cursor.is_shared {
+            self.note_overflow(settings, was_shared);
+        }
         stop
+    }
+
+    #[cold]
+    fn note_overflow(&mut self, settings: &Settings<'_>, was_shared: bool) {
+        if was_shared {
+            settings.language.note_uncached_frame();
+        }
+        if let Some((fuel, entries)) = self.cursor.layer_figures() {
+            settings.language.note_derivative(entries);
+            self.spent_in_layers = Some(settings.bounds.work.saturating_sub(fuel));
+        }
     }
 
     /// Leaves the cache, if the frame has not yet, and derives by the rest of `input`.
@@ -263,10 +305,12 @@ impl Attempt {
     ) -> Stop {
         let Settings { language, bounds, start, .. } = *settings;
         let derivative = self.derivative.get_or_insert_with(|| {
-            language.note_uncached_frame();
-            self.cursor.begin(NO_EPOCH, start);
+            if self.cursor.is_shared {
+                language.note_uncached_frame();
+            }
+            self.cursor.leave();
             self.has_advanced = true;
-            let fuel = bounds.work.saturating_sub(spent.saturating_sub(bounds.work_per_byte));
+            let fuel = first_fuel(bounds, *spent);
             Box::new(Derivative::new(&language.program, start, *bounds, self.is_framed, fuel))
         });
         derivative.set_bounds(*bounds);
@@ -290,9 +334,7 @@ impl Attempt {
     pub(super) fn take_ways(&mut self, settings: &Settings<'_>, first: usize) -> Vec<Vec<Mark>> {
         match (&mut self.derivative, &settings.language.cache) {
             (Some(derivative), _) => Some(derivative.take_ways()),
-            (None, cache) => cache.as_ref().and_then(|cache| {
-                cache.with(self.cursor.epoch, |machine| self.cursor.take_ways(machine, first))
-            }),
+            (None, cache) => cache.as_ref().and_then(|it| it.take_ways(&mut self.cursor, first)),
         }
         .unwrap_or_default()
     }
@@ -317,9 +359,7 @@ impl Attempt {
         let input = &self.input_as_it_is(settings, bytes, Mode::LastFrame);
         let cache = settings.language.cache.as_ref();
         let cached = cache.and_then(|cache| {
-            cache.with(self.cursor.epoch, |machine| {
-                self.cursor.open_until(machine, input, settings.bounds, &mut self.scratch)
-            })
+            cache.open_until(&mut self.cursor, input, settings.bounds, &mut self.scratch)
         });
         cached.or_else(|| {
             if self.derivative.is_none() && self.streamed == 0 {

@@ -204,7 +204,7 @@ impl LanguageBuilder<'_> {
         let exploration = Cache::new(program, self.cache_bytes.max(DEFAULT_CACHE_BYTES))
             .explore(!self.is_whole_input);
         let Some((rule, may_have_ended)) = &exploration.endless_hold else {
-            return Ok(cache.is_some_and(|cache| cache.holds(&exploration)));
+            return Ok(cache.is_some() && exploration.is_closed());
         };
         let why = match may_have_ended {
             true => "the frame may have ended before them",

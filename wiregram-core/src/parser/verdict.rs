@@ -94,9 +94,7 @@ impl Attempt {
         spent: &mut u64,
     ) -> Expectation {
         let cache = settings.language.cache.as_ref();
-        let cached = cache.and_then(|cache| {
-            cache.with(self.cursor.epoch, |machine| self.cursor.expectation(machine, input))
-        });
+        let cached = cache.and_then(|cache| cache.expectation(&mut self.cursor, input));
         let mut expectation = cached.unwrap_or_else(|| {
             let waits = matches!(self.run_uncached(settings, input, spent), Stop::Starved)
                 && self.position() < input.len();

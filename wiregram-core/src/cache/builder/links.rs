@@ -143,6 +143,8 @@ impl<'m> Builder<'m> {
         state.key.answers.first()?;
         let closure = Closure::of(&self.program, &mut self.stacks, state.key).ok()?;
         let is_all = closure.deadlines.is_empty()
+            && !closure.has_peeked
+            && !self.program.has_ascents
             && closure.flaw.is_none_or(|flaw| flaw.kind == FlawKind::RegionEnded)
             && closure.leaves.iter().all(|it| it.wants == Wants::Tail);
         // Otherwise the rule to name in a refusal depends on the tail.

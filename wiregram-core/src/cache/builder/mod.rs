@@ -18,7 +18,7 @@ use crate::compile::Program;
 use crate::grammar::ByteSet;
 
 /// A quarter of a generation's budget is for strides, and an eighth is held back for the last thing made.
-pub(super) fn state_budget(budget: usize) -> usize {
+fn state_budget(budget: usize) -> usize {
     budget / 8 * 5
 }
 
@@ -27,7 +27,7 @@ pub(super) struct Builder<'m> {
     arena: Arena<'m>,
     /// Strides have a share of their own, so they cannot crowd out a grammar whose states close.
     stride_arena: Arena<'m>,
-    stacks: Stacks,
+    pub(super) stacks: Stacks,
     states: HashMap<Key<'m>, &'m State<'m>>,
     runs: HashMap<ByteSet, &'m Run>,
     forks: u32,
@@ -56,6 +56,10 @@ impl<'m> Builder<'m> {
         let indexes =
             48 * (self.states.capacity() + self.runs.capacity()) + 32 * self.forks as usize;
         self.arena.bytes + self.stride_arena.bytes + self.stacks.bytes() + indexes
+    }
+
+    pub(super) fn budget(&self) -> usize {
+        self.budget
     }
 
     pub(super) fn has_room(&self) -> bool {

@@ -40,6 +40,8 @@ impl<'m> Builder<'m> {
                 }
                 Work::Another { counter }
             }
+            Question::Count { left, of_bytes, .. } => Work::Count { left, of_bytes },
+            Question::Next(lookahead) => Work::Next(lookahead),
             Question::Reached { .. } => unreachable!("that is a deadline"),
         };
         let questions = self.arena.keep_all(questions);

@@ -7,7 +7,7 @@ use crate::cache::graph::{Branch, Deadline, Key, Kind, Link, MarkBlock, Obstacle
 use crate::cache::lanes::Run;
 use crate::cache::question::{Outcome, Question};
 use crate::cache::successor::Successor;
-use crate::compile::{Element, Streaming, Term};
+use crate::compile::{Element, Streaming, Term, UnderWay};
 use crate::grammar::ByteSet;
 
 const MAX_THREADS: usize = 1024;
@@ -93,7 +93,7 @@ impl<'m> Builder<'m> {
             history: leaf.thread.history,
             marks: self.arena.marks(&closure.marks(leaf)),
         });
-        let is_plain = !state.undecided && !self.program.opens_in_tail;
+        let is_plain = !state.undecided && !self.program.opens_in_tail && !self.program.has_anchors;
         state.plain_ending =
             state.ending.filter(|_| is_plain).and_then(|it| MarkBlock::new(it.marks));
         state.flaw =
@@ -148,14 +148,17 @@ impl<'m> Builder<'m> {
                 Term::Counted { element: Element::Rule(_), .. } => {
                     answer(Question::Another { counter }) == Some(Outcome::No)
                 }
-                Term::Until { .. } => false,
+                Term::Until { .. } | Term::Repeat { .. } => false,
                 _ => answer(Question::Reached { end: counter }).is_some() && place.count != DIFFERS,
             })
         };
         let of_place = move |place: Place| {
             let rest = self.program.term(place.term).rest().filter(|_| is_finished(place));
-            self.program.rule_under_way(rest.unwrap_or(place.term))
+            self.program.under_way(rest.unwrap_or(place.term))
         };
-        key.threads.iter().map(move |thread| self.stacks.places(thread).find_map(of_place))
+        let of_thread = move |thread| {
+            self.stacks.places(thread).map(of_place).fold(UnderWay::OVER, UnderWay::within).rule
+        };
+        key.threads.iter().map(of_thread)
     }
 }

@@ -63,6 +63,8 @@ pub(super) fn lower(
         has_regions: resolved.nodes.iter().any(|node| matches!(node, Node::Region { .. })),
         has_operators: false,
         opens_in_tail: false,
+        has_ascents: false,
+        has_anchors: false,
         grows: false,
         may_cycle: false,
     };

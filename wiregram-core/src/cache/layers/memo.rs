@@ -1,0 +1,228 @@
+//! The nodes, the local stacks, and all that has been worked out about them. One frame has it at a time.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use hashbrown::HashMap;
+
+use super::derive::{Derived, Move, Moves};
+use super::nodes::{Entry, LEAF, Local, NOTHING, NodeId, Nodes, Summary};
+use super::plan::{Class, Plan};
+use super::retrace::Source;
+use crate::cache::continuation::{HOLE, Place, Return, StackId, Stacks, Thread};
+use crate::cache::spares::Spare;
+use crate::compile::{Program, Tag, Term, TermId, UnderWay};
+
+/// A step recurses once for each layer that it has not met before.
+const MOST_CALL_STACK: usize = 384 << 10;
+
+/// What is known of a local stack.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Facts {
+    /// The same stack once nothing but marks and returns lie ahead of its first choice. 0 if unknown.
+    pub(super) settled: Local,
+    /// Whether it matches the empty string, whatever comes next.
+    pub(super) is_optional: bool,
+    summary: Summary,
+    /// For a settled one, the latest list that held it, and the index there.
+    pub(super) last_seen: (u64, u32),
+}
+
+/// Methods give `None` if the work or the call stack runs out, or a layer gets too wide.
+#[derive(Clone)]
+pub(in crate::cache) struct Memo {
+    pub(super) program: Arc<Program>,
+    pub(super) plan: Arc<Plan>,
+    pub(super) stacks: Stacks,
+    pub(super) nodes: Nodes,
+    /// By local.
+    pub(super) facts: Vec<Facts>,
+    pub(super) tables: Tables,
+    /// Lists in the making, one above the other, each entry with an earlier index of the same local.
+    pub(super) lists: Vec<Entry>,
+    pub(super) links: Vec<Option<u32>>,
+    pub(super) lists_made: u64,
+    pub(super) fuel: u64,
+    call_stack: usize,
+}
+
+#[derive(Clone, Default)]
+pub(super) struct Tables {
+    pub(super) derived: HashMap<(NodeId, Class), Derived>,
+    pub(super) moves_of: HashMap<(Local, Class), Moves>,
+    pub(super) moves: Vec<(Move, Range<u32>)>,
+    pub(super) tags: Vec<Tag>,
+    pub(super) unions: HashMap<(NodeId, NodeId), NodeId>,
+    pub(super) differences: HashMap<(NodeId, NodeId), NodeId>,
+    pub(super) absorbed_nodes: HashMap<(NodeId, Local), bool>,
+    pub(super) absorbed_terms: HashMap<(TermId, Local), bool>,
+    pub(super) sources: HashMap<(NodeId, NodeId, Class), Option<Source>>,
+}
+
+impl Spare for Memo {
+    fn bytes(&self) -> usize {
+        let tables = &self.tables;
+        let maps = [
+            tables.derived.allocation_size(),
+            tables.moves_of.allocation_size(),
+            tables.unions.allocation_size(),
+            tables.differences.allocation_size(),
+            tables.absorbed_nodes.allocation_size(),
+            tables.absorbed_terms.allocation_size(),
+            tables.sources.allocation_size(),
+        ];
+        let lists = size_of_val(&tables.moves[..])
+            + size_of_val(&tables.tags[..])
+            + size_of_val(&self.facts[..]);
+        maps.iter().sum::<usize>() + lists + self.nodes.bytes() + self.stacks.bytes()
+    }
+}
+
+#[inline(always)]
+fn call_stack() -> usize {
+    let marker = 0u8;
+    (&raw const marker).addr()
+}
+
+impl Memo {
+    pub(in crate::cache) fn new(program: &Arc<Program>, plan: &Arc<Plan>) -> Self {
+        let (stacks, nodes, facts, tables, lists, links) = Default::default();
+        let (program, plan) = (program.clone(), plan.clone());
+        Self {
+            program,
+            plan,
+            stacks,
+            nodes,
+            facts,
+            tables,
+            lists,
+            links,
+            lists_made: 0,
+            fuel: 0,
+            call_stack: 0,
+        }
+    }
+
+    /// Comes before any step, since the thread may be another.
+    #[inline(always)]
+    pub(super) fn begin(&mut self, fuel: u64) {
+        (self.fuel, self.call_stack) = (fuel, call_stack());
+        self.lists.clear();
+    }
+
+    #[inline]
+    pub(super) fn spend(&mut self, steps: usize) -> Option<()> {
+        let left = self.fuel.checked_sub(steps as u64);
+        self.fuel = left.unwrap_or(0);
+        left.filter(|_| self.call_stack.abs_diff(call_stack()) < MOST_CALL_STACK).map(drop)
+    }
+
+    pub(super) fn thread(&self, local: Local) -> Thread {
+        let top = self.stacks.top(local).expect("a local has a place");
+        Thread::at(top.place, top.below)
+    }
+
+    pub(super) fn local(&mut self, place: Place, below: StackId) -> Local {
+        let local = self.stacks.push(Return { place, nesting: 0, is_region: false, below });
+        if self.facts.get(local as usize).is_none_or(|facts| facts.settled == 0) {
+            let settled = self.settle(place, below);
+            let settled =
+                if settled == (place, below) { local } else { self.local(settled.0, settled.1) };
+            let mut places = self.stacks.iter(local).map(|(_, top)| top.place);
+            let is_optional = !self.plan.has_lookahead
+                && places.all(|place| self.program.notes(place.term).surely_nullable);
+            let summary = Summary { depth: self.stacks.depth(local), locals: 1 << (settled % 61) };
+            self.facts.resize(self.facts.len().max(local as usize + 1), Facts::default());
+            self.facts[local as usize] = Facts { settled, is_optional, summary, last_seen: (0, 0) };
+        }
+        local
+    }
+
+    /// With no left recursion, marks form no cycle.
+    fn settle(&self, mut place: Place, mut below: StackId) -> (Place, StackId) {
+        loop {
+            match (self.program.term(place.term), self.stacks.top(below)) {
+                (&Term::Mark { rest, .. }, _) => place = place.at(rest),
+                (Term::Done, Some(top)) => (place, below) = (top.place, top.below),
+                _ => return (place, below),
+            }
+        }
+    }
+
+    #[inline]
+    pub(super) fn may_hold(&self, node: NodeId, local: Local) -> bool {
+        self.nodes.summary(node).locals & self.facts[local as usize].summary.locals != 0
+    }
+
+    /// The node of the entries in `lists` from `first` on, which are taken off.
+    pub(super) fn take_list(&mut self, first: usize) -> NodeId {
+        let node =
+            self.nodes.intern(&self.lists[first..], |local| self.facts[local as usize].summary);
+        self.lists.truncate(first);
+        node
+    }
+
+    pub(super) fn single(&mut self, entry: Entry) -> NodeId {
+        self.nodes.intern(&[entry], |local| self.facts[local as usize].summary)
+    }
+
+    /// `inner`, followed by a thread whose stack is cut into layers.
+    pub(super) fn layered(&mut self, inner: NodeId, thread: Thread) -> Entry {
+        let (mut inner, mut place, mut stack) = (inner, thread.place, thread.stack);
+        loop {
+            let ends_layer =
+                |top: &Return| top.nesting > 0 && self.plan.ends_layer[top.place.term as usize];
+            let Some((end, top)) = self.stacks.iter(stack).find(|(_, top)| ends_layer(top)) else {
+                return Entry { local: self.local(place, stack), inner };
+            };
+            let own = self.stacks.rebase(stack, end, HOLE);
+            let local = self.local(place, own);
+            (inner, place, stack) = (self.single(Entry { local, inner }), top.place, top.below);
+        }
+    }
+
+    /// Forgets all but the nodes in `roots`, which get new ids.
+    pub(super) fn keep_only(&mut self, roots: &mut [&mut NodeId]) {
+        let mut new = Self {
+            fuel: self.fuel,
+            call_stack: self.call_stack,
+            ..Self::new(&self.program, &self.plan)
+        };
+        let mut ids: HashMap<_, _> = [(NOTHING, NOTHING), (LEAF, LEAF)].into();
+        let mut locals = HashMap::new();
+        for node in self.nodes.reached(roots.iter().map(|root| **root)) {
+            for entry in self.nodes.entries(node) {
+                let local = *locals.entry(entry.local).or_insert_with(|| {
+                    let Thread { place, stack, .. } = self.thread(entry.local);
+                    let below = new.stacks.import(&self.stacks, stack);
+                    new.local(place, below)
+                });
+                new.lists.push(Entry { local, inner: ids[&entry.inner] });
+            }
+            ids.insert(node, new.take_list(0));
+        }
+        roots.iter_mut().for_each(|root| **root = ids[&**root]);
+        *self = new;
+    }
+
+    pub(super) fn under_way(&self, root: NodeId) -> Option<u32> {
+        let mut known: HashMap<_, _> = [(LEAF, UnderWay::OVER)].into();
+        for node in self.nodes.reached([root].into_iter()) {
+            let of_entry = |entry: &Entry| {
+                let places = self
+                    .stacks
+                    .iter(entry.local)
+                    .map(|(_, top)| self.program.under_way(top.place.term));
+                places.fold(known[&entry.inner], UnderWay::within)
+            };
+            let all = self
+                .nodes
+                .entries(node)
+                .iter()
+                .map(of_entry)
+                .fold(UnderWay::default(), UnderWay::or);
+            known.insert(node, all);
+        }
+        known.get(&root)?.rule
+    }
+}
