@@ -79,6 +79,12 @@ impl Cursor {
         self.is_complete = false;
     }
 
+    /// For a frame with no variables.
+    pub(super) fn rewind(&mut self) {
+        self.rare.forks.clear();
+        (self.rare.ending, self.position, self.written) = (None, 0, 0);
+    }
+
     /// The frame goes on outside the cache.
     #[cold]
     pub(crate) fn leave(&mut self) {

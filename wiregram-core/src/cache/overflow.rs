@@ -1,5 +1,5 @@
 //! Where a frame goes on when the shared states cannot hold it: in states of its own, or in layers.
-//! Either way it keeps its threads and its marks, and reads no byte again.
+//! Either way it keeps its threads and its marks.
 
 use std::sync::Arc;
 
@@ -61,15 +61,19 @@ impl Cursor {
         new.publish(&to.states, &to.forks);
     }
 
-    /// The threads with their whole stacks, and with counts in place of counters.
+    /// The threads with their whole stacks, and with counts in place of counters. Where there are more
+    /// of those than bytes, it is cheaper to go back to the frame's start.
     pub(super) fn unfold(&mut self, machine: &Machine<'_>) -> (Stacks, Vec<Thread>) {
-        self.detach(machine);
-        let Some(id) = self.state else {
+        let is_worth_it =
+            |id: &u32| 16 * machine.states[*id as usize].key.threads.len() < self.position;
+        let Some(id) = self.state.filter(is_worth_it) else {
+            self.rewind();
             return (
                 Stacks::default(),
                 vec![Thread::starting(machine.program.roots[self.start].entry)],
             );
         };
+        self.detach(machine);
         let (key, old) = (machine.states[id as usize].key, machine.builder());
         let mut unfolding =
             Unfolding { program: &machine.program, old: &old.stacks, new: Stacks::default() };

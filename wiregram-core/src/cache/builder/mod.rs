@@ -13,6 +13,7 @@ use super::arena::Arena;
 use super::continuation::Stacks;
 use super::graph::{Branch, Key, State, Stride};
 use super::lanes::Run;
+use super::layers::Plan;
 use super::memory::Operations;
 use crate::compile::Program;
 use crate::grammar::ByteSet;
@@ -33,6 +34,7 @@ pub(super) struct Builder<'m> {
     forks: u32,
     unpublished: (Vec<&'m State<'m>>, Vec<&'m [Branch<'m>]>),
     budget: usize,
+    has_layers: bool,
     pub(super) largest_state: usize,
 }
 
@@ -48,6 +50,7 @@ impl<'m> Builder<'m> {
             forks: 0,
             unpublished: Default::default(),
             budget,
+            has_layers: Plan::suits(program),
             largest_state: 0,
         }
     }

@@ -14,6 +14,8 @@ const MAX_THREADS: usize = 1024;
 /// The most registers that a state may need beyond those of its neediest thread. Each order in which
 /// threads take them is another state.
 const MAX_DISPUTED_REGISTERS: usize = 5;
+/// The recursive calls that the threads of a state may be inside, all told, where layers can share them.
+const MAX_UNSHARED_CALLS: u32 = 256;
 const POP_BUCKETS: usize = 16;
 
 impl<'m> Builder<'m> {
@@ -67,6 +69,10 @@ impl<'m> Builder<'m> {
         let threads = state.key.threads;
         if threads.len() > MAX_THREADS {
             return Err(Obstacle::TooManyAlternatives);
+        }
+        let calls = threads.iter().map(|thread| self.stacks.depth(thread.stack)).sum::<u32>();
+        if self.has_layers && calls > MAX_UNSHARED_CALLS {
+            return Err(Obstacle::NoSharedTail);
         }
         let neediest = threads.iter().map(|thread| self.stacks.registers_of(thread).len()).max();
         if self.stacks.registers_of_all(threads).len()

@@ -12,11 +12,13 @@ use smallvec::SmallVec;
 use super::derive::Move;
 use super::memo::Memo;
 use super::nodes::{Entry, LEAF, Local, NOTHING, NodeId};
+use crate::cache::continuation::HOLE;
 use crate::compile::{Term, TermId};
 
 const MOST_ENTRIES: usize = 16_384;
-/// Bounds the search for whether a local absorbs a term.
+/// These bound the search for whether a local absorbs a term.
 const MOST_PAIRS: usize = 1024;
+const MOST_LOCALS: usize = 6;
 
 impl Memo {
     /// The threads of `first`, and then those of `second`, which it does not cover.
@@ -69,6 +71,10 @@ impl Memo {
     ) -> Option<(NodeId, NodeId)> {
         let end = self.lists.len();
         self.spend(1 + (end - first) / 4).filter(|()| end - first <= MOST_ENTRIES)?;
+        if end == start + 1 && start == first {
+            let only = self.take_list(first);
+            return Some(if middle == end { (only, NOTHING) } else { (NOTHING, only) });
+        }
         self.link(first);
         let (mut before, mut optional) = (None, SmallVec::<[NodeId; 4]>::new());
         for index in first..end {
@@ -132,13 +138,17 @@ impl Memo {
             inner = match (self.lists[earlier as usize].inner, inner) {
                 (LEAF, LEAF) => NOTHING,
                 (_, LEAF) => LEAF,
-                (LEAF, _) if self.absorbs(self.facts[local as usize].settled, inner)? => NOTHING,
-                (LEAF, _) => inner,
+                (LEAF, _) => {
+                    // What follows its rule plays no part.
+                    let place = self.thread(self.facts[local as usize].settled).place;
+                    let alone = self.local(place, HOLE);
+                    if self.absorbs(alone, inner)? { NOTHING } else { inner }
+                }
                 (earlier, _) => self.difference(inner, earlier)?,
             };
         }
         for &earlier in optional {
-            if inner != NOTHING && self.may_hold(earlier, local) {
+            if inner != NOTHING && self.may_hold(earlier, Entry { local, inner }) {
                 let alone = self.single(Entry { local, inner });
                 let left = self.difference(alone, earlier)?;
                 inner = self.nodes.entries(left).first().map_or(NOTHING, |entry| entry.inner);
@@ -188,7 +198,9 @@ impl Memo {
             }
             self.spend(4)?;
             match program.term(term) {
-                _ if seen.len() > MOST_PAIRS || locals.is_empty() => return Some(false),
+                _ if seen.len() > MOST_PAIRS || !(1..=MOST_LOCALS).contains(&locals.len()) => {
+                    return Some(false);
+                }
                 &Term::Byte { set, rest } => {
                     for (class, _) in plan.classes().filter(|&(_, byte)| set.contains(byte)) {
                         let mut next = Vec::new();

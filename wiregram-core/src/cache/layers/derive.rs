@@ -17,6 +17,9 @@ pub(super) struct Derived {
     pub(super) may_end: bool,
     /// Whether any thread has looked at the byte without taking it.
     pub(super) has_peeked: bool,
+    /// The [optional](super::memo::Facts::optional_bit) locals whose moves `before` covers. In a long
+    /// chain of them, most layers then add nothing.
+    resumed: u16,
 }
 
 /// One thing that a local stack can do before a class of bytes.
@@ -49,11 +52,12 @@ impl Memo {
     }
 
     fn derive_anew(&mut self, node: NodeId, class: Class) -> Option<Derived> {
-        self.spend(2 + self.nodes.indices(node).len() / 2)?;
+        self.spend(1 + self.nodes.indices(node).len() / 2)?;
         let (first, mut end, mut has_peeked) = (self.lists.len(), None, false);
+        let mut resumed = 0;
         for index in self.nodes.indices(node) {
             let Entry { local, inner } = self.nodes.entry(index);
-            let mut after = NOTHING;
+            let (mut after, mut is_covered) = (NOTHING, false);
             if inner != LEAF {
                 let derived = self.derive(inner, class)?;
                 has_peeked |= derived.has_peeked;
@@ -62,24 +66,28 @@ impl Memo {
                     continue;
                 }
                 after = derived.after;
+                let bit = self.facts[local as usize].optional_bit;
+                is_covered = derived.resumed & bit != 0;
+                resumed |= if bit != 0 && end.is_none() { derived.resumed | bit } else { 0 };
             }
             let moves = self.moves(local, class)?;
             has_peeked |= moves.has_peeked;
             for index in moves.indices {
                 match self.tables.moves[index as usize].0 {
+                    Move::End => (end, is_covered) = (end.or(Some(self.lists.len())), false),
+                    _ if is_covered => {}
                     Move::Take(entry) => self.lists.push(entry),
                     Move::Enter { start, local } => {
                         let derived = self.derive(start, class)?;
                         has_peeked |= derived.has_peeked;
                         self.add(local, derived.before);
                     }
-                    Move::End => end = end.or(Some(self.lists.len())),
                 }
             }
             self.add(local, after);
         }
         let (before, after) = self.prune(first, first, end.unwrap_or(self.lists.len()))?;
-        let derived = Derived { before, after, may_end: end.is_some(), has_peeked };
+        let derived = Derived { before, after, may_end: end.is_some(), has_peeked, resumed };
         self.tables.derived.insert((node, class), derived);
         Some(derived)
     }

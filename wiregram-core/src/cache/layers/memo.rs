@@ -23,6 +23,8 @@ pub(super) struct Facts {
     pub(super) settled: Local,
     /// Whether it matches the empty string, whatever comes next.
     pub(super) is_optional: bool,
+    /// Tells it from other optional ones that a layer returns to, or is 0.
+    pub(super) optional_bit: u16,
     summary: Summary,
     /// For a settled one, the latest list that held it, and the index there.
     pub(super) last_seen: (u64, u32),
@@ -52,6 +54,7 @@ pub(super) struct Tables {
     pub(super) moves_of: HashMap<(Local, Class), Moves>,
     pub(super) moves: Vec<(Move, Range<u32>)>,
     pub(super) tags: Vec<Tag>,
+    optional: Vec<Local>,
     pub(super) unions: HashMap<(NodeId, NodeId), NodeId>,
     pub(super) differences: HashMap<(NodeId, NodeId), NodeId>,
     pub(super) absorbed_nodes: HashMap<(NodeId, Local), bool>,
@@ -128,14 +131,31 @@ impl Memo {
             let settled = self.settle(place, below);
             let settled =
                 if settled == (place, below) { local } else { self.local(settled.0, settled.1) };
-            let mut places = self.stacks.iter(local).map(|(_, top)| top.place);
-            let is_optional = !self.plan.has_lookahead
-                && places.all(|place| self.program.notes(place.term).surely_nullable);
-            let summary = Summary { depth: self.stacks.depth(local), locals: 1 << (settled % 61) };
+            let may_end =
+                |(_, top): (_, Return)| self.program.notes(top.place.term).surely_nullable;
+            let is_optional = !self.plan.has_lookahead && self.stacks.iter(local).all(may_end);
+            let optional_bit = match is_optional && self.plan.ends_layer[place.term as usize] {
+                true => self.optional_bit(settled),
+                false => 0,
+            };
+            let summary = Summary {
+                depth: self.stacks.depth(local),
+                layers: (0, 0),
+                locals: 1 << (settled % 61),
+            };
             self.facts.resize(self.facts.len().max(local as usize + 1), Facts::default());
-            self.facts[local as usize] = Facts { settled, is_optional, summary, last_seen: (0, 0) };
+            self.facts[local as usize] =
+                Facts { settled, is_optional, optional_bit, summary, last_seen: (0, 0) };
         }
         local
+    }
+
+    fn optional_bit(&mut self, settled: Local) -> u16 {
+        let known = &mut self.tables.optional;
+        if !known.contains(&settled) && known.len() < u16::BITS as usize {
+            known.push(settled);
+        }
+        known.iter().position(|&it| it == settled).map_or(0, |index| 1 << index)
     }
 
     /// With no left recursion, marks form no cycle.
@@ -149,9 +169,12 @@ impl Memo {
         }
     }
 
+    /// Whether a thread of `entry` may be in `node`, with or without some layers.
     #[inline]
-    pub(super) fn may_hold(&self, node: NodeId, local: Local) -> bool {
-        self.nodes.summary(node).locals & self.facts[local as usize].summary.locals != 0
+    pub(super) fn may_hold(&self, node: NodeId, entry: Entry) -> bool {
+        let (all, own) = (self.nodes.summary(node), self.facts[entry.local as usize].summary);
+        all.locals & own.locals != 0
+            && self.nodes.summary_of(entry.inner, own).layers.0 <= all.layers.1
     }
 
     /// The node of the entries in `lists` from `first` on, which are taken off.

@@ -29,8 +29,20 @@ pub(super) struct Entry {
 pub(super) struct Summary {
     /// The most recursive calls that any is inside.
     pub(super) depth: u32,
+    /// The fewest and the most layers that any is inside.
+    pub(super) layers: (u16, u16),
     /// A Bloom filter of the locals at any depth.
     pub(super) locals: u64,
+}
+
+impl Summary {
+    fn or(self, other: Self) -> Self {
+        Self {
+            depth: self.depth.max(other.depth),
+            layers: (self.layers.0.min(other.layers.0), self.layers.1.max(other.layers.1)),
+            locals: self.locals | other.locals,
+        }
+    }
 }
 
 #[derive(Clone)]
@@ -83,6 +95,16 @@ impl Nodes {
         self.summaries[node as usize]
     }
 
+    /// Of an entry whose local has the summary `own`.
+    #[inline]
+    pub(super) fn summary_of(&self, inner: NodeId, own: Summary) -> Summary {
+        self.summaries.get(inner as usize).map_or(own, |inner| Summary {
+            depth: own.depth + inner.depth + 1,
+            layers: (inner.layers.0.saturating_add(1), inner.layers.1.saturating_add(1)),
+            locals: own.locals | inner.locals,
+        })
+    }
+
     /// `of_local` gives the summary of a local stack alone.
     pub(super) fn intern(&mut self, list: &[Entry], of_local: impl Fn(Local) -> Summary) -> NodeId {
         if list.is_empty() {
@@ -94,14 +116,8 @@ impl Nodes {
         if let Some(&(id, _)) = self.ids.find(spread(hash), is_equal) {
             return id;
         }
-        let summary = list.iter().fold(Summary::default(), |all, entry| {
-            let own = of_local(entry.local);
-            let inner = self.summaries.get(entry.inner as usize);
-            Summary {
-                depth: all.depth.max(own.depth + inner.map_or(0, |inner| inner.depth + 1)),
-                locals: all.locals | own.locals | inner.map_or(0, |inner| inner.locals),
-            }
-        });
+        let each = list.iter().map(|entry| self.summary_of(entry.inner, of_local(entry.local)));
+        let summary = each.reduce(Summary::or).unwrap_or_default();
         let id = self.len() as NodeId;
         self.entries.extend_from_slice(list);
         self.starts.push(self.entries.len() as u32);

@@ -43,7 +43,7 @@ impl Memo {
         class: Class,
         target: NodeId,
     ) -> Option<Option<Source>> {
-        self.spend(2 + self.nodes.indices(node).len() / 2)?;
+        self.spend(1 + self.nodes.indices(node).len() / 2)?;
         let wanted = self.nodes.entries(target).first().copied();
         let wanted_in =
             |local| wanted.filter(|it| it.local == local && it.inner != LEAF).map(|it| it.inner);
