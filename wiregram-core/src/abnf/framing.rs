@@ -1,11 +1,11 @@
-//! The prose values that depend on earlier input: sizes, regions, conditions and delimiters.
+//! The prose values that depend on other input: sizes, regions, conditions, delimiters and lookahead.
 
 use super::words::Words;
 use crate::grammar::Expr;
 use crate::grammar::expr::{self, Size, SizeFormat};
 
-pub(super) const FORMS: [fn(&mut Words<'_>) -> Option<Expr>; 6] =
-    [counted, region, bits, condition, same, until];
+pub(super) const FORMS: [fn(&mut Words<'_>) -> Option<Expr>; 7] =
+    [counted, region, bits, condition, same, until, lookahead];
 
 /// `SIZE(E)`
 fn counted(words: &mut Words<'_>) -> Option<Expr> {
@@ -60,6 +60,13 @@ fn same(words: &mut Words<'_>) -> Option<Expr> {
 fn until(words: &mut Words<'_>) -> Option<Expr> {
     words.phrase(&["any OCTET until"]).then_some(())?;
     words.operand().map(expr::until)
+}
+
+/// `followed by X` or `not followed by X`
+fn lookahead(words: &mut Words<'_>) -> Option<Expr> {
+    let form = if words.phrase(&["not"]) { expr::not_followed_by } else { expr::followed_by };
+    words.phrase(&["followed by"]).then_some(())?;
+    words.operand().map(form)
 }
 
 /// Terms joined by ` + ` and ` - `.

@@ -6,6 +6,7 @@ mod elements;
 mod encoding;
 mod file;
 mod framing;
+mod levels;
 mod markup;
 mod mixed_values;
 mod prose;
@@ -141,6 +142,7 @@ impl Grammar {
             .chain(additions)
             .try_for_each(|rule| changed.amend(rule))?;
         changed.warn_of(warnings);
+        levels::declare(&Cursor::new(&source, &source.text), &mut changed);
         *self = changed;
         Ok(())
     }
@@ -179,6 +181,7 @@ fn read_file(source: &Arc<Source>) -> Result<Grammar, GrammarError> {
     let rules = file::read(&Cursor::new(source, &source.text), &mut warnings)?;
     rules.into_iter().try_for_each(|rule| grammar.add(rule))?;
     grammar.warn_of(warnings);
+    levels::declare(&Cursor::new(source, &source.text), &mut grammar);
     Ok(grammar)
 }
 

@@ -1,7 +1,7 @@
 //! The classic fixed points, for every node of a model.
 //!
 //! They are exact for plain ABNF. Of a difference or an intersection of more than single bytes, of a
-//! form that depends on earlier input, and of a closure they tell what may be.
+//! form that depends on other input, and of a closure they tell what may be.
 
 use super::model::Model;
 use crate::grammar::ByteSet;
@@ -26,9 +26,11 @@ pub(super) fn costs(model: &Model) -> Vec<u64> {
             }
             Node::Sequence(ref parts) => parts.iter().copied().map(of).sum(),
             Node::Choice(ref parts) => parts.iter().copied().filter_map(of).min(),
-            Node::Repeat { min: 0, .. } | Node::Same | Node::Until { .. } | Node::Unknown => {
-                Some(0)
-            }
+            Node::Repeat { min: 0, .. }
+            | Node::Same
+            | Node::Until { .. }
+            | Node::Peek { .. }
+            | Node::Unknown => Some(0),
             // The size may be zero, but its rule need not allow that.
             Node::Counted { element: body } | Node::Condition { body, .. } => {
                 Some(costs[body].min(UNKNOWN_COST).into())
@@ -100,6 +102,7 @@ pub(super) fn starts(model: &Model, costs: &[u64]) -> Vec<Next> {
             }
             Node::Bind { first } => starts[first].then(Next::ANYTHING),
             Node::Same | Node::Until { .. } | Node::Deferred => Next::ANYTHING,
+            Node::Peek { .. } => Next::NONE,
             Node::Unknown => Next::default(),
         };
         starts[id].or(found)

@@ -172,6 +172,7 @@ impl Bnf {
             Node::Filter { body, .. } | Node::Region { body } | Node::Bind { first: body } => {
                 (sides(&[body]), false)
             }
+            Node::Peek { .. } => (vec![Vec::new()], false),
             Node::Same | Node::Until { .. } | Node::Deferred | Node::Unknown => (Vec::new(), false),
         };
         self.is_exact &= is_exact;

@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 use std::ops::Deref;
 
 use crate::grammar::graph::Components;
-use crate::grammar::{ByteSet, Expr, Grammar, Span};
-use crate::resolve::{Node, NodeId, Reach, Resolved};
+use crate::grammar::{Expr, Grammar, Span};
+use crate::resolve::{Node, NodeId, Reach, Resolved, byte_sets};
 
 const REACH: Reach = Reach { instances: 256, distance: u32::MAX };
 
@@ -26,8 +26,8 @@ impl Deref for Model {
 impl Model {
     pub(super) fn new(grammar: &Grammar, roots: &[Expr]) -> Self {
         let mut resolved = Resolved::new(grammar, roots, REACH);
+        let cycles = resolved.cycles();
         let nodes = &mut resolved.nodes;
-        let cycles = Components::of(nodes.len(), |id, out| out.extend(nodes[id].children()));
         fold_byte_filters(nodes, &cycles);
         let mut parents = vec![Vec::new(); nodes.len()];
         for (id, node) in nodes.iter().enumerate() {
@@ -82,22 +82,9 @@ impl Model {
 /// Works out `<any CHAR except CR>` and its like, so that what is said about them is exact. The node
 /// keeps no children, but the rules below it stay in the model.
 fn fold_byte_filters(nodes: &mut [Node], cycles: &Components) {
-    let mut sets: Vec<Option<ByteSet>> = vec![None; nodes.len()];
-    for &id in &cycles.order {
-        sets[id] = match nodes[id] {
-            Node::Bytes(ref bytes) if bytes.len() == 1 => Some(bytes[0]),
-            Node::Reference(only) | Node::Rule { body: only } => sets[only],
-            Node::Choice(ref parts) => {
-                parts.iter().try_fold(ByteSet::EMPTY, |all, &part| Some(all | sets[part]?))
-            }
-            Node::Filter { body, test, negated } => {
-                let kept = sets[test].map(|test| if negated { !test } else { test });
-                sets[body].zip(kept).map(|(body, kept)| body & kept)
-            }
-            _ => None,
-        };
-        if let (Node::Filter { .. }, Some(set)) = (&nodes[id], sets[id]) {
-            nodes[id] = Node::Bytes([set].into());
+    for (set, node) in byte_sets(nodes, cycles).into_iter().zip(nodes) {
+        if let (Node::Filter { .. }, Some(set)) = (&node, set) {
+            *node = Node::Bytes([set].into());
         }
     }
 }

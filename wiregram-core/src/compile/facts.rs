@@ -6,7 +6,7 @@ use super::variables::Variables;
 use super::{Root, Slots, Vocabulary, fixpoint};
 use crate::grammar::graph::Components;
 use crate::grammar::{ByteSet, GrammarError};
-use crate::resolve::{Node, NodeId, Resolved};
+use crate::resolve::{Node, NodeId, Resolved, Split};
 
 pub(super) struct Facts {
     pub(super) flow: Vec<Flow>,
@@ -15,6 +15,7 @@ pub(super) struct Facts {
     pub(super) recursion: Components,
     /// Cycles of references that are each the last thing in their rule.
     pub(super) tail_recursion: Components,
+    pub(super) split: Split,
     pub(super) variables: Variables,
     /// Variables that may be read with no direct match. Only for these do sub-rules matter.
     pub(super) unbound: Slots,
@@ -42,6 +43,8 @@ pub(super) struct Flow {
     pub(super) streams: bool,
     /// Whether something inside parses again: a closure, or the pattern of a condition.
     pub(super) parses_again: bool,
+    /// Whether something inside looks at the next byte.
+    pub(super) peeks: bool,
 }
 
 /// Facts about the node with every rule in it written out.
@@ -74,6 +77,7 @@ impl Facts {
     pub(super) fn of(
         vocabulary: &Vocabulary,
         resolved: &Resolved,
+        split: Split,
         roots: &[Root],
     ) -> Result<Self, GrammarError> {
         let nodes = &resolved.nodes;
@@ -83,7 +87,7 @@ impl Facts {
         let reads: Vec<Slots> =
             (0..nodes.len()).map(|id| variables.read_by(resolved, id)).collect();
         let capture = captures(vocabulary, resolved, roots);
-        let recursion = Components::of(nodes.len(), |id, out| out.extend(nodes[id].children()));
+        let recursion = resolved.cycles();
         let tail_recursion = Components::of(nodes.len(), |id, out| match &nodes[id] {
             Node::Sequence(parts) => out.extend(parts.last()),
             Node::Choice(_) | Node::Rule { .. } | Node::Repeat { min: 0 | 1, max: Some(1), .. } => {
@@ -93,7 +97,9 @@ impl Facts {
             _ => {}
         });
         let mut shape = vec![Shape::UNBOUNDED; nodes.len()];
-        for &id in recursion.order.iter().filter(|&&id| !recursion.cyclic[id]) {
+        // A part is never written out, so that all who call it meet there.
+        let is_bounded = |id: &&NodeId| !recursion.cyclic[**id] && !split.parts.contains_key(*id);
+        for &id in recursion.order.iter().filter(is_bounded) {
             shape[id] =
                 shape_of(&nodes[id], &shape, capture[id].is_some() || !writes[id].is_empty());
         }
@@ -101,6 +107,10 @@ impl Facts {
         for instance in resolved.instances.iter().filter(|instance| !instance.rule.is_core) {
             label[instance.node] = Some(labels.len() as u32);
             labels.push(instance.rule.label.clone());
+        }
+        for id in (0..nodes.len()).filter(|&id| matches!(nodes[id], Node::Rule { .. })) {
+            let owner = resolved.owners[split.parts.get(&id).copied().unwrap_or(id)];
+            label[id] = owner.and_then(|owner| label[resolved.instances[owner as usize].node]);
         }
         let is_streamed =
             |id: NodeId| capture[id].is_some_and(|it| vocabulary.is_streamed(it as usize));
@@ -111,6 +121,7 @@ impl Facts {
             shape,
             recursion,
             tail_recursion,
+            split,
             variables,
             unbound,
             writes,
@@ -175,6 +186,7 @@ fn flows(
                 node,
                 Node::Condition { pattern: Some(_), .. } | Node::Bind { .. } | Node::Deferred
             ),
+            peeks: matches!(node, Node::Peek { .. }),
         };
         if let Node::Until { delimiter } = *node {
             (flow.uses, flow.needs) = (known[delimiter].uses, known[delimiter].uses);
@@ -186,6 +198,7 @@ fn flows(
             flow.needs |= known[child].needs - matched;
             flow.streams |= known[child].streams;
             flow.parses_again |= known[child].parses_again;
+            flow.peeks |= known[child].peeks;
             if let Node::Sequence(_) = node {
                 matched |= sure[child];
             }

@@ -1,6 +1,7 @@
 //! From a grammar to a [`Program`]: the compacted form that derivatives are taken of.
 //!
-//! 1. [`resolve`](crate::resolve) follows names from the start rules.
+//! 1. [`resolve`](crate::resolve) follows names from the start rules, and splits rules by the
+//!    precedence of their operators.
 //! 2. `variables` finds the rules whose bytes a later part depends on, and `facts` computes least
 //!    fixed points over the nodes. `check` refuses what has no meaning.
 //! 3. `lower` writes each expression as "this, then the rest", and `regular` multiplies out
@@ -14,7 +15,6 @@ mod check;
 mod compact;
 mod delimiter;
 mod facts;
-pub(crate) mod fixpoint;
 mod liveness;
 mod lookahead;
 mod lower;
@@ -39,8 +39,9 @@ pub(crate) use term::{Callee, Element, Filter, Pattern, Term, TermId};
 pub(crate) use variables::{Rank, Slots, Variable, Variables};
 pub(crate) use view::{Sight, View, ViewId};
 
+pub(crate) use crate::grammar::fixpoint;
 use crate::grammar::{Expr, GrammarError};
-use crate::resolve::{Reach, Resolved};
+use crate::resolve::{Reach, Resolved, Wanted};
 
 /// Instances of rules with parameters beyond this are compiled when the input reaches them.
 pub(crate) const EARLY: Reach = Reach { instances: 1024, distance: 32 };
@@ -52,9 +53,29 @@ pub(crate) fn compile(
     roots: &[Root],
     first_id: TermId,
 ) -> Result<Program, GrammarError> {
-    let resolved = Resolved::new(&vocabulary.grammar, roots.iter().map(Root::expr), EARLY);
+    // A program made while parsing may be part of a forest.
+    let wanted = if first_id == 0 { Wanted::Preferred } else { Wanted::All };
+    compile_for(wanted, vocabulary, roots, first_id)
+}
+
+/// For forests: as [`compile`], but it keeps the parses that can never be the preferred one.
+pub(crate) fn compile_unpruned(
+    vocabulary: &Arc<Vocabulary>,
+    roots: &[Root],
+) -> Result<Program, GrammarError> {
+    compile_for(Wanted::All, vocabulary, roots, 0)
+}
+
+fn compile_for(
+    wanted: Wanted,
+    vocabulary: &Arc<Vocabulary>,
+    roots: &[Root],
+    first_id: TermId,
+) -> Result<Program, GrammarError> {
+    let mut resolved = Resolved::new(&vocabulary.grammar, roots.iter().map(Root::expr), EARLY);
     resolved.check(&vocabulary.grammar)?;
-    let facts = facts::Facts::of(vocabulary, &resolved, roots)?;
+    let split = resolved.split(&vocabulary.grammar, wanted)?;
+    let facts = facts::Facts::of(vocabulary, &resolved, split, roots)?;
     check::check(vocabulary, &resolved, &facts)?;
     let (mut program, streamed) = lower::lower(vocabulary, &resolved, &facts)?;
     liveness::remove_dead_variables(&mut program);

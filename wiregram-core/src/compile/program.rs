@@ -96,7 +96,6 @@ pub(crate) struct Program {
     pub(crate) delimiters: Vec<Delimiter>,
     pub(crate) has_regions: bool,
     /// Whether a rule has been split by the precedence of its operators.
-    #[allow(dead_code)]
     pub(crate) has_operators: bool,
     /// Whether marks need [`balance`](super::balance).
     pub(crate) opens_in_tail: bool,

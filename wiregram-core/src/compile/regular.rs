@@ -118,7 +118,8 @@ impl Product<'_> {
                 }
                 Term::Choice(parts.into())
             }
-            mut silent if is_silent(&silent) => {
+            // The body may look ahead. The test may not, since its states are made without the next byte.
+            mut silent if is_silent(&silent) || matches!(silent, Term::Peek { .. }) => {
                 silent.for_each_link(|link| *link = self.pair(Pair::At { body: *link, test }));
                 silent
             }

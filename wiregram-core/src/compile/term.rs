@@ -90,7 +90,6 @@ pub(crate) enum Term {
     },
     /// The empty string if it `holds` that the next byte is in the set. The end of the input or of a
     /// region is in none.
-    #[allow(dead_code)]
     Peek {
         set: ByteSet,
         holds: bool,

@@ -260,7 +260,9 @@ impl Derivative {
 
     /// At the end of what has arrived: can anything be said without the next byte?
     fn look_around(&mut self, input: &Input<'_>, scratch: &mut Scratch) -> Stop {
-        if self.trial(input, Ahead::End, scratch).is_err() {
+        if self.trial(input, Ahead::End, scratch).is_err()
+            || self.pass.alike.is_some() && !input.is_last
+        {
             return Stop::Starved;
         }
         if let Some(paused) = self.announce(scratch) {
@@ -270,36 +272,27 @@ impl Derivative {
             return Stop::Halted;
         }
         let may_be_over = self.pass.accepted.is_some() || self.may_be_flawed();
-        if may_be_over
-            && self.trial(input, Ahead::Anything, scratch).is_ok()
-            && self.pass.derived.is_empty()
-        {
-            return self.reason_for_halt();
-        }
-        Stop::Starved
+        may_be_over.then(|| self.reason_for_halt(input, scratch)).flatten().unwrap_or(Stop::Starved)
     }
 
     /// The next byte fits no thread.
     fn dead_end(&mut self, input: &Input<'_>, scratch: &mut Scratch) -> Stop {
-        if self.may_be_flawed()
-            && self.trial(input, Ahead::Anything, scratch).is_ok()
-            && self.pass.derived.is_empty()
-        {
-            return self.reason_for_halt();
-        }
-        Stop::Halted
+        let reason = self.may_be_flawed().then(|| self.reason_for_halt(input, scratch));
+        reason.flatten().unwrap_or(Stop::Halted)
     }
 
     /// A pass that knows what is ahead leaves out threads before they meet the end of a region.
     fn may_be_flawed(&self) -> bool {
-        self.pass.flaw.is_some() || self.program.has_regions || self.program.grows
+        self.pass.flaw.is_some()
+            || self.pass.alike.is_some()
+            || self.program.has_regions
+            || self.program.grows
     }
 
-    fn reason_for_halt(&self) -> Stop {
-        match self.pass {
-            Pass { accepted: None, flaw: Some(flaw), .. } => Stop::Flawed(flaw),
-            _ => Stop::Halted,
-        }
+    /// `None` if some byte could come next.
+    fn reason_for_halt(&mut self, input: &Input<'_>, scratch: &mut Scratch) -> Option<Stop> {
+        let prospect = self.prospect(input, scratch).ok().filter(|it| !it.has_threads)?;
+        Some(prospect.flaw.filter(|_| !prospect.may_accept).map_or(Stop::Halted, Stop::Flawed))
     }
 
     /// Parse-null: notes the parses that end at the position. Returns where the latest ones end.
@@ -308,8 +301,11 @@ impl Derivative {
         input: &Input<'_>,
         scratch: &mut Scratch,
     ) -> Result<Option<usize>, Stop> {
+        // Lookahead sees the first byte of the next frame.
+        let next = input.ahead(self.position()).first();
+        let ahead = next.map_or(Ahead::End, |&byte| Ahead::Byte { byte, or_end: true });
         let mut fuel = self.fuel;
-        let outcome = self.pass(input, Ahead::End, scratch, &mut fuel);
+        let outcome = self.pass(input, ahead, scratch, &mut fuel);
         self.fuel = fuel;
         outcome?;
         if let Some(parses) = self.pass.accepted {
@@ -326,13 +322,11 @@ impl Derivative {
     }
 
     pub(crate) fn expectation(&mut self, input: &Input<'_>, scratch: &mut Scratch) -> Expectation {
-        let bytes = match self.trial(input, Ahead::Anything, scratch) {
-            Ok(()) if self.pass.unannounced.is_none() => {
-                self.pass.taken.iter().fold(ByteSet::EMPTY, |all, &set| all | set)
-            }
-            _ => ByteSet::ALL,
+        let (bytes, accepts) = match self.prospect(input, scratch) {
+            Ok(it) => (if it.has_unannounced { ByteSet::ALL } else { it.bytes }, it.accepts_at_end),
+            Err(_) => (ByteSet::ALL, self.pass.accepted.is_some()),
         };
-        Expectation { bytes, accepts: self.pass.accepted.is_some(), rule: self.rule_under_way() }
+        Expectation { bytes, accepts, rule: self.rule_under_way() }
     }
 
     /// The distance up to which a region or counted bytes are open, if the limits let it be found.
@@ -340,7 +334,8 @@ impl Derivative {
     pub(crate) fn open_until(&mut self, input: &Input<'_>, scratch: &mut Scratch) -> Option<u64> {
         let (checkpoint, mut fuel) = (self.state.checkpoint(), self.fuel);
         let input = &Input { is_last: true, ..*input };
-        let outcome = self.pass(input, Ahead::Anything, scratch, &mut fuel);
+        let seen = input.ahead(self.position()).first().copied();
+        let outcome = self.pass(input, Ahead::Anything { seen }, scratch, &mut fuel);
         self.state.roll_back(checkpoint);
         self.fuel = fuel;
         outcome.ok().map(|()| self.pass.open_until)

@@ -88,7 +88,10 @@ impl Deriver<'_> {
                 Ok((fits == holds).then(|| thread.at(rest)))
             }
 
-            Term::Peek { .. } => Ok(None),
+            // D(<followed by set> k) = D(k) if the byte is in the set, else nothing
+            Term::Peek { set, holds, rest } => {
+                Ok(self.peek(program, thread.place, set, holds).then(|| thread.at(rest)))
+            }
 
             // <same x> = x >>= (bytes -> bytes)
             Term::Same { variable, rest } => self.take_same(program, thread, variable, rest),

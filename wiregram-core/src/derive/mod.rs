@@ -13,7 +13,7 @@
 //!
 //! - `equations` gives the derivative of each kind of term. Read it first.
 //! - `pass` applies them until nothing new appears, which is the least fixed point. `calls`,
-//!   `filters` and `variables` hold what the longer equations need.
+//!   `filters`, `peeks` and `variables` hold what the longer equations need.
 //! - `bindings`, `sizes`, `delimiters`, `input` and `scratch` serve the cache too, so that both paths
 //!   read earlier and later bytes in one way.
 //! - `driver` runs one pass for each byte, within the limits, and `streaming` says when to stop for a piece.
@@ -33,6 +33,7 @@ mod outcome;
 mod parse_count;
 mod pass;
 mod pauses;
+mod peeks;
 mod preferred;
 mod programs;
 mod remaining;

@@ -24,7 +24,10 @@ pub(super) enum Ahead {
         or_end: bool,
     },
     End,
-    Anything,
+    /// Every thread may take a byte. Lookahead has `seen` this one, or the end.
+    Anything {
+        seen: Option<u8>,
+    },
 }
 
 /// The thread to go on with, if there is one.
@@ -37,6 +40,8 @@ pub(super) struct Pass {
     pub(super) derived: Vec<Thread>,
     /// With [`Ahead::Anything`], the bytes that each of them took.
     pub(super) taken: Vec<ByteSet>,
+    /// If lookahead was asked, the bytes for which it would have given the same answers.
+    pub(super) alike: Option<ByteSet>,
     /// Parse-null of the whole, if it accepts the empty string.
     pub(super) accepted: Option<NodeId>,
     /// The length of counted bytes that wait to be announced, and the sizes that gave it.
@@ -66,7 +71,7 @@ impl Pass {
         self.taken.clear();
         self.pending.clear();
         (self.accepted, self.unannounced, self.flaw) = (None, None, None);
-        self.open_until = 0;
+        (self.open_until, self.alike) = (0, None);
         reuse(&mut self.junctions);
         self.calls.begin();
         self.filters.begin();
@@ -170,7 +175,7 @@ impl Deriver<'_> {
         }
         match self.ahead {
             Ahead::Byte { byte, .. } if set.contains(byte) => {}
-            Ahead::Anything => self.pass.taken.push(*set),
+            Ahead::Anything { .. } => self.pass.taken.push(*set),
             _ => return Ok(None),
         }
         after.place.idle = false;
@@ -204,7 +209,7 @@ impl Deriver<'_> {
     ) -> bool {
         let notes = program.notes(term);
         match self.ahead {
-            Ahead::Anything => true,
+            Ahead::Anything { .. } => true,
             _ if is_at_region_end => notes.may_fill,
             Ahead::Byte { byte, or_end } => notes.next.contains(byte) || (or_end && notes.may_stop),
             Ahead::End => notes.may_stop,

@@ -45,6 +45,7 @@ impl Derivative {
         let has_ended = self.accepted.is_some_and(|(end, _)| input.distance(end as usize) > 0);
         if input.is_framed && has_ended {
             self.trial(input, Ahead::End, scratch).ok().and(self.pass.accepted)?;
+            self.pass.alike.is_none().then_some(())?;
         }
         if self.streaming.latest.is_none_or(|(known, _)| known != start) {
             self.streaming.ways = self.ways_in().unwrap_or_default();

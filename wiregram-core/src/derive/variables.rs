@@ -116,7 +116,7 @@ impl<'a> Deriver<'a> {
 
     /// Notes how far the regions and the counted bytes reach that the thread is in.
     pub(super) fn note_open_ends(&mut self, program: &Program, place: Place) {
-        if let Ahead::Anything = self.ahead {
+        if let Ahead::Anything { .. } = self.ahead {
             let counted = program.term(place.term).counted_bytes().filter(|_| place.count > 0);
             let run_end = counted.map_or(0, |_| self.distance() + place.count);
             self.pass.open_until = self

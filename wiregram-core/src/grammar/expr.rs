@@ -20,7 +20,7 @@
 use std::ops::{Add, BitAnd, BitOr, Bound, Not, RangeBounds, RangeInclusive, Sub};
 use std::sync::Arc;
 
-pub use super::framing::{bits, counted, same, until};
+pub use super::framing::{bits, counted, followed_by, not_followed_by, same, until};
 pub use super::size::{Size, SizeFormat};
 use super::{ByteSet, SizeField, Span};
 
@@ -87,6 +87,11 @@ pub(crate) enum Kind {
     },
     Same(Arc<str>),
     Until(Expr),
+    /// The empty string, if it `holds` that the next byte is one of `next`.
+    Peek {
+        next: Expr,
+        holds: bool,
+    },
     /// What `body` matches and `test` also does (or, if `negated`, does not). `body` gives the tree.
     Filter {
         body: Expr,
@@ -111,6 +116,7 @@ impl Kind {
             | Kind::Counted { element: only, .. }
             | Kind::Region { body: only, .. }
             | Kind::Until(only)
+            | Kind::Peek { next: only, .. }
             | Kind::Bind { first: only, .. } => (std::slice::from_ref(only), None),
             Kind::Condition { body, pattern, .. } => (std::slice::from_ref(body), pattern.as_ref()),
             Kind::Filter { body, test, .. } => (std::slice::from_ref(body), Some(test)),

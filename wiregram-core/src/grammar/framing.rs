@@ -1,4 +1,4 @@
-//! Combinators for what depends on earlier input: sizes, regions, conditions and delimiters.
+//! Combinators for what depends on other input: sizes, regions, conditions, delimiters and lookahead.
 
 use super::expr::byte;
 use super::size::{Size, SizeFormat};
@@ -103,6 +103,27 @@ pub fn until(delimiter: Expr) -> Expr {
     Expr::new(Kind::Until(delimiter))
 }
 
+/// The empty string, if the next byte is one of `set`: `<followed by set>`. `set` must match single
+/// bytes only. It does not hold at the end of the input or of a region.
+pub fn followed_by(set: Expr) -> Expr {
+    Expr::new(Kind::Peek { next: set, holds: true })
+}
+
+/// The empty string, wherever [`followed_by`] does not hold: `<not followed by set>`.
+///
+/// ```
+/// use wiregram::Grammar;
+/// use wiregram::expr::{not_followed_by, rule};
+///
+/// let mut grammar = Grammar::from_abnf("text = *(word / SP)")?;
+/// grammar.define("word", rule("ALPHA").plus() + not_followed_by(rule("ALPHA")))?;
+/// assert_eq!(grammar.compile("text", [])?.forest("to be")?.count().to_u64(), Some(1));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub fn not_followed_by(set: Expr) -> Expr {
+    Expr::new(Kind::Peek { next: set, holds: false })
+}
+
 impl Grammar {
     /// As [`resolve`](Self::resolve), for a name in `source`. In a size, `length-4` is an easy slip.
     pub(crate) fn resolve_in(
@@ -142,6 +163,9 @@ pub(crate) fn nearest_form(prose: &str) -> Option<&'static str> {
             "a bit pattern has eight of 0, 1 and x, as in <bits 1x0x xxxx>"
         }
         "same" => "an earlier rule's bytes are written <same RULE>",
+        _ if has(&["followed", "follows", "lookahead", "look-ahead", "peek"]) => {
+            "lookahead is written <followed by X> or <not followed by X>, where X is one rule, string or value"
+        }
         _ if has(&["until", "till", "upto"]) || lower.contains("up to ") => {
             "a delimited run is written <any OCTET until RULE>"
         }

@@ -48,6 +48,14 @@ pub(super) fn link(grammars: Vec<Arc<Grammar>>) -> Grammar {
     });
     let in_order = names.order.iter().filter_map(|(_, root)| rules.remove(root));
     in_order.chain(shadowed).for_each(|rule| linked.push(rule));
+    // The importer has the last word.
+    for home in (0..linker.grammars.len()).rev() {
+        let mut levels = linker.grammars[home].levels().to_vec();
+        for (name, _) in levels.iter_mut().flat_map(|level| &mut level.rules) {
+            *name = linker.rename(home, name).unwrap_or_else(|| name.clone());
+        }
+        linked.declare(levels);
+    }
     linked
 }
 

@@ -78,6 +78,9 @@ fn text(expr: &Expr) -> Text {
         }
         Kind::Same(earlier) => prose(format_args!("same {earlier}")),
         Kind::Until(delimiter) => prose(format_args!("any OCTET until {}", operand(delimiter))),
+        Kind::Peek { next, holds } => {
+            prose(format_args!("{}followed by {}", if *holds { "" } else { "not " }, operand(next)))
+        }
         Kind::Filter { body, test, negated: false } => {
             prose(format_args!("any {} that is also {}", operand(body), operand(test)))
         }
@@ -207,7 +210,7 @@ impl fmt::Display for Grammar {
             let sign = if each.lacks_base { "=/" } else { "=" };
             write!(f, "{} {sign} {}\n{}", each.name, body.0, helpers.concat())?;
         }
-        Ok(())
+        self.levels().iter().try_for_each(|level| writeln!(f, "{level}"))
     }
 }
 
@@ -224,6 +227,7 @@ fn with_plain_operands(body: &Expr, mut name: impl FnMut(&Expr) -> Expr) -> Expr
             Some(plain(body).on_condition(earlier, pattern.as_ref().map(&mut plain), *negated))
         }
         Kind::Until(delimiter) => Some(until(plain(delimiter))),
+        &Kind::Peek { ref next, holds } => Some(Expr::new(Kind::Peek { next: plain(next), holds })),
         Kind::Filter { body, test, negated: false } => Some(plain(body) & plain(test)),
         Kind::Filter { body, test, negated: true } => {
             Some(plain(body) - any_of(excluded(test).iter().map(&mut plain).collect()))

@@ -14,6 +14,7 @@ impl Expr {
             | Kind::Counted { element: only, .. }
             | Kind::Region { body: only, .. }
             | Kind::Until(only)
+            | Kind::Peek { next: only, .. }
             | Kind::Bind { first: only, .. } => *only = only.rewrite(exchange),
             Kind::Condition { body, pattern, .. } => {
                 *body = body.rewrite(exchange);

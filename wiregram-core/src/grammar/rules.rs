@@ -5,7 +5,7 @@ use std::sync::Arc;
 use hashbrown::HashMap;
 
 use super::core_rules::{CORE_RULES, core_rule};
-use super::{Body, Expr, GrammarError, Rule, Span};
+use super::{Body, Expr, GrammarError, Level, Rule, Span};
 
 /// Named rules, loaded from ABNF or built from [combinators](crate::expr).
 ///
@@ -15,6 +15,7 @@ use super::{Body, Expr, GrammarError, Rule, Span};
 pub struct Grammar {
     rules: Vec<Rule>,
     by_lower_case_name: HashMap<String, usize>,
+    pub(super) levels: Vec<Level>,
     warnings: Vec<GrammarError>,
     /// Those of the imports, which matter only where a start rule reaches their rules.
     pub(super) imported_warnings: Vec<GrammarError>,

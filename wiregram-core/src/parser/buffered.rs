@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use bytes::{Bytes, BytesMut};
 
-use super::attempt::{Arrived, Mode};
+use super::attempt::{Arrived, Attempt, Mode, Settings};
 use super::splitter::{Change, Splitter};
 use super::{Error, ErrorKind, Event, Forest, Frame, Language, Limits, Scan, Scanner};
 use crate::derive::Expectation;
@@ -252,7 +252,10 @@ impl Parser {
         self.check_prefix()?;
         let (attempt, settings, spent) = self.splitter.scanner.attempt(Mode::Prefix);
         let input = attempt.input(&settings, Arrived::buffered(&self.buffer), Mode::Prefix)?;
-        let derivative = attempt.clone().into_derivative(&settings, &input, Mode::Prefix, *spent);
+        let derivative =
+            unpruned(attempt.clone(), settings, *spent).and_then(|(attempt, settings, spent)| {
+                attempt.into_derivative(&settings, &input, Mode::Prefix, spent)
+            });
         let remaining = derivative.map(|derivative| derivative.remaining(&input));
         remaining.map_err(|error| self.splitter.scanner.locate(error))
     }
@@ -276,10 +279,28 @@ impl Parser {
         let (attempt, settings, spent) = self.splitter.scanner.attempt(Mode::Whole);
         let (names, start) = (attempt.names(&settings.language.names), settings.start);
         let input = attempt.input(&settings, Arrived::buffered(&self.buffer), Mode::Whole)?;
-        let parses = std::mem::take(attempt).into_parses(&settings, &input, *spent);
+        let parses = unpruned(std::mem::take(attempt), settings, *spent)
+            .and_then(|(attempt, settings, spent)| attempt.into_parses(&settings, &input, spent));
         let (parses, marks) = parses.map_err(|error| self.splitter.scanner.locate(error))?;
         Ok(Forest::new(parses, Frame::new(self.buffer.freeze(), offset, names, start, &marks)))
     }
+}
+
+/// An attempt that finds every parse, with its settings and the work spent on it. The language's own
+/// leaves out groupings of operators that can never be the preferred one.
+fn unpruned(
+    attempt: Attempt,
+    settings: Settings<'_>,
+    spent: u64,
+) -> Result<(Attempt, Settings<'_>, u64), Error> {
+    if !settings.language.program.has_operators {
+        return Ok((attempt, settings, spent));
+    }
+    let language = (settings.language.unpruned())
+        .map_err(|fault| Error::new(ErrorKind::Invalid, 0, fault.message().to_owned()))?;
+    let (mut fresh, settings) = (Attempt::default(), Settings { language, ..settings });
+    fresh.begin(&settings, false);
+    Ok((fresh, settings, 0))
 }
 
 /// What may come next: see [`Parser::expected`].

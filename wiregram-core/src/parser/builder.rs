@@ -152,7 +152,7 @@ impl LanguageBuilder<'_> {
         let roots: Vec<Root> = self.starts.iter().map(|name| Root::Rule(rule(name))).collect();
         let program = Arc::new(compile(&Arc::new(vocabulary), &roots, 0)?);
         let cache = (self.cache_bytes > 0).then(|| Cache::new(&program, self.cache_bytes));
-        let mut shared = Shared::new(program, cache, names);
+        let mut shared = Shared::new(program, roots, cache, Arc::new(names));
         shared.streams_cached =
             streams && self.check_streaming(&shared.program, shared.cache.as_ref())?;
         shared.is_whole_input = self.is_whole_input;

@@ -1,17 +1,20 @@
 //! What all connections of one language have in common.
 
-use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering};
+use std::sync::{Arc, OnceLock};
 
 use super::frame::Names;
 use super::recovery;
 use crate::cache::Cache;
-use crate::compile::Program;
+use crate::compile::{Program, Root, compile_unpruned};
+use crate::grammar::GrammarError;
 
 pub(super) struct Shared {
     /// No other language has it.
     pub(super) id: usize,
     pub(super) program: Arc<Program>,
+    roots: Vec<Root>,
+    unpruned: OnceLock<Result<Box<Shared>, GrammarError>>,
     pub(super) cache: Option<Cache>,
     pub(super) names: Arc<Names>,
     pub(super) recovery: Option<recovery::Rule>,
@@ -26,13 +29,20 @@ pub(super) struct Shared {
 }
 
 impl Shared {
-    pub(super) fn new(program: Arc<Program>, cache: Option<Cache>, names: Names) -> Self {
+    pub(super) fn new(
+        program: Arc<Program>,
+        roots: Vec<Root>,
+        cache: Option<Cache>,
+        names: Arc<Names>,
+    ) -> Self {
         static LANGUAGES: AtomicUsize = AtomicUsize::new(0);
         Self {
             id: LANGUAGES.fetch_add(1, Ordering::Relaxed),
             program,
+            roots,
+            unpruned: OnceLock::new(),
             cache,
-            names: Arc::new(names),
+            names,
             recovery: None,
             is_whole_input: false,
             is_plain: true,
@@ -41,6 +51,16 @@ impl Shared {
             peak_tails: AtomicUsize::new(0),
             uncached_frames: AtomicU64::new(0),
         }
+    }
+
+    /// The same language with no cache, and with the parses that can never be the preferred one.
+    pub(super) fn unpruned(&self) -> Result<&Self, &GrammarError> {
+        let compile = || {
+            let program = Arc::new(compile_unpruned(&self.program.vocabulary, &self.roots)?);
+            let names = self.names.clone();
+            Ok(Box::new(Self::new(program, Vec::new(), None, names)))
+        };
+        self.unpruned.get_or_init(compile).as_deref()
     }
 
     fn raise(peak: &AtomicUsize, value: usize) {

@@ -21,6 +21,7 @@ use hashbrown::{HashMap, HashSet};
 
 use super::cursor::Cursor;
 use super::definition::{Head, lines};
+use super::levels;
 use super::prose::ascii_name;
 use crate::grammar::expr::{any_of, byte, rule};
 use crate::grammar::{Expr, Grammar, GrammarError, Kind, Rule, Source, core_rule};
@@ -99,6 +100,11 @@ pub(super) fn read_blocks(
             rule = Rule { name: name.as_str().into(), ..rule };
         }
         grammar.add(rule)?;
+    }
+    if is_marked {
+        blocks.iter().for_each(|block| levels::declare(&text.within(block.clone()), &mut grammar));
+    } else {
+        levels::declare(text, &mut grammar);
     }
     Ok(grammar)
 }

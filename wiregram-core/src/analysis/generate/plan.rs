@@ -29,8 +29,9 @@ impl Plan {
             };
             own.clamp(1, MAX_VARIETY)
         });
-        let depends_on_input =
-            |node: &Node| node.needs_context() || matches!(node, Node::Filter { .. });
+        let depends_on_input = |node: &Node| {
+            node.needs_context() || matches!(node, Node::Filter { .. } | Node::Peek { .. })
+        };
         let is_context_free = !model.is_open() && !model.nodes.iter().any(depends_on_input);
         Self { costs: facts::costs(&model), model, variety, is_context_free }
     }

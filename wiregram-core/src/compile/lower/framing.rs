@@ -98,7 +98,7 @@ impl Lowering<'_> {
             self.patterns.push((key, callee));
             self.patterns.len() - 1
         });
-        let is_regular = self.facts.shape[id].weight < u32::MAX;
+        let is_regular = self.facts.shape[id].weight < u32::MAX && !self.facts.flow[id].peeks;
         Pattern::Root { index: (self.resolved.roots.len() + index) as u32, is_regular }
     }
 }

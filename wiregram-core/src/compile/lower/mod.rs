@@ -61,7 +61,7 @@ pub(super) fn lower(
         sizes: Vec::new(),
         delimiters: Vec::new(),
         has_regions: resolved.nodes.iter().any(|node| matches!(node, Node::Region { .. })),
-        has_operators: false,
+        has_operators: !facts.split.parts.is_empty(),
         opens_in_tail: false,
         grows: false,
         may_cycle: false,
@@ -217,6 +217,7 @@ impl Lowering<'_> {
             Node::Condition { body, pattern } => self.condition(id, body, pattern, rest, scope),
             Node::Same => Term::Same { variable: self.variable_of(id), rest },
             Node::Until { delimiter } => self.until(delimiter, rest),
+            Node::Peek { set, holds } => Term::Peek { set, holds, rest },
             Node::Filter { body, test, negated } => {
                 return self.filter(id, body, test, negated, rest, scope);
             }
@@ -369,7 +370,8 @@ impl Lowering<'_> {
             self.node(rule, rest, Scope { uses: Slots::NONE, ..scope })
         } else {
             let scope = Scope { muted: scope.muted || is_streamed, ..scope };
-            let callee = Callee { nests: facts.recursion.cyclic[id], ..self.rule(rule, scope) };
+            let nests = facts.recursion.cyclic[id] && !facts.split.level_references.contains(&id);
+            let callee = Callee { nests, ..self.rule(rule, scope) };
             self.streamed.extend(is_streamed.then_some(callee.entry));
             self.push(Term::Call { callee, rest }, scope)
         };

@@ -212,6 +212,9 @@ impl Writer<'_> {
                 Term::Guard { variable, pattern, holds, .. } => {
                     parts.push(self.guard(program, place, variable, pattern, holds))
                 }
+                Term::Peek { set, holds, .. } => {
+                    parts.push(Expr::new(Kind::Peek { next: byte(set), holds }))
+                }
                 Term::Same { variable, .. } => parts.push(self.same(program, place, variable)),
                 Term::Until { delimiter, .. } => parts.push(self.until(program, place, delimiter)),
                 Term::Filter(filter) => {
@@ -236,7 +239,6 @@ impl Writer<'_> {
                 | Term::Forget { .. }
                 | Term::Region { .. }
                 | Term::Filled { .. }
-                | Term::Peek { .. }
                 | Term::Spend { .. } => {}
             }
             let Some(rest) = term.rest() else { return join(parts) };

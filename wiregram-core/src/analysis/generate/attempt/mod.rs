@@ -173,6 +173,7 @@ impl<'a> Attempt<'a> {
             Node::Condition { body, .. } => self.condition(&place, body)?,
             Node::Same => self.same(&place)?,
             Node::Until { .. } => self.delimited(&place)?,
+            Node::Peek { .. } => {}
             Node::Deferred => self.continue_with(place.source().clone(), &place)?,
             Node::Unknown => return None,
         }

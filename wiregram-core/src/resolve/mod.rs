@@ -2,6 +2,12 @@
 //!
 //! Compilation and analysis both start here. Analysis must put up with any fault, so a fault is only
 //! a [`Node::Unknown`] until someone asks for [`Resolved::check`].
+//!
+//! `operators` finds the operators of recursive rules, and for compilation `split` applies their precedence.
+
+mod operators;
+mod sets;
+mod split;
 
 use std::collections::VecDeque;
 use std::sync::Arc;
@@ -9,6 +15,10 @@ use std::sync::Arc;
 use hashbrown::HashMap;
 use smallvec::{SmallVec, smallvec};
 
+pub(crate) use sets::byte_sets;
+pub(crate) use split::{Split, Wanted};
+
+use crate::grammar::graph::Components;
 use crate::grammar::{
     Body, ByteSet, Expr, Grammar, GrammarError, Kind, MAX_NESTING, Rule, nearest_form, utf8,
 };
@@ -26,7 +36,7 @@ pub(crate) struct Reach {
 }
 
 /// The shape of an expression. Whatever is not a node, such as a size, stays in its source.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) enum Node {
     /// One byte of each set in turn.
     Bytes(SmallVec<[ByteSet; 1]>),
@@ -58,6 +68,11 @@ pub(crate) enum Node {
     Until {
         delimiter: NodeId,
     },
+    /// The empty string, if it `holds` that the next byte is in the set.
+    Peek {
+        set: ByteSet,
+        holds: bool,
+    },
     Filter {
         body: NodeId,
         test: NodeId,
@@ -68,7 +83,7 @@ pub(crate) enum Node {
     },
     /// The body of an instance that is out of [`Reach`].
     Deferred,
-    /// Prose, a rule that is not defined, or too much of something.
+    /// Prose, a rule that is not defined, lookahead at more than a byte, or too much of something.
     Unknown,
 }
 
@@ -85,7 +100,9 @@ impl Node {
             | Node::Bind { first: only } => (std::slice::from_ref(only), None),
             Node::Filter { body, test, .. } => (std::slice::from_ref(body), Some(*test)),
             Node::Condition { body, pattern } => (std::slice::from_ref(body), *pattern),
-            Node::Bytes(_) | Node::Same | Node::Deferred | Node::Unknown => (&[], None),
+            Node::Bytes(_) | Node::Same | Node::Peek { .. } | Node::Deferred | Node::Unknown => {
+                (&[], None)
+            }
         };
         list.iter().copied().chain(second)
     }
@@ -119,7 +136,7 @@ pub(crate) struct Instance {
     pub(crate) node: NodeId,
 }
 
-/// Children come before their parents, except that a `Rule` comes before its body.
+/// Children come before their parents, except that a `Rule` may come before its body.
 #[derive(Default)]
 pub(crate) struct Resolved {
     pub(crate) nodes: Vec<Node>,
@@ -128,7 +145,7 @@ pub(crate) struct Resolved {
     pub(crate) roots: Vec<NodeId>,
     /// In the order in which they were reached, so nearest to the roots first.
     pub(crate) instances: Vec<Instance>,
-    /// For each node, the index of the instance that holds it. Roots have none.
+    /// For each node, the index of the instance that holds it. Roots and [parts](Split) have none.
     pub(crate) owners: Vec<Option<u32>>,
 }
 
@@ -144,6 +161,7 @@ impl Resolved {
             out: Self::default(),
             known: HashMap::new(),
             unvisited: VecDeque::new(),
+            peeks: Vec::new(),
             owner: None,
             distance: 0,
         };
@@ -153,7 +171,20 @@ impl Resolved {
             let body = resolver.node(&resolver.out.sources[rule].clone());
             resolver.out.nodes[rule] = Node::Rule { body };
         }
+        resolver.settle_peeks();
         resolver.out
+    }
+
+    fn push(&mut self, node: Node, source: Expr, owner: Option<u32>) -> NodeId {
+        self.nodes.push(node);
+        self.sources.push(source);
+        self.owners.push(owner);
+        self.nodes.len() - 1
+    }
+
+    /// Cycles of any references.
+    pub(crate) fn cycles(&self) -> Components {
+        Components::of(self.nodes.len(), |id, out| out.extend(self.nodes[id].children()))
     }
 
     /// The rule that holds `node`.
@@ -177,7 +208,11 @@ impl Resolved {
 
     /// The first fault that keeps the grammar from being parsed with.
     pub(crate) fn check(&self, grammar: &Grammar) -> Result<(), GrammarError> {
-        for (id, (node, source)) in self.nodes.iter().zip(&self.sources).enumerate() {
+        // A fault in what is looked for comes first, since it is why that is no set.
+        let is_peek = |&id: &NodeId| matches!(self.sources[id].kind(), Kind::Peek { .. });
+        let ids = 0..self.nodes.len();
+        for id in ids.clone().filter(|id| !is_peek(id)).chain(ids.filter(is_peek)) {
+            let (node, source) = (&self.nodes[id], &self.sources[id]);
             let message = match (node, source.kind()) {
                 _ if id > MAX_NODES => {
                     format!("the grammar is too large: over {MAX_NODES} expressions")
@@ -196,6 +231,7 @@ impl Resolved {
                     let advice = nearest_form(text).unwrap_or("write it as ABNF");
                     format!("the prose value <{text}> cannot be parsed with; {advice}")
                 }
+                (Node::Unknown, Kind::Peek { next, .. }) => wide_lookahead(next),
                 (Node::Unknown, _) => format!("an expression nests more than {MAX_NESTING} deep"),
                 _ => continue,
             };
@@ -203,6 +239,11 @@ impl Resolved {
         }
         Ok(())
     }
+}
+
+/// What to tell the author of lookahead at `next`, which is no set.
+pub(crate) fn wide_lookahead(next: &Expr) -> String {
+    format!("lookahead sees one byte, but `{next}` is not a set of single bytes")
 }
 
 struct Resolver<'a> {
@@ -213,6 +254,8 @@ struct Resolver<'a> {
     known: HashMap<(Arc<str>, Box<[i64]>), NodeId>,
     /// Rules whose body has yet to be resolved, with their distance.
     unvisited: VecDeque<(NodeId, u32)>,
+    /// Each lookahead, what it looks for, and whether that must come.
+    peeks: Vec<(NodeId, NodeId, bool)>,
     owner: Option<u32>,
     /// How many instances of rules with parameters lie between a root and the current rule.
     distance: u32,
@@ -256,21 +299,30 @@ impl Resolver<'_> {
             &Kind::Filter { ref body, ref test, negated } => {
                 Node::Filter { body: self.node(body), test: self.node(test), negated }
             }
+            &Kind::Peek { ref next, holds } => {
+                let next = self.node(next);
+                self.peeks.push((self.out.nodes.len(), next, holds));
+                Node::Unknown
+            }
             Kind::Bind { first, .. } => Node::Bind { first: self.node(first) },
             Kind::Prose(_) | Kind::TooDeep => Node::Unknown,
         };
-        self.push(node, expr, self.owner)
+        self.out.push(node, expr.clone(), self.owner)
     }
 
     fn nodes(&mut self, parts: &[Expr]) -> Vec<NodeId> {
         parts.iter().map(|part| self.node(part)).collect()
     }
 
-    fn push(&mut self, node: Node, source: &Expr, owner: Option<u32>) -> NodeId {
-        self.out.nodes.push(node);
-        self.out.sources.push(source.clone());
-        self.out.owners.push(owner);
-        self.out.nodes.len() - 1
+    /// The sets are known only once all rules are.
+    fn settle_peeks(&mut self) {
+        if self.peeks.is_empty() {
+            return;
+        }
+        let sets = byte_sets(&self.out.nodes, &self.out.cycles());
+        for &(id, next, holds) in &self.peeks {
+            self.out.nodes[id] = sets[next].map_or(Node::Unknown, |set| Node::Peek { set, holds });
+        }
     }
 
     fn instance(&mut self, reference: &Expr, name: &str, arguments: &[i64]) -> Option<NodeId> {
@@ -290,12 +342,12 @@ impl Resolver<'_> {
         };
         let (node, owner) = (self.out.nodes.len(), Some(self.out.instances.len() as u32));
         let source = body.as_ref().map_or(reference, |(body, _)| body);
-        self.push(Node::Rule { body: node + 1 }, source, owner);
+        self.out.push(Node::Rule { body: node + 1 }, source.clone(), owner);
         self.out.instances.push(Instance { rule: rule.clone(), node });
         self.known.insert(key, node);
         match body {
             Some((_, distance)) => self.unvisited.push_back((node, distance)),
-            None => drop(self.push(Node::Deferred, reference, owner)),
+            None => drop(self.out.push(Node::Deferred, reference.clone(), owner)),
         }
         Some(node)
     }
