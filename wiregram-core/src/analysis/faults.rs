@@ -1,5 +1,7 @@
 //! Rules that are undefined, unused, unproductive or left-recursive, and prose.
 
+mod choosing;
+
 use hashbrown::HashSet;
 
 use super::facts::ENDLESS;
@@ -8,14 +10,15 @@ use super::sizes::doubtful_sizes;
 use super::{Analysis, Finding, FindingKind};
 use crate::grammar::graph::Components;
 use crate::grammar::{Expr, Grammar, GrammarError, Kind, Rule, nearest_form};
-use crate::resolve::{Node, NodeId};
+use crate::resolve::{Node, NodeId, wide_lookahead};
 
 /// Each search for the nearest name goes through all rules.
 const MAX_HINTS: usize = 200;
 
 impl Analysis<'_> {
     /// First what stops a rule from compiling: undefined rules, prose and recursion through a
-    /// complement. Then sizes that may be no number, and unproductive, left-recursive and unused rules.
+    /// complement. Then sizes that may be no number, precedence that has no effect, lookahead past a
+    /// frame, and unproductive, left-recursive and unused rules.
     ///
     /// With a start rule, unused is what it does not reach. With none, it is what no other rule leads
     /// to, the first rule aside. Imported rules are never unused.
@@ -42,6 +45,8 @@ impl Analysis<'_> {
         let mut faults = self.gaps();
         faults.extend(self.recursive_complements());
         faults.extend(doubtful_sizes(self.grammar, &self.model));
+        faults.extend(self.idle_declarations());
+        faults.extend(self.waiting_lookahead());
         // Some arguments are meant to match nothing: only a rule with no good instance is at fault.
         let productive: HashSet<_> =
             self.rules_where(|node| self.costs[node] != ENDLESS).map(|rule| &rule.name).collect();
@@ -81,6 +86,14 @@ impl Analysis<'_> {
                     let message =
                         format!("rule `{}` has the prose value <{text}>; {advice}", owner.label);
                     gaps.push(Finding::new(FindingKind::Prose, &owner.label, message, span));
+                    continue;
+                }
+                // Where a rule is missing, so may be the set.
+                (Node::Unknown, Kind::Peek { next, .. }, Some(owner)) => {
+                    if next.named_rules().all(|name| self.grammar.find(name).is_some()) {
+                        let message = wide_lookahead(next);
+                        gaps.push(Finding::new(FindingKind::Prose, &owner.label, message, span));
+                    }
                     continue;
                 }
                 (Node::Rule { .. }, _, owner) => {

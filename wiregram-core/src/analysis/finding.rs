@@ -36,6 +36,10 @@ pub enum FindingKind {
     ReduceReduce,
     /// A size is read as text, but its rule can match bytes that are no digits.
     SizeFormat,
+    /// A declaration of precedence names a rule that is not defined, or holds no operator.
+    Precedence,
+    /// A frame can end with lookahead, and then waits for a byte of the next.
+    WaitingLookahead,
 }
 
 /// Prints the name in lower case with hyphens, such as `left-recursive`.
@@ -52,6 +56,8 @@ impl fmt::Display for FindingKind {
             Self::ShiftReduce => "shift-reduce",
             Self::ReduceReduce => "reduce-reduce",
             Self::SizeFormat => "size-format",
+            Self::Precedence => "precedence",
+            Self::WaitingLookahead => "waiting-lookahead",
         })
     }
 }

@@ -228,10 +228,6 @@ impl LanguageBuilder<'_> {
             ..base
         }
         .build()?;
-        Ok(if language.parse("").is_ok() {
-            recovery::Rule::Empty
-        } else {
-            recovery::Rule::Skips(language)
-        })
+        Ok(recovery::Rule::of(language))
     }
 }

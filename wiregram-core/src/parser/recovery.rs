@@ -4,15 +4,37 @@ use bytes::{Buf, BytesMut};
 
 use super::attempt::Mode;
 use super::scanner::Step;
-use super::{Error, Language, Scanner};
+use super::{Error, Language, Limits, Scanner};
+use crate::compile::Term;
+use crate::derive::{Derivative, Input, Scratch};
+use crate::grammar::ByteSet;
 
 /// A language's recovery rule.
 #[derive(Clone, Debug)]
 pub(super) enum Rule {
     /// Its shortest match takes no byte.
     Empty,
-    /// Streams all of its shortest match.
-    Skips(Language),
+    /// Streams all of its shortest match, which lookahead may let be empty before some bytes.
+    Skips { language: Language, empty_before: ByteSet },
+}
+
+impl Rule {
+    pub(super) fn of(language: Language) -> Self {
+        let (program, bounds) = (&language.0.program, Limits::DEFAULT.0);
+        let peeks = program.terms.iter().any(|term| matches!(term, Term::Peek { .. }));
+        if !peeks && language.parse("").is_ok() {
+            return Self::Empty;
+        }
+        let is_empty_before = |&byte: &u8| {
+            let mut derivative = Derivative::new(program, 0, bounds, true, bounds.work);
+            let end = derivative.settle(&Input::whole(&[byte]), &mut Scratch::default());
+            end.is_ok_and(|end| end.is_some())
+        };
+        match (0..=u8::MAX).filter(|_| peeks).filter(is_empty_before).collect() {
+            ByteSet::ALL => Self::Empty,
+            empty_before => Self::Skips { language, empty_before },
+        }
+    }
 }
 
 #[derive(Clone, Debug, Default)]
@@ -21,6 +43,8 @@ pub(super) struct Recovery {
     bytes: u64,
     /// Finds the end of what is dropped after those.
     rest: Option<Scanner>,
+    /// Until `rest` has begun, the bytes before which it has nothing to drop.
+    empty_before: ByteSet,
 }
 
 impl Recovery {
@@ -47,16 +71,23 @@ impl Recovery {
         let bytes = open_until.saturating_sub(refused);
         // A region that ends at the refusal says where the next frame is, as one that ends later does.
         let is_in_step = bytes > 0 || error.is_for_region_end() && refused > 0;
-        if matches!(rule, Rule::Empty) && !is_in_step {
-            return false;
-        }
         let taken = scanner.streamed() + kept.len() as u64;
         let dropped = refused.saturating_sub(taken).min(buffer.len() as u64);
+        let drops_nothing = match (&rule, error.expected().and(buffer.get(dropped as usize))) {
+            (Rule::Empty, _) => true,
+            (Rule::Skips { empty_before, .. }, Some(&byte)) => empty_before.contains(byte),
+            // No byte was to blame, so the next may not have arrived.
+            (Rule::Skips { empty_before, .. }, None) => refused == 0 && !empty_before.is_empty(),
+        };
+        if drops_nothing && !is_in_step {
+            return false;
+        }
         buffer.advance(dropped as usize);
         scanner.restart(taken + dropped);
-        self.bytes = bytes;
-        self.rest =
-            if let Rule::Skips(language) = rule { Some(scanner.sibling(&language)) } else { None };
+        *self = Self { bytes, ..Self::default() };
+        if let Rule::Skips { language, empty_before } = rule {
+            (self.rest, self.empty_before) = (Some(scanner.sibling(&language)), empty_before);
+        }
         true
     }
 
@@ -92,6 +123,11 @@ impl Recovery {
         let unread = self.bytes.min(buffer.len() as u64);
         buffer.advance(unread as usize);
         self.bytes -= unread;
+        // A scanner finds no empty match.
+        if buffer.first().is_some_and(|&next| std::mem::take(&mut self.empty_before).contains(next))
+        {
+            self.rest = None;
+        }
         while let Some(rest) = self.rest.as_mut().filter(|_| self.bytes == 0) {
             match rest.stream(&[], buffer, Mode::Frame)? {
                 Step::Incomplete => break,

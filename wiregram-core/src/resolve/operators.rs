@@ -17,6 +17,8 @@ pub(crate) struct OperatorRule {
     pub(super) branches: Vec<Branch>,
     /// In order of preference.
     pub(super) alternatives: Vec<Alternative>,
+    /// Itself and its wrappers, as far as a declaration names them.
+    pub(crate) declared: Vec<NodeId>,
 }
 
 pub(super) enum Branch {
@@ -43,8 +45,6 @@ pub(super) type Operand = Vec<(NodeId, NodeId)>;
 pub(super) struct Precedence {
     pub(super) level: usize,
     pub(super) is_right: bool,
-    /// The rule that the declaration names.
-    rule: NodeId,
 }
 
 impl Alternative {
@@ -54,11 +54,6 @@ impl Alternative {
 }
 
 impl OperatorRule {
-    /// The rules whose declarations apply to it.
-    pub(crate) fn declared(&self) -> impl Iterator<Item = NodeId> {
-        self.alternatives.iter().filter_map(|it| Some(it.precedence?.rule))
-    }
-
     /// Whether it has a binary operator with something between the operands.
     pub(super) fn has_infix(&self) -> bool {
         let is_binary = |it: &&Alternative| it.left.is_some() && it.right.is_some();
@@ -84,22 +79,28 @@ impl Resolved {
         }
         let cycles = self.cycles();
         let recursive = uses.into_iter().filter(|&(id, rule)| cycles.together(id, rule));
-        let mut declared = HashMap::new();
+        let mut levels = HashMap::new();
         for (level, line) in grammar.levels().iter().enumerate() {
             let names = line.rules.iter().map(|(name, _)| name.to_ascii_lowercase());
-            declared.extend(names.map(|name| (name, (level, line.is_right))));
+            levels.extend(names.map(|name| (name, Precedence { level, is_right: line.is_right })));
         }
         let survey = |node: NodeId| {
             let mut search = Search {
                 resolved: self,
                 cycles: &cycles,
-                declared: &declared,
+                levels: &levels,
                 node,
                 seen: HashSet::from([node]),
                 alternatives: Vec::new(),
+                declared: Vec::new(),
             };
             let branches = search.rule(node, None, 0)?;
-            Some(OperatorRule { node, branches, alternatives: search.alternatives })
+            Some(OperatorRule {
+                node,
+                branches,
+                alternatives: search.alternatives,
+                declared: search.declared,
+            })
         };
         BTreeSet::from_iter(recursive.map(|(_, rule)| rule))
             .into_iter()
@@ -146,10 +147,11 @@ struct Search<'a> {
     resolved: &'a Resolved,
     cycles: &'a Components,
     /// By lower-case name.
-    declared: &'a HashMap<String, (usize, bool)>,
+    levels: &'a HashMap<String, Precedence>,
     node: NodeId,
     seen: HashSet<NodeId>,
     alternatives: Vec<Alternative>,
+    declared: Vec<NodeId>,
 }
 
 impl Search<'_> {
@@ -160,17 +162,17 @@ impl Search<'_> {
         outer: Option<Precedence>,
         depth: usize,
     ) -> Option<Vec<Branch>> {
-        let own = self.declared.get(&self.resolved.owner(rule)?.name.to_ascii_lowercase());
-        let precedence = own.map(|&(level, is_right)| Precedence { level, is_right, rule });
+        let own = self.levels.get(&self.resolved.owner(rule)?.name.to_ascii_lowercase()).copied();
         let (first, mut branches) = (self.alternatives.len(), Vec::new());
         let mut pending = Vec::from_iter(self.resolved.nodes[rule].parts());
         while let Some(id) = pending.pop().map(|id| self.resolved.unbracketed(id)) {
             match &self.resolved.nodes[id] {
                 Node::Choice(parts) => pending.extend(parts.iter().rev()),
-                _ => branches.push(self.branch(id, rule, precedence.or(outer), depth)),
+                _ => branches.push(self.branch(id, rule, own.or(outer), depth)),
             }
         }
         if self.alternatives[first..].iter().any(Alternative::is_operator) {
+            self.declared.extend(own.map(|_| rule));
             return Some(branches);
         }
         self.alternatives.truncate(first);
@@ -199,7 +201,6 @@ impl Search<'_> {
         };
         between.truncate(between.len() - usize::from(right.is_some()));
         between.drain(..usize::from(left.is_some()));
-        let precedence = precedence.filter(|_| left.is_some() || right.is_some());
         self.alternatives.push(Alternative { node, home, left, between, right, precedence });
         Branch::Alternative(self.alternatives.len() - 1)
     }

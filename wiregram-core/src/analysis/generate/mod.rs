@@ -23,8 +23,8 @@ const ATTEMPTS: u32 = 1000;
 /// Makes random valid inputs for a rule. The same grammar and seed give the same inputs.
 ///
 /// Every alternative gets its turn, and recursion always ends. Size fields agree with what they
-/// count. Where a grammar has differences, intersections, counted forms or closures, each input is
-/// parsed before it is handed out.
+/// count. Where a grammar has differences, intersections, counted forms, lookahead or closures, each
+/// input is parsed before it is handed out.
 ///
 /// ```
 /// use wiregram::Grammar;

@@ -27,6 +27,8 @@ pub(super) struct Fact {
     pub(super) uses: Slots,
     pub(super) mentions: Slots,
     pub(super) needs_context: bool,
+    /// Whether something inside looks at the next byte.
+    pub(super) peeks: bool,
 }
 
 impl Facts {
@@ -41,6 +43,8 @@ impl Facts {
                 uses: variables.read_by(&resolved, id),
                 mentions: variables.named_by(&resolved, id),
                 needs_context: nodes[id].needs_context(),
+                peeks: matches!(nodes[id], Node::Peek { .. })
+                    || nodes[id].parts().any(|part| known[part].peeks),
             };
             for part in resolved.matched_parts(id).map(|part| known[part]) {
                 (fact.alphabet, fact.needs_context) =
@@ -99,7 +103,7 @@ impl Facts {
         let least = self.of[id].least?;
         let mut widths = self.resolved.matched_parts(id).map(|part| self.width_within(part, depth));
         let is_fixed = match self.resolved.nodes[id] {
-            Node::Bytes(_) => true,
+            Node::Bytes(_) | Node::Peek { .. } => true,
             Node::Choice(_) => widths.all(|width| width == Some(least)),
             Node::Repeat { min, max, .. } if max != Some(min) => false,
             Node::Repeat { .. } | Node::Sequence(_) | Node::Filter { .. } => {

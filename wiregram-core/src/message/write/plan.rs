@@ -95,6 +95,9 @@ pub(super) enum Matcher {
 
 impl Matcher {
     fn of(schema: &Schema, facts: &Facts, id: NodeId) -> Self {
+        if facts.of[id].peeks {
+            return Self::Other(None);
+        }
         let (body, min, max) = match facts.resolved.nodes[facts.meaning(id)] {
             Node::Repeat { body, min, max } => (body, min, max.unwrap_or(u64::MAX)),
             _ => (id, 1, 1),

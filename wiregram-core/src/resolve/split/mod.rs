@@ -44,7 +44,7 @@ impl Resolved {
         let nullable = may_prune.then(|| self.nullable_if_rotatable()).flatten();
         let (mut for_declared, mut for_pruned) = (MAX_NODES, MAX_PRUNED_VARIANTS);
         for rule in &rules {
-            let tiers = if rule.declared().next().is_some() {
+            let tiers = if !rule.declared.is_empty() {
                 let tiers = tiers::<Declared>(&rule.alternatives, &mut for_declared);
                 Some(tiers.ok_or_else(|| {
                     let span = self.owner(rule.node).and_then(|rule| rule.span.as_ref());

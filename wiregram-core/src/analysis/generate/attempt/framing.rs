@@ -34,7 +34,7 @@ impl Attempt<'_> {
     ) -> Option<()> {
         let Kind::Region { size, .. } = place.source().kind() else { return None };
         let length = (self.output.len() - start) as u64;
-        self.fill_to = None;
+        (self.fill_to, self.demand) = (None, None);
         if self.written_size(size, known) == Some(length) || self.make_size_say(size, length, known)
         {
             self.spend(size, known);
@@ -155,6 +155,7 @@ impl Attempt<'_> {
             }
         }
         self.output.splice(old, text);
+        self.demand = None;
         true
     }
 }

@@ -1,6 +1,7 @@
 //! One random derivation, on a stack of its own.
 
 mod framing;
+mod lookahead;
 
 use std::sync::Arc;
 
@@ -10,6 +11,7 @@ use super::random::Random;
 use super::sizes::Matches;
 use crate::grammar::{Expr, Kind};
 use crate::resolve::{Node, NodeId};
+use lookahead::Demand;
 
 /// For all attempts at one input together.
 pub(super) const MAX_STEPS: u64 = 1 << 24;
@@ -50,6 +52,7 @@ impl Place {
     }
 }
 
+#[derive(Clone)]
 enum Task {
     Expand {
         place: Place,
@@ -79,6 +82,8 @@ pub(super) struct Attempt<'a> {
     matches: Matches,
     /// The length that the output should have at the end of a region whose size is fixed.
     fill_to: Option<usize>,
+    /// It is dropped when the bytes before it change, or a region ends. The whole is parsed anyway.
+    demand: Option<Demand>,
 }
 
 impl<'a> Attempt<'a> {
@@ -103,6 +108,7 @@ impl<'a> Attempt<'a> {
             tasks,
             matches,
             fill_to: None,
+            demand: None,
         }
     }
 
@@ -127,6 +133,7 @@ impl<'a> Attempt<'a> {
                     self.finish(place, start, matches, tries)?
                 }
             }
+            self.meet_demand()?;
         }
         Some(self.output)
     }
@@ -148,7 +155,7 @@ impl<'a> Attempt<'a> {
             Node::Bytes(ref sets) => {
                 *self.steps += sets.len() as u64;
                 for &set in sets {
-                    self.output.push(self.random.byte(set)?);
+                    self.output.push(self.random.byte(self.demanded(set))?);
                 }
             }
             Node::Sequence(ref parts) => {
@@ -173,7 +180,7 @@ impl<'a> Attempt<'a> {
             Node::Condition { body, .. } => self.condition(&place, body)?,
             Node::Same => self.same(&place)?,
             Node::Until { .. } => self.delimited(&place)?,
-            Node::Peek { .. } => {}
+            Node::Peek { set, holds } => self.look_ahead(set, holds),
             Node::Deferred => self.continue_with(place.source().clone(), &place)?,
             Node::Unknown => return None,
         }
@@ -189,9 +196,12 @@ impl<'a> Attempt<'a> {
             }
             (&Node::Filter { body, test, negated }, _) => {
                 *self.steps += (self.output.len() - start) as u64;
-                if self.judge.refuses(place.source(), &self.output[start..]) {
+                if !plan.needs_next_byte[place.node]
+                    && self.judge.refuses(place.source(), &self.output[start..])
+                {
                     (tries < TRIES).then_some(())?;
                     *self.steps += STEPS_FOR_A_DETOUR;
+                    self.demand = None;
                     self.output.truncate(start);
                     self.matches.truncate(matches);
                     // Either side of an intersection may be the narrow one.
