@@ -5,13 +5,19 @@ use wiregram::{Grammar, Language};
 
 use crate::model::{Features, Model};
 
-pub const ALL_FEATURES: [Features; 5] = [
+pub const ALL_FEATURES: [Features; 8] = [
     Features::ContextFree,
     Features::Boolean,
     Features::Counted,
+    Features::Lookahead,
+    Features::Operators,
     Features::Variables,
     Features::Framing,
+    Features::FramedLookahead,
 ];
+
+/// Those whose parses can be listed.
+pub const WITHOUT_VARIABLES: &[Features] = ALL_FEATURES.split_at(5).0;
 
 pub struct Case {
     pub model: Model,

@@ -172,6 +172,10 @@ impl Search<'_> {
                     .into_iter()
                     .collect()
             }
+            Term::Peek(bytes, holds) => {
+                let is_next = ahead.first().is_some_and(|byte| bytes.contains(byte));
+                (is_next == *holds).then(|| from.clone()).into_iter().collect()
+            }
             Term::Counted(..) => panic!("that needs no context"),
         }
     }

@@ -25,7 +25,12 @@ pub fn positions(ends: Ends) -> impl Iterator<Item = usize> {
 }
 
 pub fn accepts(model: &Model, input: &[u8]) -> bool {
-    Descent::new(model, input, false).exactly(&Term::Rule(0), 0) >> input.len() & 1 == 1
+    ends(model, input) >> input.len() & 1 == 1
+}
+
+/// Where a match at the start of `input` can end. Lookahead sees the bytes after it.
+pub fn ends(model: &Model, input: &[u8]) -> Ends {
+    Descent::new(model, input, false).exactly(&Term::Rule(0), 0)
 }
 
 /// Whether some match begins with `input`. For context-free models only.
@@ -79,6 +84,9 @@ impl<'a> Descent<'a> {
                 Some(byte) => Ends::from(bytes.contains(byte)) << (at + 1),
                 None => Ends::from(self.is_open) << (self.input.len() + 1),
             },
+            Term::Peek(bytes, holds) => {
+                Ends::from(self.input.get(at).is_some_and(|it| bytes.contains(it)) == *holds) << at
+            }
             Term::Rule(rule) => {
                 if self.entered.insert((*rule, at)) {
                     let ends = self.ends(&self.model.rules[*rule], 1 << at);

@@ -32,9 +32,14 @@ pub fn tree(frame: &Frame) -> Tree {
 
 /// The trees of all parses, the preferred one first.
 pub fn trees(model: &Model, input: &[u8]) -> Result<Vec<Tree>, Uncountable> {
+    trees_of_frame(model, input, input.len())
+}
+
+/// The same for the first `len` bytes of `input`.
+pub fn trees_of_frame(model: &Model, input: &[u8], len: usize) -> Result<Vec<Tree>, Uncountable> {
     let descent = Descent::new(model, input, false);
     let mut lister = Lister { model, input, descent, open: HashSet::new(), fuel: 20_000 };
-    let mut parses = lister.parses(&model.rules[0], 0..input.len())?;
+    let mut parses = lister.parses(&model.rules[0], 0..len)?;
     parses.sort_by(|one, other| one.0.cmp(&other.0));
     Ok(parses.into_iter().map(|parse| parse.1).collect())
 }
@@ -98,7 +103,7 @@ impl Lister<'_> {
             Term::Sequence(parts) if !parts.is_empty() => {
                 self.pairs(&parts[0], &Term::Sequence(parts[1..].to_vec()), span, 0)
             }
-            Term::Bytes(_) | Term::Sequence(_) | Term::Repeat(_, _, Some(0)) => {
+            Term::Bytes(_) | Term::Peek(..) | Term::Sequence(_) | Term::Repeat(_, _, Some(0)) => {
                 Ok(vec![Parse::default()])
             }
             Term::Choice(parts) => {

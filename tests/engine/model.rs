@@ -1,7 +1,10 @@
 //! Random grammars, in a form of the tests' own.
 
 use fastrand::Rng;
-use wiregram::expr::{Size, SizeFormat, byte, choice, counted, rule, same, sequence, until};
+use wiregram::expr::{
+    Size, SizeFormat, byte, choice, counted, followed_by, not_followed_by, rule, same, sequence,
+    until,
+};
 use wiregram::{ByteSet, Expr, Grammar};
 
 use crate::{context, descent};
@@ -31,6 +34,8 @@ pub enum Term {
     Same(usize),
     /// The delimiter is made of single bytes, letters in both cases, and `Same`.
     Until(Vec<Term>),
+    /// Whether the next byte must be one of these, or must not.
+    Peek(Vec<u8>, bool),
 }
 
 /// Variables with their factors, and a constant.
@@ -58,6 +63,7 @@ impl Term {
             | Term::Rule(_)
             | Term::Variable(_)
             | Term::Same(_)
+            | Term::Peek(..)
             | Term::Repeat(_, _, Some(0)) => Vec::new(),
             Term::Repeat(only, ..)
             | Term::Sized(_, only)
@@ -89,11 +95,24 @@ pub enum Features {
     Variables,
     /// The same, with arithmetic, regions, conditions and delimiters.
     Framing,
+    /// Lookahead, also in intersections and differences.
+    Lookahead,
+    FramedLookahead,
+    /// A start rule with binary, prefix and postfix operators, some in other rules.
+    Operators,
 }
 
 impl Features {
     fn has_variables(self) -> bool {
-        matches!(self, Features::Variables | Features::Framing)
+        self == Features::Variables || self.has_framing()
+    }
+
+    fn has_framing(self) -> bool {
+        matches!(self, Features::Framing | Features::FramedLookahead)
+    }
+
+    fn has_lookahead(self) -> bool {
+        matches!(self, Features::Lookahead | Features::FramedLookahead)
     }
 }
 
@@ -116,7 +135,7 @@ fn variable(index: usize) -> String {
 impl Model {
     pub fn random(random: &mut Rng, features: Features) -> Self {
         let count = random.usize(1..=4);
-        let has_numbers = !matches!(features, Features::ContextFree | Features::Boolean);
+        let has_numbers = features == Features::Counted || features.has_variables();
         let alphabet: &[u8] = if has_numbers { b"ab012" } else { b"abc" };
         let mut maker = Maker { random, features, count, alphabet };
         let mut rules: Vec<Term> = (0..count).map(|_| maker.term(3)).collect();
@@ -125,7 +144,12 @@ impl Model {
             let last = Term::Sized(maker.sum(), Box::new(maker.bytes()));
             rules[0] = Term::Sequence(vec![Term::Rule(count - 1), maker.term(1), last]);
         }
-        if features == Features::Framing && maker.random.bool() {
+        if features == Features::Operators
+            || features == Features::Lookahead && maker.random.u8(..6) == 0
+        {
+            maker.operators(&mut rules);
+        }
+        if features.has_framing() && maker.random.bool() {
             rules[0] =
                 Term::Sequence(vec![Term::Variable(0), Term::Variable(1), maker.contextual(3)]);
         }
@@ -139,9 +163,9 @@ impl Model {
 
     /// By an independent recogniser. `None` if that cannot tell.
     pub fn accepts(&self, input: &[u8]) -> Option<bool> {
-        match self.features {
-            Features::Variables | Features::Framing => context::accepts(self, input),
-            _ => Some(descent::accepts(self, input)),
+        match self.features.has_variables() {
+            true => context::accepts(self, input),
+            false => Some(descent::accepts(self, input)),
         }
     }
 
@@ -229,6 +253,7 @@ impl Model {
             Term::Region(_, body) => times(body, 1, random, out),
             Term::Condition { body, .. } => times(body, random.usize(..2), random, out),
             Term::Same(_) => out.extend(out.iter().copied().rfind(u8::is_ascii_digit)),
+            Term::Peek(..) => {}
             Term::Until(_) => out.extend(
                 (0..random.usize(..4)).filter_map(|_| random.choice(self.alphabet).copied()),
             ),
@@ -267,6 +292,8 @@ fn expr(term: &Term, grammar: &mut Grammar, sizes: &mut usize) -> Expr {
                 (body, name, Some(pattern), true) => body.unless_is(name, pattern),
             }
         }
+        Term::Peek(bytes, true) => followed_by(of(&Term::Bytes(bytes.clone()))),
+        Term::Peek(bytes, false) => not_followed_by(of(&Term::Bytes(bytes.clone()))),
         Term::Same(index) => same(&variable(*index)),
         Term::Until(delimiter) => until(sequence(delimiter.iter().map(of))),
     }
@@ -281,8 +308,12 @@ struct Maker<'a> {
 
 impl Maker<'_> {
     fn bytes(&mut self) -> Term {
+        Term::Bytes(self.set())
+    }
+
+    fn set(&mut self) -> Vec<u8> {
         let count = if self.random.u8(..4) == 0 { 2 } else { 1 };
-        Term::Bytes((0..count).map(|_| *self.random.choice(self.alphabet).unwrap()).collect())
+        (0..count).map(|_| *self.random.choice(self.alphabet).unwrap()).collect()
     }
 
     fn terms(&mut self, count: usize, depth: usize) -> Vec<Term> {
@@ -293,10 +324,40 @@ impl Maker<'_> {
         Box::new(self.term(depth - 1))
     }
 
+    /// Makes rule 0 one with operators. Rule 1 may then hold some of them, and rule 2 be its alias.
+    fn operators(&mut self, rules: &mut [Term]) {
+        let has_alias = self.count > 2 && self.random.bool();
+        let mut alternatives = vec![self.bytes()];
+        for index in 0..self.random.usize(1..=4) {
+            let [left, right] =
+                [(); 2].map(|()| Term::Rule(if has_alias && self.random.bool() { 2 } else { 0 }));
+            let sign = if self.random.u8(..5) == 0 { self.term(1) } else { self.bytes() };
+            alternatives.push(match if index == 0 { 0 } else { self.random.u8(..8) } {
+                0..=1 => Term::Sequence(vec![left, sign, right]),
+                2..=3 => Term::Sequence(vec![sign, right]),
+                4 => Term::Sequence(vec![left, sign]),
+                5 => Term::Sequence(vec![left, right]),
+                6 => Term::Sequence(vec![sign, left, self.bytes()]),
+                _ => sign,
+            });
+        }
+        self.random.shuffle(&mut alternatives);
+        let first = self.random.usize(..alternatives.len() - 1);
+        let mut group = Term::Choice(alternatives.drain(first..first + 2).collect());
+        if self.count > 1 && self.random.bool() {
+            rules[1] = std::mem::replace(&mut group, Term::Rule(1));
+        }
+        alternatives.insert(first, group);
+        rules[0] = Term::Choice(alternatives);
+        if has_alias {
+            rules[2] = Term::Rule(0);
+        }
+    }
+
     /// A term that sets or reads a variable.
     fn contextual(&mut self, depth: usize) -> Term {
         let variable = self.random.usize(..VARIABLES);
-        let kinds = if self.features == Features::Framing { 16 } else { 8 };
+        let kinds = if self.features.has_framing() { 16 } else { 8 };
         match self.random.u8(..if depth == 0 { 1 } else { kinds }) {
             0..=1 => Term::Variable(variable),
             2..=3 => Term::Sequence(vec![Term::Variable(variable), self.term(depth - 1)]),
@@ -341,7 +402,7 @@ impl Maker<'_> {
 
     fn sum(&mut self) -> Sum {
         let variable = self.random.usize(..VARIABLES);
-        match self.random.u8(..if self.features == Features::Framing { 8 } else { 1 }) {
+        match self.random.u8(..if self.features.has_framing() { 8 } else { 1 }) {
             0..=2 => Sum(vec![(variable, 1)], 0),
             3..=4 => Sum(vec![(variable, self.random.i64(1..=2))], self.random.i64(-1..=2)),
             5 => Sum(vec![(0, 1), (1, -1)], 1),
@@ -350,6 +411,12 @@ impl Maker<'_> {
     }
 
     fn term(&mut self, depth: usize) -> Term {
+        if self.features.has_lookahead() && self.random.u8(..6) == 0 {
+            let peek = Term::Peek(self.set(), self.random.u8(..3) == 0);
+            let mut parts = vec![peek, self.term(depth.saturating_sub(1))];
+            self.random.shuffle(&mut parts);
+            return Term::Sequence(parts);
+        }
         if self.features.has_variables() && self.random.u8(..3) == 0 {
             return self.contextual(depth);
         }
@@ -369,8 +436,12 @@ impl Maker<'_> {
                 few,
                 Some(few + [0, 1, 2, 60][self.random.usize(..4)]),
             ),
-            (16..=17, Features::Boolean) => Term::Except(self.boxed(depth), self.boxed(depth)),
-            (18, Features::Boolean) => Term::Both(self.boxed(depth), self.boxed(depth)),
+            (16..=17, Features::Boolean) | (16, Features::Lookahead) => {
+                Term::Except(self.boxed(depth), self.boxed(depth))
+            }
+            (18, Features::Boolean | Features::Lookahead) => {
+                Term::Both(self.boxed(depth), self.boxed(depth))
+            }
             (16..=18, Features::Counted) => {
                 Term::Counted(self.boxed(depth.min(2)), self.boxed(depth))
             }

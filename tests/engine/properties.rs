@@ -3,7 +3,7 @@
 use wiregram::analysis::Generator;
 use wiregram::{ErrorKind, Frame, Language, Limits};
 
-use crate::cases::{ALL_FEATURES, Case, cases};
+use crate::cases::{ALL_FEATURES, Case, WITHOUT_VARIABLES, cases};
 use crate::enumeration::{self, Uncountable};
 use crate::model::{Features, Term, VARIABLES};
 use crate::{ascent, descent, support};
@@ -76,7 +76,7 @@ fn verdicts_agree_with_recursive_descent() {
 fn variables_are_found_wherever_they_lie() {
     let mut accepted = 0;
     for Case { model, languages, mut random, label, .. } in
-        cases(&[Features::Variables, Features::Framing], 2000)
+        cases(&[Features::Variables, Features::Framing, Features::FramedLookahead], 2000)
     {
         for input in (0..8).map(|_| model.input(&mut random, 10)) {
             let Some(expected) = model.accepts(&input) else { continue };
@@ -120,7 +120,9 @@ fn generated_inputs_match_on_both_paths_and_by_recursive_descent() {
 
 #[test]
 fn verdicts_agree_with_recursive_ascent() {
-    for Case { model, languages, mut random, label, .. } in cases(&[Features::ContextFree], 300) {
+    for Case { model, languages, mut random, label, .. } in
+        cases(&[Features::ContextFree, Features::Operators], 300)
+    {
         for input in (0..4).map(|_| model.input(&mut random, 8)) {
             let expected = ascent::accepts(&model, &input);
             assert_eq!(
@@ -135,7 +137,9 @@ fn verdicts_agree_with_recursive_ascent() {
 
 #[test]
 fn refusals_come_at_the_first_impossible_byte_and_say_what_could_have_come() {
-    for Case { model, languages, mut random, label, .. } in cases(&[Features::ContextFree], 600) {
+    for Case { model, languages, mut random, label, .. } in
+        cases(&[Features::ContextFree, Features::Operators], 600)
+    {
         for input in (0..8).map(|_| model.input(&mut random, 12)) {
             let Err(error) = languages[1].parse(&input) else { continue };
             let impossible =
@@ -179,9 +183,31 @@ fn each_frame_is_the_longest_match() {
 }
 
 #[test]
+fn frames_end_and_are_parsed_in_sight_of_the_next_byte() {
+    let mut compared = 0;
+    for Case { model, languages, mut random, label, .. } in cases(&[Features::Lookahead], 800) {
+        let input: Vec<u8> = (0..3).flat_map(|_| model.input(&mut random, 4)).collect();
+        let label = format!("{}, {label}", input.escape_ascii());
+        let (frames, refusal) = stream(&languages[1], Limits::default(), &input, 1);
+        let (mut rest, mut frames) = (&input[..], frames.iter());
+        while let Some(len @ 1..) = descent::positions(descent::ends(&model, rest)).last() {
+            let frame = frames.next().expect(&label);
+            assert_eq!(frame.bytes().len(), len, "{label}");
+            if let Ok(trees) = enumeration::trees_of_frame(&model, rest, len) {
+                assert_eq!(enumeration::tree(frame), trees[0], "{label}");
+                compared += 1;
+            }
+            rest = &rest[len..];
+        }
+        assert_eq!((frames.next(), refusal.is_none()), (None, rest.is_empty()), "{label}");
+    }
+    assert!(compared > 500, "only {compared} frames were compared");
+}
+
+#[test]
 fn forests_hold_exactly_the_parses_that_brute_force_finds() {
     let (mut ambiguous, mut infinite) = (0, 0);
-    for Case { model, languages, mut random, label, .. } in cases(&ALL_FEATURES[..3], 400) {
+    for Case { model, languages, mut random, label, .. } in cases(WITHOUT_VARIABLES, 400) {
         for input in (0..4).map(|_| model.input(&mut random, 6)) {
             let Ok(forest) = languages[1].forest(&input) else { continue };
             let label = format!("{}, {label}", input.escape_ascii());
@@ -215,9 +241,16 @@ fn forests_hold_exactly_the_parses_that_brute_force_finds() {
 
 #[test]
 fn the_remaining_grammar_matches_exactly_what_may_follow() {
-    for Case { model, grammar, languages, mut random, label } in
-        cases(&[Features::ContextFree, Features::Boolean, Features::Framing], 300)
-    {
+    for Case { model, grammar, languages, mut random, label } in cases(
+        &[
+            Features::ContextFree,
+            Features::Boolean,
+            Features::Framing,
+            Features::Lookahead,
+            Features::Operators,
+        ],
+        300,
+    ) {
         let sample = model.input(&mut random, 10);
         let (prefix, suffix) = sample.split_at(random.usize(..=sample.len()));
         let mut parser = languages[1].parser();

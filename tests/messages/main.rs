@@ -1,6 +1,7 @@
 //! Typed messages, as a user derives them.
 
 mod binary;
+mod choosing;
 mod codecs;
 mod fields;
 mod nesting;
