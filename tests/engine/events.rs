@@ -84,13 +84,15 @@ fn reassembled(events: &[Event], input: &[u8], streamed: &str) -> Vec<(Tree, Vec
 #[test]
 fn streamed_and_buffered_decoding_agree() {
     let mut pieces = 0;
-    for Case { model, grammar, mut random, label, .. } in cases(&ALL_FEATURES, 150) {
+    for Case { model, grammar, mut random, label, .. } in cases(&ALL_FEATURES, 80) {
         let (captures, streamed) = (model.captures(), name(random.usize(..model.rules.len())));
         let builder =
             Language::builder(&grammar).start("r0").captures(captures.iter().map(String::as_str));
         let builder = builder.stream([&*streamed]);
         let Ok(cached) = builder.clone().build() else { continue };
-        let languages = [cached, builder.cache_bytes(0).build().unwrap()];
+        let [uncached, small] =
+            [0, 8000].map(|it| builder.clone().cache_bytes(it).build().unwrap());
+        let languages = [cached, uncached, small];
         for round in 0..6 {
             let input: Vec<u8> =
                 (0..=round % 3).flat_map(|_| model.input(&mut random, 12)).collect();
@@ -133,7 +135,8 @@ fn recovery_depends_on_neither_the_cache_nor_the_chunking() {
             if random.bool() { byte(ByteSet::ALL).star() + literal("a") } else { literal("") };
         grammar.define("skip", skip).unwrap();
         let builder = Language::builder(&grammar).start("r0").recover("skip");
-        let languages = [builder.clone().cache_bytes(0).build().unwrap(), builder.build().unwrap()];
+        let languages =
+            [0, 64 << 20, 8000].map(|it| builder.clone().cache_bytes(it).build().unwrap());
         for round in 0..6 {
             let input: Vec<u8> = (0..3).flat_map(|_| model.input(&mut random, 8)).collect();
             let limits =

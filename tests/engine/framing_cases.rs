@@ -1,4 +1,4 @@
-//! The protocols in `tests/cases/framing.jsonl`, whose expected values are model-labelled.
+//! The protocols in `tests/cases/framing.jsonl` and `linear.jsonl`, whose expected values are model-labelled.
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 use serde_json::Value;
@@ -54,6 +54,27 @@ fn every_case_holds_and_closes_also_when_printed_and_loaded() {
     for (case, grammar) in cases() {
         holds(&case, &grammar);
         holds(&case, &Grammar::from_abnf(grammar.to_string()).unwrap());
+    }
+}
+
+#[test]
+fn every_case_for_linear_time_holds() {
+    for line in include_str!("../cases/linear.jsonl").lines() {
+        let case: Value = serde_json::from_str(line).unwrap();
+        let grammar = Grammar::from_abnf(case["grammar"].as_str().unwrap()).unwrap();
+        let both = Both::new(&grammar);
+        if case["cached"] == true {
+            holds(&case, &grammar);
+        }
+        assert!(
+            list(&case["accept"]).all(|it| both.cached.parse(bytes(it)).is_ok()),
+            "{}",
+            case["name"]
+        );
+        assert!(list(&case["reject"]).all(|it| both.parse(bytes(it)).is_err()), "{}", case["name"]);
+        for (input, count) in case["parses"].as_object().into_iter().flatten() {
+            assert_eq!(both.cached.forest(input).unwrap().count().to_string(), *count, "{input}");
+        }
     }
 }
 

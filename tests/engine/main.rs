@@ -2,6 +2,7 @@
 
 mod ascent;
 mod bounds;
+mod cached_forms;
 mod cases;
 mod combinators;
 mod context;
@@ -11,9 +12,12 @@ mod enumeration;
 mod events;
 mod framing;
 mod framing_cases;
+#[path = "../../benches/linear/inputs.rs"]
+mod inputs;
 mod lookahead;
 mod model;
 mod operators;
+mod overflow;
 mod properties;
 mod recovery;
 mod streaming;
