@@ -240,7 +240,7 @@ impl Session<'_> {
         if !self.output.has_refused() {
             let rules = Vec::from_iter(error.rule().into_iter().chain([&*self.options.start.rule]));
             warnings::show_reached(self.grammar, &rules);
-            warnings::show_likely_slips(self.grammar, &self.options.start.rule);
+            warnings::show_doubtful_sizes(self.grammar, &self.options.start.rule);
         }
         self.output.refusal_in(error, seen, offset)
     }

@@ -29,13 +29,13 @@ pub fn show_reached(grammar: &Grammar, rules: &[&str]) {
     }
 }
 
-/// Sizes that are read as text and may hold other bytes, and precedence that has no effect.
-pub fn show_likely_slips(grammar: &Grammar, start: &str) {
+/// Sizes that are read as text and may hold other bytes.
+pub fn show_doubtful_sizes(grammar: &Grammar, start: &str) {
     let faults =
         Analysis::of_rule(grammar, start).map(|analysis| analysis.faults()).unwrap_or_default();
     faults
         .iter()
-        .filter(|fault| matches!(fault.kind(), FindingKind::SizeFormat | FindingKind::Precedence))
+        .filter(|fault| fault.kind() == FindingKind::SizeFormat)
         .map(Finding::warning)
         .for_each(show);
 }
