@@ -1,10 +1,11 @@
-//! Tools that explain a grammar: its faults, lookahead and conflicts, ambiguous inputs, and random
-//! valid ones.
+//! Tools that explain a grammar: its faults, lookahead and conflicts, how its time grows, ambiguous
+//! inputs, and random valid ones.
 //!
 //! Parsing needs none of this. The engine takes any context-free grammar, so a conflict here matters
 //! only to one who writes another kind of parser, or who meant the grammar to be unambiguous.
 
 mod ambiguity;
+mod certificate;
 mod facts;
 mod faults;
 mod finding;
@@ -12,15 +13,18 @@ mod generate;
 mod lookahead;
 mod lr0;
 mod model;
+mod restrictions;
 mod sizes;
 
 use std::fmt;
 
-pub use ambiguity::{Ambiguity, find_ambiguity};
+pub use ambiguity::{Ambiguity, find_ambiguity, find_capture_ambiguity};
+pub use certificate::{Certificate, Overlap, certify};
 pub use finding::{Finding, FindingKind};
 pub use generate::Generator;
 pub use lookahead::Lookahead;
 pub use lr0::Lr0Report;
+pub use restrictions::Restriction;
 
 use crate::grammar::expr::rule;
 use crate::grammar::{Expr, Grammar, GrammarError};

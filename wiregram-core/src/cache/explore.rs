@@ -6,6 +6,7 @@ use std::fmt::{self, Write};
 use hashbrown::{HashMap, HashSet};
 
 use super::continuation::{END, StackId};
+use super::crowding;
 use super::graph::{Kind, Obstacle, Operand, REFUSED, State, Work};
 use super::machine::Machine;
 use super::question::Outcome;
@@ -75,6 +76,8 @@ impl fmt::Debug for Exploration {
 
 #[derive(Default)]
 struct Search<'m> {
+    /// Whether to go on after an obstacle, as the proof that streamed bytes never pile up must.
+    needs_all: bool,
     starts: Vec<u32>,
     pending: VecDeque<(&'m State<'m>, StackId)>,
     seen: HashSet<(u32, StackId)>,
@@ -88,13 +91,13 @@ struct Search<'m> {
 }
 
 pub(super) fn explore(machine: &Machine<'_>, is_framed: bool) -> Exploration {
-    let mut search = Search::default();
+    let streams = !machine.program.vocabulary.streamed.is_empty();
+    let mut search = Search { needs_all: streams, ..Search::default() };
     if search.run(machine).is_none() {
-        search.obstacle.get_or_insert_with(|| "the states do not fit in the cache".to_owned());
+        search.obstacle.get_or_insert_with(|| crowding::cause(machine));
     }
     let describe =
         |(_, state): (usize, &&State<'_>)| (state.ending.is_some(), rule_name(machine, state));
-    let streams = !machine.program.vocabulary.streamed.is_empty();
     let hold =
         streams.then(|| endless_hold(machine, &search.starts, &search.arrows, is_framed)).flatten();
     let endless_hold = hold.map(|(state, has_ended)| (rule_name(machine, state), has_ended));
@@ -127,6 +130,7 @@ impl<'m> Search<'m> {
         }
         while let Some((state, tail)) = self.pending.pop_front() {
             (self.seen.len() < MAX_PAIRS).then_some(())?;
+            (self.needs_all || self.obstacle.is_none()).then_some(())?;
             match state.kind {
                 Kind::Bytes => {
                     for class in REFUSED + 1..=(state.transitions.len() - 1) as u8 {

@@ -20,6 +20,7 @@ mod arena;
 mod builder;
 mod closure;
 mod continuation;
+mod crowding;
 mod cursor;
 mod ending;
 mod explore;

@@ -12,7 +12,7 @@ use crate::compile::{Program, Root, View, Vocabulary, compile};
 use crate::grammar::expr::rule;
 use crate::grammar::{Grammar, GrammarError};
 
-const DEFAULT_CACHE_BYTES: usize = 64 << 20;
+pub(super) const DEFAULT_CACHE_BYTES: usize = 64 << 20;
 
 /// The choices that go into a [`Language`].
 #[derive(Clone, Debug)]

@@ -7,6 +7,7 @@ use std::sync::atomic::Ordering;
 use super::frame::Names;
 use super::shared::Shared;
 use crate::cache::{Cache, Exploration};
+use crate::compile::Program;
 use crate::grammar::{Grammar, GrammarError};
 
 /// A grammar that is ready to parse with: start rules, the rules to capture, and the derivatives
@@ -60,6 +61,18 @@ impl Language {
             Some(cache) => cache.explore(true),
             None => Cache::new(&self.0.program, 0).explore(true),
         }
+    }
+
+    pub(crate) fn program(&self) -> &Arc<Program> {
+        &self.0.program
+    }
+
+    /// A language for whole frames of the same rules, which shares no states or figures with this one.
+    pub(crate) fn with_empty_cache(&self) -> Self {
+        let Shared { program, names, .. } = &*self.0;
+        let names = Names { starts: names.starts.clone(), captures: names.captures.clone() };
+        let cache = Cache::new(program, super::builder::DEFAULT_CACHE_BYTES);
+        Self(Arc::new(Shared::new(program.clone(), Some(cache), names)))
     }
 
     /// A warning for each captured rule that no start rule leads to, and that no tree can hold.

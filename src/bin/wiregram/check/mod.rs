@@ -1,19 +1,24 @@
 //! `wiregram check`
 
+mod growth;
+mod readings;
+
 use std::io::{self, Write};
 
 use serde_json::{Value, json};
 use wiregram::analysis::{
-    Ambiguity, Analysis, Finding, FindingKind, Lookahead, Lr0Report, find_ambiguity,
+    Ambiguity, Analysis, Certificate, Finding, FindingKind, Lookahead, Lr0Report, Restriction,
+    certify, find_ambiguity, find_capture_ambiguity,
 };
-use wiregram::{ByteSet, Exploration, GrammarError};
+use wiregram::{ByteSet, GrammarError};
 
 use crate::json;
 use crate::load::{GivenOptions, GrammarOptions, StartOptions};
 use crate::output::readable;
-use crate::{Failure, Output};
+use crate::{Failure, Output, warnings};
+use readings::Readings;
 
-const RULE_HELP: &str = "Look only at what this rule leads to, and tell whether its states close";
+const RULE_HELP: &str = "Look only at what this rule leads to, and tell how its time grows";
 
 #[derive(clap::Args)]
 #[command(mut_arg("rule", |rule| rule.required(false).help(RULE_HELP)))]
@@ -24,6 +29,9 @@ pub struct Options {
     start: Option<StartOptions>,
     #[command(flatten)]
     given: GivenOptions,
+    /// Judge the rule with these captures [default: none for its states, and all for ambiguity]
+    #[arg(long, value_name = "RULES", value_delimiter = ',', requires = "rule")]
+    capture: Vec<String>,
     /// Print one line of JSON
     #[arg(long)]
     json: bool,
@@ -51,8 +59,11 @@ struct Report {
     ll1: Option<Vec<Finding>>,
     lr0: Option<Lr0Report>,
     ambiguity: Option<(String, Ambiguity)>,
-    /// For the start rule: its states, or why it cannot be compiled.
-    states: Option<(String, Result<Exploration, GrammarError>)>,
+    /// For an ambiguous start rule: two parses that differ in their captures, if any were found.
+    readings: Option<Option<Readings>>,
+    /// For the start rule: how its time grows, or why it cannot be compiled.
+    states: Option<(String, Result<Certificate, GrammarError>)>,
+    restrictions: Option<Vec<Restriction>>,
 }
 
 pub fn run(options: &Options, output: &mut Output) -> Result<(), Failure> {
@@ -96,10 +107,15 @@ impl Report {
 
         let is_gap =
             |fault: &Finding| matches!(fault.kind(), FindingKind::Undefined | FindingKind::Prose);
+        let captures = || options.capture.iter().map(String::as_str);
         if let Some(start) = start {
-            let states = match options.given.builder(&grammar, start).build() {
+            self.restrictions = Some(analysis.restrictions());
+            let states = match options.given.builder(&grammar, start).captures(captures()).build() {
                 Err(fault) if !self.faults.iter().any(is_gap) => return Err(fault.into()),
-                compiled => compiled.map(|language| language.explore()),
+                compiled => compiled.map(|language| {
+                    language.warnings().iter().for_each(warnings::show);
+                    certify(&language)
+                }),
             };
             self.states = Some((start.clone(), states));
         }
@@ -107,6 +123,16 @@ impl Report {
             // A rule that does not compile has had its warning.
             let found = find_ambiguity(&grammar, start, options.search).ok();
             self.ambiguity = found.map(|found| (start.clone(), found));
+        }
+        if let Some((start, _)) = self
+            .ambiguity
+            .as_ref()
+            .filter(|(_, found)| start.is_some() && found.example().is_some())
+        {
+            let all = grammar.rule_names().filter(|_| options.capture.is_empty());
+            let found =
+                find_capture_ambiguity(&grammar, start, captures().chain(all), options.search);
+            self.readings = found.ok().map(|found| found.readings().map(Readings::of));
         }
         Ok(())
     }
@@ -149,18 +175,21 @@ impl Report {
                 "none_shorter_than": found.none_shorter_than(),
             });
         }
+        if let Some(readings) = &self.readings {
+            line["ambiguity"]["captures"] = readings.as_ref().map(Readings::to_json).into();
+        }
         if let Some((rule, Err(fault))) = &self.states {
             line["cannot_compile"] = located("grammar", fault);
             line["cannot_compile"]["rule"] = rule.as_str().into();
         }
-        if let Some((rule, Ok(states))) = &self.states {
-            line["states"] = json!({
-                "rule": rule,
-                "closed": states.is_closed(),
-                "count": states.states(),
-                "cache_bytes": states.cache_bytes(),
-                "obstacle": states.obstacle(),
+        if let Some((rule, Ok(certificate))) = &self.states {
+            line["states"] = growth::to_json(rule, certificate);
+        }
+        if let Some(comments) = &self.restrictions {
+            let comments = comments.iter().map(|it| {
+                json!({ "rule": it.rule(), "file": it.source_name(), "line": it.line(), "text": it.text() })
             });
+            line["restrictions"] = comments.collect();
         }
         line
     }
@@ -182,6 +211,19 @@ impl Report {
         for conflict in self.ll1.iter().flatten().chain(lr0.unwrap_or_default()) {
             writeln!(out, "{conflict}\n")?;
         }
+        let restrictions = self.restrictions.as_deref().unwrap_or_default();
+        if !restrictions.is_empty() {
+            writeln!(
+                out,
+                "note: comments are not applied, and these may allow less than their rules:"
+            )?;
+            for comment in restrictions {
+                let (file, line) = (comment.source_name().unwrap_or("grammar"), comment.line());
+                let text = readable(comment.text().as_bytes());
+                writeln!(out, "  {file}:{line}: `{}`: {text}", comment.rule())?;
+            }
+            writeln!(out)?;
+        }
         let warnings = self.loading.len() + self.faults.len();
         writeln!(out, "{}, {}", counted(self.rules.len(), "rule"), counted(warnings, "warning"))?;
         if let Some(conflicts) = &self.ll1 {
@@ -195,18 +237,16 @@ impl Report {
         if let Some((rule, found)) = &self.ambiguity {
             writeln!(out, "`{rule}` {}", ambiguity_in_words(found))?;
         }
+        match &self.readings {
+            Some(Some(readings)) => readings.write(out)?,
+            Some(None) => writeln!(out, "no input was found whose captures that changes")?,
+            None => {}
+        }
         if let Some((rule, Err(fault))) = &self.states {
             writeln!(out, "`{rule}` cannot be compiled: {}", fault.message())?;
         }
-        if let Some((rule, Ok(exploration))) = &self.states {
-            let states = counted(exploration.states(), "state");
-            match exploration.obstacle() {
-                None => writeln!(out, "`{rule}` closes at {states}, so parsing takes linear time")?,
-                Some(obstacle) => writeln!(
-                    out,
-                    "`{rule}` does not close ({states} seen), so linear time is not guaranteed: {obstacle}"
-                )?,
-            }
+        if let Some((rule, Ok(certificate))) = &self.states {
+            growth::write(out, rule, certificate)?;
         }
         Ok(())
     }
