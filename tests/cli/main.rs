@@ -1,6 +1,7 @@
 //! The binary, run as a user would.
 #![cfg(feature = "cli")]
 
+mod certificate;
 mod framing;
 mod grammar_tools;
 mod parse;

@@ -11,7 +11,6 @@ const PHRASES: &[&str] = &[
     "at least",
     "at most",
     "but not",
-    "can't",
     "cannot",
     "disallowed",
     "escaped",
@@ -151,7 +150,7 @@ fn split_comment(line: &str) -> Option<(&str, &str)> {
 
 fn restricts(comment: &str) -> bool {
     let lower = comment.to_ascii_lowercase();
-    let words = lower.split(|it: char| !it.is_ascii_alphanumeric() && !"'-".contains(it));
+    let words = lower.split(|it: char| !it.is_ascii_alphanumeric() && it != '-');
     let words: Vec<&str> = words.filter(|word| !word.is_empty()).collect();
     let spaced = format!(" {} ", words.join(" "));
     PHRASES.iter().any(|phrase| spaced.contains(&format!(" {phrase} "))) || has_range(&lower)

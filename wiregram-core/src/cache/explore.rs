@@ -1,6 +1,7 @@
 //! Makes every state that some input can reach, to see whether they close.
 
-use std::collections::VecDeque;
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
 use std::fmt::{self, Write};
 
 use hashbrown::{HashMap, HashSet};
@@ -79,7 +80,9 @@ struct Search<'m> {
     /// Whether to go on after an obstacle, as the proof that streamed bytes never pile up must.
     needs_all: bool,
     starts: Vec<u32>,
-    pending: VecDeque<(&'m State<'m>, StackId)>,
+    /// The most deeply nested first, since nesting with no end then soon meets an obstacle. Otherwise
+    /// in the order in which they were found.
+    pending: BinaryHeap<(u32, Reverse<usize>, u32, StackId)>,
     seen: HashSet<(u32, StackId)>,
     /// The tails that can lie directly below each tail.
     below: HashMap<StackId, Vec<StackId>>,
@@ -118,7 +121,7 @@ fn rule_name(machine: &Machine<'_>, state: &State<'_>) -> String {
 impl<'m> Search<'m> {
     fn visit(&mut self, state: &'m State<'m>, tail: StackId) {
         if self.seen.insert((state.id, tail)) {
-            self.pending.push_back((state, tail));
+            self.pending.push((state.depth, Reverse(self.seen.len()), state.id, tail));
         }
     }
 
@@ -128,7 +131,8 @@ impl<'m> Search<'m> {
             self.starts.push(state.id);
             self.visit(state, END);
         }
-        while let Some((state, tail)) = self.pending.pop_front() {
+        while let Some((_, _, id, tail)) = self.pending.pop() {
+            let state = machine.states[id as usize];
             (self.seen.len() < MAX_PAIRS).then_some(())?;
             (self.needs_all || self.obstacle.is_none()).then_some(())?;
             match state.kind {

@@ -239,7 +239,9 @@ impl Report {
         }
         match &self.readings {
             Some(Some(readings)) => readings.write(out)?,
-            Some(None) => writeln!(out, "no input was found whose captures that changes")?,
+            Some(None) => {
+                writeln!(out, "no input was found whose parses differ in their captures")?
+            }
             None => {}
         }
         if let Some((rule, Err(fault))) = &self.states {

@@ -2,7 +2,8 @@
 
 use hashbrown::{HashMap, HashSet};
 
-use super::outline::{Move, Outline, next_in_rule};
+use super::outline::{Move, Outline};
+use super::terms::next_in_rule;
 use crate::compile::{Element, Term, TermId, fixpoint};
 use crate::grammar::ByteSet;
 use crate::grammar::graph::Components;
@@ -47,7 +48,10 @@ pub(super) fn alternatives(outline: &Outline<'_>) -> u64 {
         bodies.entry(entry).or_insert_with(|| body(terms, entry));
     }
     let written_out = |id: usize| {
-        terms[id].callees().filter(move |_| !outline.pushes[id]).map(|it| it.entry as usize)
+        terms[id]
+            .callees()
+            .filter(move |_| !outline.calls.pushes(id as TermId))
+            .map(|it| it.entry as usize)
     };
     let calls = Components::of(terms.len(), |entry, out| {
         out.extend(bodies.get(&entry).into_iter().flatten().flat_map(|&id| written_out(id)));

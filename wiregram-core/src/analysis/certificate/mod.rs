@@ -1,13 +1,15 @@
 //! Tells how the time to parse grows with the input.
 //!
-//! States that close prove it linear. Otherwise `outline` simplifies the program, and `pairs`, with
-//! its `stacks` and `values`, looks for threads that could pile up. If there are none, `bound` counts
-//! how many can be alive. If there may be, `witness` tries to make them.
+//! States that close prove it linear. Otherwise `outline` simplifies the program as far as `calls`
+//! allows, and `pairs`, with its `stacks` and `values`, looks for threads that could pile up. If there
+//! are none, `bound` counts how many can be alive. If there may be, `witness` tries to make them.
 
 mod bound;
+mod calls;
 mod outline;
 mod pairs;
 mod stacks;
+mod terms;
 mod values;
 mod witness;
 
@@ -16,7 +18,6 @@ pub use witness::Overlap;
 use crate::compile::{Program, TermId};
 use crate::{Exploration, Language};
 use outline::{Gap, Outline};
-use pairs::{Clash, Sharing};
 
 /// What [`certify`] found.
 #[derive(Clone, Debug)]
@@ -93,7 +94,8 @@ fn growth(language: &Language) -> Growth {
             return Growth::Unknown(format!("{form} in `{}`", rule_name(program, term)));
         }
     };
-    let Err(clashes) = prove(&outline) else {
+    let is_finite = outline.backs.is_empty() && !outline.nodes().iter().any(|it| it.holds_values);
+    let Err(clashes) = (if is_finite { Ok(()) } else { pairs::search(&outline) }) else {
         return match bound::endless_return(&outline) {
             None => Growth::Linear { alternatives: bound::alternatives(&outline) },
             Some(term) => Growth::Unknown(format!(
@@ -113,23 +115,6 @@ fn growth(language: &Language) -> Growth {
         };
         format!("after \"{input}\", `{rule}` may be under way more than once, {how}")
     }))
-}
-
-fn prove(outline: &Outline<'_>) -> Result<(), Vec<Clash>> {
-    let has_recursion = !outline.backs.is_empty();
-    if !has_recursion && !outline.nodes().iter().any(|node| node.holds_values) {
-        return Ok(());
-    }
-    match pairs::search(outline, Sharing::SamePosition) {
-        Err(mut clashes) if has_recursion && !clashes.is_empty() => {
-            clashes.extend(match pairs::search(outline, Sharing::SameCallers) {
-                Ok(()) => return Ok(()),
-                Err(more) => more,
-            });
-            Err(clashes)
-        }
-        outcome => outcome,
-    }
 }
 
 fn rule_name(program: &Program, term: TermId) -> String {

@@ -1,19 +1,22 @@
-//! A program as a graph in which only recursive calls need a stack.
+//! A program as a graph in which only some calls, mostly the recursive ones, need a stack.
 //!
 //! The graph allows more than the program does: counts, conditions and lookahead are left out, and a
 //! rule that does not recurse returns to any of its callers. To keep a rule such as white space from
-//! leading out of a comment and into a string, each rule that leads to recursion has its own copy of
-//! those that do not.
+//! leading out of a comment and into a string, a rule that leads to no recursion is copied for
+//! each call from one that does.
 
 use hashbrown::HashMap;
 
+use super::calls::Calls;
 use super::values::{Event, holders};
-use crate::compile::{Callee, Element, Pattern, Program, Term, TermId, fixpoint};
+use crate::compile::{Callee, Element, Pattern, Program, Term, TermId};
 use crate::grammar::ByteSet;
 
 pub(super) type NodeId = u32;
 
 const MAX_NODES: usize = 400_000;
+/// Calls that get a copy of their own. Later ones share.
+const MAX_SITES: usize = 256;
 
 /// Why there is no outline.
 pub(super) enum Gap {
@@ -45,6 +48,8 @@ struct Setting {
     recursion: Option<TermId>,
     /// The entry of the innermost rule that leads to recursion.
     owner: TermId,
+    /// The innermost call that has a copy of its own.
+    site: Option<NodeId>,
 }
 
 pub(super) struct Node {
@@ -69,31 +74,27 @@ pub(super) struct Outline<'p> {
     pub(super) starts: Vec<NodeId>,
     /// Where each recursive call may return to, by its entry.
     pub(super) backs: HashMap<TermId, Vec<NodeId>>,
-    /// For each term, whether its calls use the stack.
-    pub(super) pushes: Vec<bool>,
-    leads_to_recursion: Vec<bool>,
+    pub(super) calls: Calls,
+    /// The copies made for single calls: in other rules, and in recursive ones.
+    sites: [usize; 2],
     holds_values: Vec<bool>,
 }
 
 impl<'p> Outline<'p> {
     pub(super) fn of(program: &'p Program) -> Result<Self, Gap> {
-        let pushes = pushes(program);
-        let inputs = |id: usize| successors(&program.terms[id]);
-        let leads_to_recursion = fixpoint::least(pushes.len(), inputs, |id, known| {
-            pushes[id] || inputs(id).any(|next| known[next])
-        });
         let mut outline = Self {
             program,
             nodes: Vec::new(),
             ids: HashMap::new(),
             starts: Vec::new(),
             backs: HashMap::new(),
-            pushes,
-            leads_to_recursion,
+            calls: Calls::of(program),
+            sites: [0; 2],
             holds_values: holders(program),
         };
         for root in &program.roots {
-            let start = outline.id(root.entry, Setting { recursion: None, owner: root.entry });
+            let start =
+                outline.id(root.entry, Setting { recursion: None, owner: root.entry, site: None });
             outline.starts.push(start);
         }
         let mut next = 0;
@@ -202,72 +203,41 @@ impl<'p> Outline<'p> {
         Ok(())
     }
 
+    fn setting_of_call(&mut self, at: usize, callee: Callee) -> Setting {
+        let Node { term, setting: outer, .. } = self.nodes[at];
+        if self.calls.leads_to_push(callee.entry) {
+            return Setting { owner: callee.entry, ..outer };
+        }
+        let is_recursive = self.calls.is_pushed(outer.owner);
+        let sites = &mut self.sites[usize::from(is_recursive)];
+        if self.calls.is_left_recursive(term)
+            || *sites == MAX_SITES
+            || outer.site.is_some() && !is_recursive
+        {
+            return outer;
+        }
+        *sites += 1;
+        Setting { site: Some(at as NodeId), ..outer }
+    }
+
     fn call(&mut self, at: usize, callee: Callee, back: NodeId) -> Move {
         let Node { term, setting: outer, .. } = self.nodes[at];
-        if !self.pushes[term as usize] {
-            let is_owner = self.leads_to_recursion[callee.entry as usize];
-            let setting = if is_owner { Setting { owner: callee.entry, ..outer } } else { outer };
+        if !self.calls.pushes(term) {
+            let setting = self.setting_of_call(at, callee);
             let done = self.id(callee.done, setting);
             self.nodes[done as usize].moves.push(Move::Go(back));
             return Move::Go(self.id(callee.entry, setting));
         }
-        let setting = Setting { recursion: Some(callee.entry), owner: callee.entry };
+        let setting = Setting { recursion: Some(callee.entry), owner: callee.entry, site: None };
         let backs = self.backs.entry(callee.entry).or_default();
         backs.push(back);
         if backs.len() == 1 {
             let done = self.id(callee.done, setting);
-            self.nodes[done as usize].moves.push(Move::Return);
+            // Apart from `done`, from which left recursion goes on inside the call.
+            let exit = self.beside(done as usize, None, vec![Move::Return]);
+            self.nodes[done as usize].moves.push(Move::Go(exit));
         }
         let is_exact = callee.nests && outer.recursion.is_none_or(|entry| entry == outer.owner);
         Move::Call(Call { entry: self.id(callee.entry, setting), back, is_exact })
     }
-}
-
-/// The terms that can come next in the same call.
-pub(super) fn next_in_rule(term: &Term) -> impl Iterator<Item = usize> {
-    let listed: &[TermId] = match term {
-        Term::Choice(alternatives) => alternatives,
-        Term::Repeat { again, .. } => std::slice::from_ref(again),
-        _ => &[],
-    };
-    listed.iter().copied().chain(term.rest()).map(|id| id as usize)
-}
-
-/// Those, and the entries of what the term calls.
-pub(super) fn successors(term: &Term) -> impl Iterator<Item = usize> {
-    next_in_rule(term).chain(term.callees().map(|callee| callee.entry as usize))
-}
-
-/// Which of `terms` terms can be reached from `seeds`, themselves included.
-pub(super) fn reached<I: Iterator<Item = usize>>(
-    terms: usize,
-    seeds: impl Iterator<Item = usize>,
-    next: impl Fn(usize) -> I,
-) -> Vec<bool> {
-    let (mut is_reached, mut pending) = (vec![false; terms], Vec::from_iter(seeds));
-    while let Some(id) = pending.pop() {
-        if !std::mem::replace(&mut is_reached[id], true) {
-            pending.extend(next(id));
-        }
-    }
-    is_reached
-}
-
-/// Left recursion is a loop, and needs no stack, unless its rule can also take bytes before the call.
-fn pushes(program: &Program) -> Vec<bool> {
-    let terms = &program.terms;
-    let after_bytes = terms.iter().enumerate().filter_map(|(id, term)| match term {
-        Term::Choice(_) | Term::Mark { .. } | Term::Peek { .. } => None,
-        Term::Counted { .. } | Term::Repeat { .. } => Some(id),
-        _ => term.rest().map(|rest| rest as usize),
-    });
-    let is_late = reached(terms.len(), after_bytes, |id| next_in_rule(&terms[id]));
-    let pushes = |(id, term): (usize, &Term)| {
-        let hides_recursion = program.notes[id].left_recursive && is_late[id];
-        let recurses = |callee: Callee| {
-            callee.nests || hides_recursion && program.notes(callee.entry).left_recursive
-        };
-        term.callees().any(recurses)
-    };
-    terms.iter().enumerate().map(pushes).collect()
 }

@@ -5,7 +5,10 @@
 //! exponentially many, but pairs are few. A call that both threads are inside is searched once, for
 //! all of its callers.
 
-use hashbrown::{HashMap, HashSet};
+use std::hash::BuildHasher;
+
+use hashbrown::hash_table::Entry;
+use hashbrown::{DefaultHashBuilder, HashMap, HashSet, HashTable};
 
 use super::outline::{Move, NodeId, Outline};
 use super::stacks::{ANY, ROOT, SHARED, StackId, Stacks};
@@ -14,15 +17,17 @@ use crate::analysis::ambiguity::most_readable;
 use crate::compile::TermId;
 use crate::grammar::ByteSet;
 
-/// Pairs to visit before giving up, and before settling for the clashes found so far.
-const MAX_PAIRS: usize = 2_000_000;
-const PAIRS_FOR_CLASHES: usize = 300_000;
-const MAX_CLASHES: usize = 24;
+const MAX_PAIRS: usize = 3_000_000;
+/// Once no proof can come of it, the search goes on twice for this many pairs, to find more clashes.
+const PAIRS_FOR_CLASHES: usize = 150_000;
+/// To keep of those at one term with stacks of the same heights, and of all.
+const MAX_ALIKE: usize = 3;
+const MAX_CLASHES: usize = 4000;
 const MAX_STEPS_BACK: usize = 100_000;
 
 /// When the engine takes two calls of a rule as one. A proof has to keep to one of these.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Sharing {
+enum Sharing {
     SamePosition,
     SameCallers,
 }
@@ -39,35 +44,27 @@ pub(super) struct Clash {
 }
 
 /// `Ok` if no threads clash. An error with no clash means that there were too many pairs to tell.
-pub(super) fn search(outline: &Outline<'_>, sharing: Sharing) -> Result<(), Vec<Clash>> {
-    let mut search = Search {
-        outline,
-        sharing,
-        stacks: Stacks::default(),
-        events: Events::new(),
-        pairs: Vec::new(),
-        seen: HashSet::new(),
-        calls: HashMap::new(),
-        clashes: Vec::new(),
-    };
-    for &node in &outline.starts {
-        let thread = Thread { node, stack: ROOT, events: NO_EVENTS, new_calls: 0 };
-        let pair = Pair { call: 0, threads: [thread; 2], first_waits: false, values_differ: false };
-        search.visit(pair, Origin::Start);
-    }
-    let mut next = 0;
-    while next < search.pairs.len() {
-        let allowed = if search.clashes.is_empty() { MAX_PAIRS } else { PAIRS_FOR_CLASHES };
-        if search.pairs.len() > allowed || search.clashes.len() == MAX_CLASHES {
-            return Err(search.clashes);
+pub(super) fn search(outline: &Outline<'_>) -> Result<(), Vec<Clash>> {
+    let mut failed = Vec::new();
+    let by_callers = !outline.calls.may_be_uncached && !outline.backs.is_empty();
+    for sharing in
+        [Sharing::SamePosition].into_iter().chain(by_callers.then_some(Sharing::SameCallers))
+    {
+        let mut search = Search::new(outline, sharing);
+        search.run(|search| search.clashes.is_empty() && search.pairs.len() < MAX_PAIRS);
+        if search.clashes.is_empty() {
+            if search.done == search.pairs.len() {
+                return Ok(());
+            }
+            break;
         }
-        search.advance(next as PairId);
-        next += 1;
+        failed.push(search);
     }
-    if search.clashes.is_empty() { Ok(()) } else { Err(search.clashes) }
+    Err(failed.into_iter().flat_map(Search::more_clashes).collect())
 }
 
 type PairId = u32;
+type CallId = u32;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 struct Thread {
@@ -80,11 +77,21 @@ struct Thread {
 
 /// The first thread moves until it waits for a byte, then the second does, and then both take one.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Phase {
+    First,
+    Second,
+    /// They have taken it, perhaps at the same place, and their calls have yet to be compared.
+    Settle {
+        met_at: Option<TermId>,
+    },
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 struct Pair {
-    /// The entry of the call that [`SHARED`] stands for.
-    call: NodeId,
+    /// The call that [`SHARED`] stands for.
+    call: CallId,
     threads: [Thread; 2],
-    first_waits: bool,
+    phase: Phase,
     values_differ: bool,
 }
 
@@ -93,7 +100,7 @@ enum Origin {
     Start,
     Move(PairId),
     Byte(PairId),
-    /// By a byte, into a shared call.
+    /// Into a shared call, from the first caller that came to it.
     Entry(PairId),
     Exit {
         caller: PairId,
@@ -104,7 +111,7 @@ enum Origin {
 /// What lies around a shared call.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 struct Surroundings {
-    call: NodeId,
+    call: CallId,
     stacks: [StackId; 2],
 }
 
@@ -122,12 +129,60 @@ struct Search<'a> {
     stacks: Stacks,
     events: Events,
     pairs: Vec<(Pair, Origin)>,
-    seen: HashSet<Pair>,
-    calls: HashMap<NodeId, SharedCall>,
+    /// How many of them have been advanced.
+    done: usize,
+    seen: HashTable<(u32, PairId)>,
+    hasher: DefaultHashBuilder,
+    calls: Vec<SharedCall>,
+    /// By the pair that they begin with.
+    call_ids: HashMap<Pair, CallId>,
     clashes: Vec<Clash>,
+    alike: HashMap<(TermId, [usize; 2]), usize>,
 }
 
-impl Search<'_> {
+impl<'a> Search<'a> {
+    fn new(outline: &'a Outline<'a>, sharing: Sharing) -> Self {
+        let mut search = Self {
+            outline,
+            sharing,
+            stacks: Stacks::default(),
+            events: Events::new(),
+            pairs: Vec::new(),
+            done: 0,
+            seen: HashTable::new(),
+            hasher: DefaultHashBuilder::default(),
+            calls: Vec::new(),
+            call_ids: HashMap::new(),
+            clashes: Vec::new(),
+            alike: HashMap::new(),
+        };
+        for &node in &outline.starts {
+            let threads = [Thread { node, stack: ROOT, events: NO_EVENTS, new_calls: 0 }; 2];
+            let pair = Pair { call: 0, threads, phase: Phase::First, values_differ: false };
+            search.visit(pair, Origin::Start);
+        }
+        search
+    }
+
+    fn run(&mut self, goes_on: impl Fn(&Self) -> bool) {
+        while self.done < self.pairs.len() && goes_on(self) {
+            self.advance(self.done as PairId);
+            self.done += 1;
+        }
+    }
+
+    /// First those that the clash just found leads to, since a pile grows from one. Then any others.
+    fn more_clashes(mut self) -> Vec<Clash> {
+        let others = self.done..self.done.max(self.pairs.len() - 1);
+        self.done = others.end;
+        let enough = self.pairs.len() + PAIRS_FOR_CLASHES;
+        self.run(|search| search.pairs.len() < enough);
+        self.done = self.pairs.len();
+        others.for_each(|id| self.advance(id as PairId));
+        self.run(|search| search.pairs.len() < enough + PAIRS_FOR_CLASHES);
+        self.clashes
+    }
+
     fn visit(&mut self, pair: Pair, origin: Origin) {
         let [first, second] = pair.threads.map(|thread| self.outline.node(thread.node));
         let next = |term| match self.outline.program.notes(term) {
@@ -136,17 +191,32 @@ impl Search<'_> {
             notes => notes.next,
         };
         let wanted = match first.takes {
-            Some((set, _)) if pair.first_waits => set,
+            Some((set, _)) if pair.phase == Phase::Second => set,
             _ => next(first.term),
         };
-        if !(wanted & next(second.term)).is_empty() && self.seen.insert(pair) {
+        let may_go_on =
+            matches!(pair.phase, Phase::Settle { .. }) || !(wanted & next(second.term)).is_empty();
+        if !may_go_on {
+            return;
+        }
+        // Half of the hash is kept beside the id, so that growing the table does not visit the pairs.
+        let half = self.hasher.hash_one(pair) as u32;
+        let whole = |half: u32| u64::from(half) << 32 | u64::from(half);
+        let is_same =
+            |&(other, id): &(u32, PairId)| other == half && self.pairs[id as usize].0 == pair;
+        if let Entry::Vacant(entry) = self.seen.entry(whole(half), is_same, |it| whole(it.0)) {
+            entry.insert((half, self.pairs.len() as PairId));
             self.pairs.push((pair, origin));
         }
     }
 
     fn advance(&mut self, id: PairId) {
         let (outline, pair) = (self.outline, self.pairs[id as usize].0);
-        let side = usize::from(pair.first_waits);
+        let side = match pair.phase {
+            Phase::First => 0,
+            Phase::Second => 1,
+            Phase::Settle { met_at } => return self.settle(id, met_at),
+        };
         let thread = pair.threads[side];
         let node = outline.node(thread.node);
         let go = |search: &mut Self, thread| {
@@ -183,8 +253,8 @@ impl Search<'_> {
             }
         }
         match node.takes {
-            Some(_) if pair.first_waits => self.take_byte(id),
-            Some(_) => self.visit(Pair { first_waits: true, ..pair }, Origin::Move(id)),
+            Some(_) if pair.phase == Phase::Second => self.take_byte(id),
+            Some(_) => self.visit(Pair { phase: Phase::Second, ..pair }, Origin::Move(id)),
             None => {}
         }
     }
@@ -204,43 +274,36 @@ impl Search<'_> {
         {
             return;
         }
-        pair.values_differ = (pair.values_differ || first.events != second.events)
+        pair.values_differ = (pair.values_differ || Events::differ(first.events, second.events))
             && nodes.iter().any(|node| node.holds_values);
-        let shared = self.shared_call(first, second);
-        let around = shared.map(|(_, stacks)| Surroundings { call: pair.call, stacks });
-        for (side, thread) in pair.threads.iter_mut().enumerate() {
-            let rebased =
-                around.map(|it| self.stacks.rebase(thread.stack, it.stacks[side], SHARED));
-            let (_, node) = takes[side];
-            let stack = rebased.unwrap_or(thread.stack);
-            *thread = Thread { node, stack, events: NO_EVENTS, new_calls: 0 };
+        for (thread, (_, node)) in pair.threads.iter_mut().zip(takes) {
+            *thread = Thread { node, events: NO_EVENTS, ..*thread };
         }
-        if first.node == second.node {
-            let calls_agree =
-                matches!(pair.threads.map(|it| it.stack), [ROOT, ROOT] | [SHARED, SHARED]);
-            if !calls_agree || pair.values_differ {
-                return self.clash(id, nodes[0].term, calls_agree);
-            }
-        }
-        pair.first_waits = false;
-        let Some(((call, _), around)) = shared.zip(around) else {
-            // Inside a shared call, the order says which thread has which caller.
-            if pair.threads.iter().all(|it| self.stacks.bottom(it.stack) != SHARED) {
-                pair.call = 0;
-                pair.threads.sort_unstable();
-            }
-            return self.visit(pair, Origin::Byte(id));
-        };
-        self.visit(Pair { call, ..pair }, Origin::Entry(id));
-        let shared = self.calls.entry(call).or_default();
-        if shared.known.insert(around) {
-            shared.callers.push((around, id));
-            shared.exits.clone().into_iter().for_each(|inside| self.resume(around, id, inside));
-        }
+        let met_at = (first.node == second.node).then_some(nodes[0].term);
+        self.visit(Pair { phase: Phase::Settle { met_at }, ..pair }, Origin::Byte(id));
     }
 
-    /// The entry of the innermost call that the threads have come to share, and each one's stack there.
-    fn shared_call(&self, first: Thread, second: Thread) -> Option<(NodeId, [StackId; 2])> {
+    fn settle(&mut self, id: PairId, met_at: Option<TermId>) {
+        let mut pair = self.pairs[id as usize].0;
+        if let Some(stacks) = self.outermost_shared_call(pair.threads) {
+            return self.enter(id, stacks);
+        }
+        let calls_agree =
+            matches!(pair.threads.map(|it| it.stack), [ROOT, ROOT] | [SHARED, SHARED]);
+        if let Some(term) = met_at.filter(|_| !calls_agree || pair.values_differ) {
+            self.clash(id, term, calls_agree);
+        }
+        pair.threads.iter_mut().for_each(|thread| thread.new_calls = 0);
+        // Inside a shared call, the order says which thread has which caller.
+        if pair.threads.iter().all(|it| self.stacks.bottom(it.stack) != SHARED) {
+            pair.call = 0;
+            pair.threads.sort_unstable();
+        }
+        self.visit(Pair { phase: Phase::First, ..pair }, Origin::Move(id));
+    }
+
+    /// Each thread's stack in a call that they have come to share.
+    fn outermost_shared_call(&self, [first, second]: [Thread; 2]) -> Option<[StackId; 2]> {
         let calls = |thread: Thread| {
             let is_by_position = self.sharing == Sharing::SamePosition;
             let count = if is_by_position { thread.new_calls as usize } else { usize::MAX };
@@ -249,17 +312,39 @@ impl Search<'_> {
         let is_known = |stack| {
             self.stacks.bottom(stack) != ANY && self.stacks.iter(stack).all(|it| it.1.is_exact)
         };
-        calls(first).find_map(|(mine, call)| {
+        let shared = calls(first).filter_map(|(mine, call)| {
             let (theirs, _) = calls(second).find(|&(theirs, other)| match self.sharing {
                 Sharing::SamePosition => call.entry == other.entry,
                 Sharing::SameCallers => mine == theirs && is_known(mine),
             })?;
-            Some((call.entry, [mine, theirs]))
-        })
+            Some([mine, theirs])
+        });
+        shared.last()
+    }
+
+    /// Sets aside `stacks`, the lower parts, until a thread returns to them.
+    fn enter(&mut self, caller: PairId, stacks: [StackId; 2]) {
+        let outer = self.pairs[caller as usize].0;
+        let mut inner = Pair { call: 0, ..outer };
+        for (thread, below) in inner.threads.iter_mut().zip(stacks) {
+            thread.stack = self.stacks.rebase(thread.stack, below, SHARED);
+            thread.new_calls = thread.new_calls.min(self.stacks.iter(thread.stack).count() as u32);
+        }
+        let call = *self.call_ids.entry(inner).or_insert_with(|| {
+            self.calls.push(SharedCall::default());
+            self.calls.len() as CallId - 1
+        });
+        self.visit(Pair { call, ..inner }, Origin::Entry(caller));
+        let (around, shared) =
+            (Surroundings { call: outer.call, stacks }, &mut self.calls[call as usize]);
+        if shared.known.insert(around) {
+            shared.callers.push((around, caller));
+            shared.exits.clone().into_iter().for_each(|inside| self.resume(around, caller, inside));
+        }
     }
 
     fn exit(&mut self, inside: PairId) {
-        let shared = self.calls.entry(self.pairs[inside as usize].0.call).or_default();
+        let shared = &mut self.calls[self.pairs[inside as usize].0.call as usize];
         shared.exits.push(inside);
         for (around, caller) in shared.callers.clone() {
             self.resume(around, caller, inside);
@@ -277,7 +362,11 @@ impl Search<'_> {
 
     fn clash(&mut self, id: PairId, term: TermId, is_of_values: bool) {
         let rule = |term| self.outline.program.notes(term).rule;
-        if self.clashes.iter().any(|known| known.term == term) {
+        let heights =
+            self.pairs[id as usize].0.threads.map(|it| self.stacks.iter(it.stack).count());
+        let known = self.alike.entry((term, heights)).or_default();
+        *known += 1;
+        if *known > MAX_ALIKE || self.clashes.len() == MAX_CLASHES {
             return;
         }
         let steps = self.steps_back(id);
@@ -294,9 +383,9 @@ impl Search<'_> {
         self.clashes.push(Clash { input: input.collect(), term, readers, is_of_values });
     }
 
-    /// The pairs that took a byte on the way to `last`, from that one back.
+    /// The pairs that took a byte on the way to `last`, latest first.
     fn steps_back(&self, last: PairId) -> Vec<PairId> {
-        let (mut steps, mut callers, mut at) = (vec![last], Vec::new(), last);
+        let (mut steps, mut callers, mut at) = (Vec::new(), Vec::new(), last);
         for _ in 0..MAX_STEPS_BACK {
             let origin = self.pairs[at as usize].1;
             at = match origin {
@@ -308,7 +397,7 @@ impl Search<'_> {
                     inside
                 }
             };
-            steps.extend(matches!(origin, Origin::Byte(_) | Origin::Entry(_)).then_some(at));
+            steps.extend(matches!(origin, Origin::Byte(_)).then_some(at));
         }
         steps
     }

@@ -5,7 +5,7 @@
 
 use hashbrown::HashMap;
 
-use super::outline::{reached, successors};
+use super::terms::{reached, successors};
 use crate::compile::{Program, Term, TermId};
 
 /// Something that a thread does to its values, with the term that does it.
@@ -27,6 +27,8 @@ pub(super) enum Event {
 pub(super) type EventsId = u32;
 
 pub(super) const NO_EVENTS: EventsId = 0;
+/// A list in which some event comes twice, as when nested regions end together. Nothing is known of it.
+const REPEATING: EventsId = 1;
 
 pub(super) struct Events {
     lists: Vec<Vec<Event>>,
@@ -35,12 +37,12 @@ pub(super) struct Events {
 
 impl Events {
     pub(super) fn new() -> Self {
-        Self { lists: vec![Vec::new()], longer: HashMap::new() }
+        Self { lists: vec![Vec::new(); 2], longer: HashMap::new() }
     }
 
     pub(super) fn add(&mut self, id: EventsId, event: Event) -> EventsId {
-        if self.lists[id as usize].contains(&event) {
-            return id;
+        if id == REPEATING || self.lists[id as usize].contains(&event) {
+            return REPEATING;
         }
         *self.longer.entry((id, event)).or_insert_with(|| {
             self.lists.push([&self.lists[id as usize][..], &[event]].concat());
@@ -48,26 +50,35 @@ impl Events {
         })
     }
 
-    /// Whether two threads that held the same values cannot have passed these events.
-    pub(super) fn contradict(&self, first: EventsId, second: EventsId) -> bool {
-        first != second && (self.rules_out(first, second) || self.rules_out(second, first))
+    pub(super) fn differ(first: EventsId, second: EventsId) -> bool {
+        first != second || first == REPEATING
     }
 
-    fn rules_out(&self, one: EventsId, other: EventsId) -> bool {
-        let on_old_values = |id: EventsId| {
-            self.lists[id as usize].iter().take_while(|event| !matches!(event, Event::Opens(_)))
-        };
-        let first_count = |id| on_old_values(id).find(|it| matches!(it, Event::Counts { .. }));
-        let counts_differ = matches!(
-            (first_count(one), first_count(other)),
-            (Some(&Event::Counts { term, is_more }), Some(theirs))
-                if *theirs == Event::Counts { term, is_more: !is_more }
-        );
-        let is_missed = |event: &Event| {
-            matches!(event, Event::Closes(_)) && !self.lists[other as usize].contains(event)
-        };
-        counts_differ || on_old_values(one).any(is_missed)
+    /// Whether two threads that held the same values cannot have passed these events.
+    pub(super) fn contradict(&self, first: EventsId, second: EventsId) -> bool {
+        if first == REPEATING || second == REPEATING {
+            return false;
+        }
+        let [first, second] = [first, second].map(|id| &self.lists[id as usize][..]);
+        let same = first.iter().zip(second).take_while(|(one, other)| one == other).count();
+        rules_out(&first[same..], &second[same..]) || rules_out(&second[same..], &first[same..])
     }
+}
+
+fn rules_out(one: &[Event], other: &[Event]) -> bool {
+    let on_old_values = |all: &[Event]| {
+        all.iter().position(|it| matches!(it, Event::Opens(_))).unwrap_or(all.len())
+    };
+    let first_count = |all: &[Event]| {
+        all[..on_old_values(all)].iter().copied().find(|it| matches!(it, Event::Counts { .. }))
+    };
+    let counts_differ = matches!(
+        (first_count(one), first_count(other)),
+        (Some(Event::Counts { term, is_more }), Some(theirs))
+            if theirs == Event::Counts { term, is_more: !is_more }
+    );
+    let is_missed = |event: &Event| matches!(event, Event::Closes(_)) && !other.contains(event);
+    counts_differ || one[..on_old_values(one)].iter().any(is_missed)
 }
 
 /// For each term, whether a thread there may hold a value, for itself or for a caller.

@@ -8,7 +8,7 @@ use crate::{Language, Limits};
 
 /// Steps of work for all tries together, and what a try costs beside its own.
 const BUDGET: u64 = 12_000_000;
-const STEPS_PER_TRY: u64 = 200;
+const STEPS_PER_TRY: u64 = 20;
 /// How far from the end of a clash's input a repeated part may begin.
 const REACH: usize = 16;
 const FIRST_REPEATS: usize = 8;
@@ -59,39 +59,32 @@ impl Parts {
 
 pub(super) fn find(language: &Language, clashes: &[Clash]) -> Option<Overlap> {
     let (mut trial, mut tried) = (Trial { language, fuel: BUDGET }, HashSet::new());
-    let each = |candidates: fn(&[u8]) -> Vec<Parts>| {
-        clashes.iter().flat_map(move |it| candidates(&it.input).into_iter().map(move |p| (it, p)))
-    };
-    for (clash, parts) in each(one_repeated).chain(each(two_repeated)) {
-        trial.fuel = trial.fuel.checked_sub(STEPS_PER_TRY)?;
-        if tried.insert(parts.clone()) && trial.grows(&parts) {
-            let rules = clash.readers.map(|term| super::rule_name(language.program(), term));
-            return Some(Overlap { rules, parts });
+    for length in 1..=REACH {
+        for clash in clashes {
+            for parts in candidates(&clash.input, length) {
+                trial.fuel = trial.fuel.checked_sub(STEPS_PER_TRY)?;
+                if tried.insert(parts.clone()) && trial.grows(&parts) {
+                    let rules = clash.readers.map(|it| super::rule_name(language.program(), it));
+                    return Some(Overlap { rules, parts });
+                }
+            }
         }
     }
     None
 }
 
-/// The ranges near the end of `input`, short ones first.
-fn ranges(input: &[u8]) -> impl Iterator<Item = (usize, usize)> {
-    let (first, end) = (input.len().saturating_sub(REACH), input.len());
-    (1..=end - first).flat_map(move |len| (first..=end - len).map(move |at| (at, at + len)))
-}
-
-fn one_repeated(input: &[u8]) -> Vec<Parts> {
-    ranges(input)
-        .map(|(from, to)| Parts::alternating(&[&input[..from], &input[from..to]]))
-        .collect()
-}
-
-/// For what piles up quietly, and costs only when it ends.
-fn two_repeated(input: &[u8]) -> Vec<Parts> {
-    let with_end = |(from, to)| {
-        (to..input.len()).map(move |end| {
-            Parts::alternating(&[&input[..from], &input[from..to], &input[to..end], &input[end..]])
+/// The ways to repeat `length` bytes near the end of `input`: in one piece, or in two, for what piles
+/// up quietly and costs only as it ends.
+fn candidates(input: &[u8], length: usize) -> impl Iterator<Item = Parts> {
+    (0..length.min(input.len())).flat_map(move |at_end| {
+        let (before, end) = input.split_at(input.len() - at_end);
+        let starts = input.len().saturating_sub(REACH)..before.len();
+        starts.filter_map(move |start| {
+            let (repeated, between) = before[start..].split_at_checked(length - at_end)?;
+            let between = if end.is_empty() { end } else { between };
+            Some(Parts::alternating(&[&before[..start], repeated, between, end]))
         })
-    };
-    ranges(input).flat_map(with_end).collect()
+    })
 }
 
 struct Trial<'a> {
