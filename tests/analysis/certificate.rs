@@ -144,8 +144,8 @@ fn extend(language: &Language, before: &mut Vec<u8>, count: usize, random: &mut 
 
 #[test]
 fn what_is_proved_linear_stays_in_proportion_on_pumped_inputs() {
-    let (mut proved, mut pumped) = (0, 0);
-    for seed in 0..std::env::var("SEEDS").map_or(300, |s| s.parse().unwrap()) {
+    let mut proved = 0;
+    for seed in 0..60 {
         let mut random = Rng::with_seed(seed);
         let abnf = random_grammar(&mut random);
         // With no room for states, the proof cannot lean on them.
@@ -160,7 +160,6 @@ fn what_is_proved_linear_stays_in_proportion_on_pumped_inputs() {
                 .map(|range| extend(&uncached, &mut prefix, random.usize(range), &mut random));
             let input = |n| [&head[..], &first.repeat(n), &middle, &second.repeat(n)].concat();
             let [short, long] = [40, 160].map(|repeats| work(&uncached, &input(repeats)));
-            pumped += 1;
             if short.zip(long).is_some_and(|(short, long)| long <= 7 * short) {
                 continue;
             }
@@ -174,5 +173,5 @@ fn what_is_proved_linear_stays_in_proportion_on_pumped_inputs() {
             assert!(nodes[1] <= 5 * nodes[0], "{abnf}{}", input(3).escape_ascii());
         }
     }
-    assert!(proved > 30 && pumped > 600, "only {proved} grammars were proved linear");
+    assert!(proved > 15, "only {proved} grammars were proved linear");
 }

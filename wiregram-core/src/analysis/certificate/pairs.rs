@@ -20,6 +20,8 @@ use crate::grammar::ByteSet;
 const MAX_PAIRS: usize = 3_000_000;
 /// Once no proof can come of it, the search goes on twice for this many pairs, to find more clashes.
 const PAIRS_FOR_CLASHES: usize = 150_000;
+/// Fewer will do for a small grammar.
+const PAIRS_PER_NODE: usize = 100;
 /// To keep of those at one term with stacks of the same heights, and of all.
 const MAX_ALIKE: usize = 3;
 const MAX_CLASHES: usize = 4000;
@@ -37,8 +39,8 @@ enum Sharing {
 pub(super) struct Clash {
     pub(super) input: Vec<u8>,
     pub(super) term: TermId,
-    /// Where the two last read a byte in different rules, or else `term` twice.
-    pub(super) readers: [TermId; 2],
+    /// The terms that read each byte of the input.
+    pub(super) readers: Vec<[TermId; 2]>,
     /// Whether they differ in their values, and not in their calls.
     pub(super) is_of_values: bool,
 }
@@ -60,7 +62,9 @@ pub(super) fn search(outline: &Outline<'_>) -> Result<(), Vec<Clash>> {
         }
         failed.push(search);
     }
-    Err(failed.into_iter().flat_map(Search::more_clashes).collect())
+    let mut clashes = Vec::from_iter(failed.into_iter().flat_map(Search::more_clashes));
+    clashes.sort_by_key(|clash| clash.input.len());
+    Err(clashes)
 }
 
 type PairId = u32;
@@ -175,11 +179,12 @@ impl<'a> Search<'a> {
     fn more_clashes(mut self) -> Vec<Clash> {
         let others = self.done..self.done.max(self.pairs.len() - 1);
         self.done = others.end;
-        let enough = self.pairs.len() + PAIRS_FOR_CLASHES;
+        let more = PAIRS_FOR_CLASHES.min(PAIRS_PER_NODE * self.outline.nodes().len());
+        let enough = self.pairs.len() + more;
         self.run(|search| search.pairs.len() < enough);
         self.done = self.pairs.len();
         others.for_each(|id| self.advance(id as PairId));
-        self.run(|search| search.pairs.len() < enough + PAIRS_FOR_CLASHES);
+        self.run(|search| search.pairs.len() < enough + more);
         self.clashes
     }
 
@@ -361,7 +366,6 @@ impl<'a> Search<'a> {
     }
 
     fn clash(&mut self, id: PairId, term: TermId, is_of_values: bool) {
-        let rule = |term| self.outline.program.notes(term).rule;
         let heights =
             self.pairs[id as usize].0.threads.map(|it| self.stacks.iter(it.stack).count());
         let known = self.alike.entry((term, heights)).or_default();
@@ -373,8 +377,7 @@ impl<'a> Search<'a> {
         let nodes = |&step: &PairId| {
             self.pairs[step as usize].0.threads.map(|thread| self.outline.node(thread.node))
         };
-        let mut readers = steps.iter().map(|step| nodes(step).map(|node| node.term));
-        let readers = readers.find(|&[one, other]| rule(one) != rule(other)).unwrap_or([term; 2]);
+        let readers = steps.iter().rev().map(|step| nodes(step).map(|node| node.term)).collect();
         let input = steps
             .iter()
             .rev()

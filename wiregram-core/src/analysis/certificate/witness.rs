@@ -3,6 +3,7 @@
 use hashbrown::HashSet;
 
 use super::pairs::Clash;
+use crate::compile::{Program, TermId};
 use crate::derive::{Bounds, Derivative, Input, Scratch, Stop};
 use crate::{Language, Limits};
 
@@ -64,13 +65,21 @@ pub(super) fn find(language: &Language, clashes: &[Clash]) -> Option<Overlap> {
             for parts in candidates(&clash.input, length) {
                 trial.fuel = trial.fuel.checked_sub(STEPS_PER_TRY)?;
                 if tried.insert(parts.clone()) && trial.grows(&parts) {
-                    let rules = clash.readers.map(|it| super::rule_name(language.program(), it));
+                    let rules = overlapping(language.program(), clash, &parts);
                     return Some(Overlap { rules, parts });
                 }
             }
         }
     }
     None
+}
+
+/// The last two rules to read one byte, from where the repeats begin.
+fn overlapping(program: &Program, clash: &Clash, parts: &Parts) -> [String; 2] {
+    let fixed = parts.0.iter().take_while(|part| !part.1).map(|part| part.0.len()).sum();
+    let names = |terms: &[TermId; 2]| terms.map(|term| super::rule_name(program, term));
+    let mut readers = clash.readers.iter().skip(fixed).rev().map(names);
+    readers.find(|[one, other]| one != other).unwrap_or_else(|| names(&[clash.term; 2]))
 }
 
 /// The ways to repeat `length` bytes near the end of `input`: in one piece, or in two, for what piles
