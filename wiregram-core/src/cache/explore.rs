@@ -1,11 +1,13 @@
 //! Makes every state that some input can reach, to see whether they close.
 
-use std::collections::VecDeque;
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
 use std::fmt::{self, Write};
 
 use hashbrown::{HashMap, HashSet};
 
 use super::continuation::{END, StackId};
+use super::crowding;
 use super::graph::{Kind, Obstacle, Operand, REFUSED, State, Work};
 use super::machine::Machine;
 use super::question::Outcome;
@@ -75,8 +77,12 @@ impl fmt::Debug for Exploration {
 
 #[derive(Default)]
 struct Search<'m> {
+    /// Whether to go on after an obstacle, as the proof that streamed bytes never pile up must.
+    needs_all: bool,
     starts: Vec<u32>,
-    pending: VecDeque<(&'m State<'m>, StackId)>,
+    /// The most deeply nested first, since nesting with no end then soon meets an obstacle. Otherwise
+    /// in the order in which they were found.
+    pending: BinaryHeap<(u32, Reverse<usize>, u32, StackId)>,
     seen: HashSet<(u32, StackId)>,
     /// The tails that can lie directly below each tail.
     below: HashMap<StackId, Vec<StackId>>,
@@ -88,13 +94,13 @@ struct Search<'m> {
 }
 
 pub(super) fn explore(machine: &Machine<'_>, is_framed: bool) -> Exploration {
-    let mut search = Search::default();
+    let streams = !machine.program.vocabulary.streamed.is_empty();
+    let mut search = Search { needs_all: streams, ..Search::default() };
     if search.run(machine).is_none() {
-        search.obstacle.get_or_insert_with(|| "the states do not fit in the cache".to_owned());
+        search.obstacle.get_or_insert_with(|| crowding::cause(machine));
     }
     let describe =
         |(_, state): (usize, &&State<'_>)| (state.ending.is_some(), rule_name(machine, state));
-    let streams = !machine.program.vocabulary.streamed.is_empty();
     let hold =
         streams.then(|| endless_hold(machine, &search.starts, &search.arrows, is_framed)).flatten();
     let endless_hold = hold.map(|(state, has_ended)| (rule_name(machine, state), has_ended));
@@ -115,7 +121,7 @@ fn rule_name(machine: &Machine<'_>, state: &State<'_>) -> String {
 impl<'m> Search<'m> {
     fn visit(&mut self, state: &'m State<'m>, tail: StackId) {
         if self.seen.insert((state.id, tail)) {
-            self.pending.push_back((state, tail));
+            self.pending.push((state.depth, Reverse(self.seen.len()), state.id, tail));
         }
     }
 
@@ -125,8 +131,10 @@ impl<'m> Search<'m> {
             self.starts.push(state.id);
             self.visit(state, END);
         }
-        while let Some((state, tail)) = self.pending.pop_front() {
+        while let Some((_, _, id, tail)) = self.pending.pop() {
+            let state = machine.states[id as usize];
             (self.seen.len() < MAX_PAIRS).then_some(())?;
+            (self.needs_all || self.obstacle.is_none()).then_some(())?;
             match state.kind {
                 Kind::Bytes => {
                     for class in REFUSED + 1..=(state.transitions.len() - 1) as u8 {
