@@ -12,7 +12,7 @@ fn direct_left_recursion_keeps_its_tree() {
     let sums = abnf(inputs::LEFT_SUMS);
     assert_eq!(sums.tree("1-2*3"), r#"sum(sum(term(atom"1")) term(term(atom"2") atom"3"))"#);
     assert_eq!([sums.refusal("1-"), sums.refusal("(1))")], ["truncated@2", "syntax@3"]);
-    assert_eq!(sums.refusal("(".repeat(2000)), "max_depth@342");
+    assert_eq!(sums.refusal("(".repeat(2000)), "max_depth@341");
     assert!(closes(&sums));
 }
 

@@ -41,7 +41,11 @@ impl<'a, 'm> SlowPath<'a, 'm> {
                 (Outcome::Yes, from + u64::from(*left))
             }
             Work::Next(lookahead) => match self.input.ahead(self.cursor.position).first() {
-                None if !self.input.is_last => return Err(Some(Stop::Starved)),
+                // The end of a region may settle it.
+                None if !self.input.is_last => {
+                    let deadline = self.deadline_here(from).ok_or(Some(Stop::Starved))?;
+                    return self.machine.reached(from, deadline).ok_or(None);
+                }
                 next => (Outcome::of(lookahead.allows(next.copied())), 0),
             },
             Work::Fits { text, pattern } => (Outcome::of(self.fits(*text, pattern)?), 0),

@@ -420,12 +420,12 @@ impl Search<'_> {
 
     fn peek(&mut self, set: ByteSet, holds: bool, after: Path) -> Option<Path> {
         let wanted = Lookahead::of(set, holds);
+        if self.has_reached(after.thread.place.region) {
+            return wanted.allows(None).then_some(after);
+        }
         self.found.has_peeked = true;
         if let Some(known) = self.known {
             return wanted.allows(known.next).then_some(after);
-        }
-        if self.has_reached(after.thread.place.region) {
-            return wanted.allows(None).then_some(after);
         }
         let both = self.lookaheads[after.lookahead].and(wanted);
         let lookahead = self.lookaheads.iter().position(|it| *it == both).unwrap_or_else(|| {

@@ -3,14 +3,12 @@
 use super::answers::Comparison;
 use super::ending::PassedEnding;
 use super::forks::ForkLog;
-use super::graph::{Effects, Kind, MARKS_AT_ONCE, Query, State, Work};
+use super::graph::{Effects, MARKS_AT_ONCE, State};
 use super::machine::Machine;
 use super::memory::Memory;
 use super::overflow::Overflow;
-use super::question::Question;
 use crate::compile::{Mark, hoist};
-use crate::derive::{Bounds, Expectation, Input};
-use crate::grammar::ByteSet;
+use crate::derive::Bounds;
 
 /// The mark, and its half of a node in the tree.
 const BYTES_PER_MARK: usize = 16;
@@ -155,28 +153,6 @@ impl Cursor {
         let rare = &self.rare;
         let lists = [self.memory.capacity(), rare.forks.capacity(), rare.resolved.capacity()];
         lists.into_iter().fold(self.marks.capacity(), usize::max)
-    }
-
-    /// `None` if the frame waits for bytes that lie further ahead, or the next has had a say.
-    pub(super) fn expectation(
-        &self,
-        machine: &Machine<'_>,
-        input: &Input<'_>,
-    ) -> Option<Expectation> {
-        let state = self.current(machine)?;
-        if state.key.answers.iter().any(|answer| matches!(answer.question, Question::Next(_))) {
-            return None;
-        }
-        let here =
-            self.rare.wanted.iter().filter(|wanted| wanted.0 == input.distance(self.position));
-        let bytes = match state.kind {
-            Kind::Bytes => state.expected | here.map(|wanted| wanted.1).collect(),
-            // It has paused.
-            Kind::Ask(Query { work: Work::Size(_), .. }) => ByteSet::ALL,
-            _ => return None,
-        };
-        let rule = state.rule.and_then(|rule| machine.program.labels.get(rule as usize)).cloned();
-        Some(Expectation { bytes, accepts: state.ending.is_some(), rule })
     }
 
     #[inline(always)]

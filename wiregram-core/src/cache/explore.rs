@@ -140,9 +140,6 @@ impl<'m> Search<'m> {
                     for class in REFUSED + 1..=(state.transitions.len() - 1) as u8 {
                         self.follow(machine, state, class, tail)?;
                     }
-                    for deadline in state.deadlines.iter().filter(|deadline| !deadline.is_ahead) {
-                        self.link(state, machine.reached(state, deadline)?, "at its end", tail);
-                    }
                 }
                 Kind::Ask(query) => {
                     for (outcome, label) in outcomes(&query.work) {
@@ -156,6 +153,9 @@ impl<'m> Search<'m> {
                         format!("{} in or after `{rule}`", explain(obstacle))
                     });
                 }
+            }
+            for deadline in state.deadlines.iter().filter(|deadline| !deadline.is_ahead) {
+                self.link(state, machine.reached(state, deadline)?, "at its end", tail);
             }
         }
         Some(())

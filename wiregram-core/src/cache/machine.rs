@@ -92,6 +92,14 @@ impl<'m> Machine<'m> {
         slot.get()
     }
 
+    /// The state that a frame was in before some answers. It is made again only after a move.
+    pub(super) fn state(&self, key: Key<'_>) -> &'m State<'m> {
+        let mut builder = self.builder();
+        let state = builder.state(key);
+        builder.publish(&self.states, &self.forks);
+        state
+    }
+
     #[inline]
     pub(super) fn start(&self, start: usize) -> Option<&'m State<'m>> {
         let slot = &self.starts[start];

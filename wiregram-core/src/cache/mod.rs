@@ -9,7 +9,7 @@
 //! | --- | --- |
 //! | see what a state is made of | `continuation`, `registers`, `question`, then `graph` |
 //! | make one | `closure` finds where its next byte can go, `successor` what that leaves, and `builder` interns both; `machine` holds the lock |
-//! | run a frame | a `cursor`, with its `memory` and `forks`, goes through the `hot_loop` and the `shortcuts` around it. The `fast_path` runs those once, and the `slow_path` does all that they leave, with `answers`, `ending` and `streaming` |
+//! | run a frame | a `cursor`, with its `memory` and `forks`, goes through the `hot_loop` and the `shortcuts` around it. The `fast_path` runs those once, and the `slow_path` does all that they leave, with `answers`, `ending`, `expectation` and `streaming` |
 //! | take many bytes at once | `stride` fuses transitions, and `lanes` tests them with vector instructions |
 //!
 //! A frame that finds the states full, or makes too many, goes on as `overflow` says: in one of the
@@ -24,6 +24,7 @@ mod continuation;
 mod crowding;
 mod cursor;
 mod ending;
+mod expectation;
 mod explore;
 mod fast_path;
 mod forks;
@@ -152,10 +153,14 @@ impl Cache {
         &self,
         cursor: &mut Cursor,
         input: &Input<'_>,
+        bounds: &Bounds,
+        scratch: &mut Scratch,
     ) -> Option<Expectation> {
         match &mut cursor.rare.overflow {
             Some(Overflow::Layers(walk)) => Some(walk.expectation()),
-            _ => self.with(cursor, |cursor, machine| cursor.expectation(machine, input))?,
+            _ => self.with(cursor, |cursor, machine| {
+                cursor.expectation(machine, input, bounds, scratch)
+            })?,
         }
     }
 

@@ -2,7 +2,7 @@
 //! rules, and the harder questions.
 
 use super::cursor::Cursor;
-use super::graph::{Kind, MARKS_AT_ONCE, REFUSED, State, Transition};
+use super::graph::{Deadline, Kind, MARKS_AT_ONCE, REFUSED, State, Transition};
 use super::lanes::{Lanes, WithLanes};
 use super::machine::Machine;
 use super::shortcuts::Window;
@@ -151,6 +151,14 @@ impl<'a, 'm> SlowPath<'a, 'm> {
         Window { bytes, origin, streamed: self.input.streamed, pauses: self.scratch.pauses.wanted }
     }
 
+    pub(super) fn deadline_here(&self, state: &State<'m>) -> Option<&'m Deadline<'m>> {
+        let distance = self.input.distance(self.cursor.position);
+        state
+            .deadlines
+            .iter()
+            .find(|deadline| self.cursor.memory.get(deadline.register) == distance)
+    }
+
     /// Passes a deadline, or else takes a byte.
     #[inline(always)]
     fn take_byte<L: Lanes>(
@@ -209,7 +217,7 @@ impl<'a, 'm> SlowPath<'a, 'm> {
     }
 
     #[inline(always)]
-    fn pop(&mut self, onto: &'m State<'m>) -> Move<&'m State<'m>> {
+    pub(super) fn pop(&mut self, onto: &'m State<'m>) -> Move<&'m State<'m>> {
         // The threads may leave the streamed rule with no transition.
         if self.has_piece(onto) {
             return Err(Some(Stop::Streamed));

@@ -66,7 +66,8 @@ impl Derivative {
             all.has_unannounced |= pass.unannounced.is_some();
             all.accepts_at_end |= seen.is_none() && pass.accepted.is_some();
             all.may_accept |= pass.accepted.is_some();
-            all.flaw = all.flaw.max(pass.flaw);
+            // After lookahead, a flaw may be the fault of the next byte.
+            all.flaw = pass.flaw.filter(|_| pass.alike.is_none());
             untried = untried - alike;
             seen = untried.iter().next();
             if seen.is_none() {

@@ -72,7 +72,7 @@ impl Language {
         let Shared { program, names, .. } = &*self.0;
         let names = Names { starts: names.starts.clone(), captures: names.captures.clone() };
         let cache = Cache::new(program, super::builder::DEFAULT_CACHE_BYTES);
-        Self(Arc::new(Shared::new(program.clone(), Some(cache), names)))
+        Self(Arc::new(Shared::new(program.clone(), Vec::new(), Some(cache), names.into())))
     }
 
     /// A warning for each captured rule that no start rule leads to, and that no tree can hold.

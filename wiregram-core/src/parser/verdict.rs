@@ -94,7 +94,9 @@ impl Attempt {
         spent: &mut u64,
     ) -> Expectation {
         let cache = settings.language.cache.as_ref();
-        let cached = cache.and_then(|cache| cache.expectation(&mut self.cursor, input));
+        let cached = cache.and_then(|cache| {
+            cache.expectation(&mut self.cursor, input, settings.bounds, &mut self.scratch)
+        });
         let mut expectation = cached.unwrap_or_else(|| {
             let waits = matches!(self.run_uncached(settings, input, spent), Stop::Starved)
                 && self.position() < input.len();

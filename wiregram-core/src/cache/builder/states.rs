@@ -85,16 +85,19 @@ impl<'m> Builder<'m> {
         if closure.first_wanting(Wants::Tail).is_some() {
             return Ok(Kind::Pop(self.arena.links(POP_BUCKETS)));
         }
-        if let Some(first) = closure.questions().next() {
+        let question = closure.questions().next();
+        if matches!(question, None | Some(Question::Next(_))) {
+            let deadline = |&register| Deadline {
+                register,
+                is_ahead: closure.ahead.contains(register),
+                target: Link::new(),
+            };
+            state.deadlines = self.arena.keep_all(closure.deadlines.iter().map(deadline));
+        }
+        if let Some(first) = question {
             return self.query(state.key, &closure, first).map(Kind::Ask);
         }
         self.classify_bytes(state, &closure)?;
-        let deadline = |&register| Deadline {
-            register,
-            is_ahead: closure.ahead.contains(register),
-            target: Link::new(),
-        };
-        state.deadlines = self.arena.keep_all(closure.deadlines.iter().map(deadline));
         state.ending = closure.first_wanting(Wants::End).map(|leaf| Branch {
             history: leaf.thread.history,
             marks: self.arena.marks(&closure.marks(leaf)),
@@ -102,8 +105,9 @@ impl<'m> Builder<'m> {
         let is_plain = !state.undecided && !self.program.opens_in_tail && !self.program.has_anchors;
         state.plain_ending =
             state.ending.filter(|_| is_plain).and_then(|it| MarkBlock::new(it.marks));
-        state.flaw =
-            closure.flaw.filter(|_| closure.sets().next().is_none() && state.ending.is_none());
+        // After lookahead, a flaw may be the fault of the next byte.
+        let is_over = closure.sets().next().is_none() && state.ending.is_none();
+        state.flaw = closure.flaw.filter(|_| is_over && !closure.has_peeked);
         Ok(Kind::Bytes)
     }
 
