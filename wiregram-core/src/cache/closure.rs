@@ -33,7 +33,10 @@ pub(super) enum Wants {
     Tail,
     End,
     /// The leaf's thread waits for the layer that begins at this term.
-    Layer(TermId),
+    Layer {
+        entry: TermId,
+        nests: bool,
+    },
 }
 
 /// What is known when the closure is taken for one byte, in [layers](super::layers).
@@ -41,7 +44,7 @@ pub(super) enum Wants {
 pub(super) struct Known<'a> {
     /// `None` at the end of the input.
     pub(super) next: Option<u8>,
-    /// By term: whether a recursive call that returns there is a layer.
+    /// By term: whether a call that returns there is a layer.
     pub(super) ends_layer: &'a [bool],
 }
 
@@ -295,7 +298,7 @@ impl Search<'_> {
                 None
             }
             Term::Call { callee, rest } if self.is_layer(callee, rest) => {
-                self.leaf(Wants::Layer(callee.entry), path.at(rest))
+                self.leaf(Wants::Layer { entry: callee.entry, nests: callee.nests }, path.at(rest))
             }
             Term::Call { callee, rest } => {
                 self.call_within(None, self.program.notes(term).nesting, callee, path.at(rest))
@@ -414,7 +417,7 @@ impl Search<'_> {
 
     /// A callee that may be empty is entered at once, since what follows it may take the byte.
     fn is_layer(&self, callee: Callee, rest: TermId) -> bool {
-        self.known.is_some_and(|known| callee.nests && known.ends_layer[rest as usize])
+        self.known.is_some_and(|known| known.ends_layer[rest as usize])
             && !self.program.notes(callee.entry).nullable
     }
 

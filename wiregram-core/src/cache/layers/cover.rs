@@ -141,7 +141,7 @@ impl Memo {
                 (LEAF, _) => {
                     // What follows its rule plays no part.
                     let place = self.thread(self.facts[local as usize].settled).place;
-                    let alone = self.local(place, HOLE);
+                    let alone = self.local(place, HOLE, 0);
                     if self.absorbs(alone, inner)? { NOTHING } else { inner }
                 }
                 (earlier, _) => self.difference(inner, earlier)?,

@@ -118,14 +118,13 @@ impl Memo {
         for leaf in &closure.leaves {
             let step = match leaf.wants {
                 Wants::Byte(set) if next.is_some_and(|byte| set.contains(byte)) => {
-                    Move::Take(self.layered(LEAF, leaf.thread))
+                    Move::Take(self.layered(leaf.thread))
                 }
-                Wants::Layer(entry) if next.is_some() => {
-                    let start =
-                        self.layered(LEAF, Thread { stack: HOLE, ..Thread::starting(entry) });
+                Wants::Layer { entry, nests } if next.is_some() => {
+                    let start = self.layered(Thread { stack: HOLE, ..Thread::starting(entry) });
                     Move::Enter {
                         start: self.single(start),
-                        local: self.local(leaf.thread.place, leaf.thread.stack),
+                        local: self.local(leaf.thread.place, leaf.thread.stack, nests.into()),
                     }
                 }
                 Wants::Tail | Wants::End => Move::End,

@@ -125,12 +125,16 @@ impl Memo {
         Thread::at(top.place, top.below)
     }
 
-    pub(super) fn local(&mut self, place: Place, below: StackId) -> Local {
-        let local = self.stacks.push(Return { place, nesting: 0, is_region: false, below });
+    /// `nesting` is that of the layer inside it.
+    pub(super) fn local(&mut self, place: Place, below: StackId, nesting: u32) -> Local {
+        let local = self.stacks.push(Return { place, nesting, is_region: false, below });
         if self.facts.get(local as usize).is_none_or(|facts| facts.settled == 0) {
             let settled = self.settle(place, below);
-            let settled =
-                if settled == (place, below) { local } else { self.local(settled.0, settled.1) };
+            let settled = if (settled, nesting) == ((place, below), 0) {
+                local
+            } else {
+                self.local(settled.0, settled.1, 0)
+            };
             let may_end =
                 |(_, top): (_, Return)| self.program.notes(top.place.term).surely_nullable;
             let is_optional = !self.plan.has_lookahead && self.stacks.iter(local).all(may_end);
@@ -189,17 +193,18 @@ impl Memo {
         self.nodes.intern(&[entry], |local| self.facts[local as usize].summary)
     }
 
-    /// `inner`, followed by a thread whose stack is cut into layers.
-    pub(super) fn layered(&mut self, inner: NodeId, thread: Thread) -> Entry {
-        let (mut inner, mut place, mut stack) = (inner, thread.place, thread.stack);
+    /// The thread, with its stack cut into layers.
+    pub(super) fn layered(&mut self, thread: Thread) -> Entry {
+        let (mut inner, mut place, mut stack) = (LEAF, thread.place, thread.stack);
+        let mut nesting = 0;
         loop {
-            let ends_layer =
-                |top: &Return| top.nesting > 0 && self.plan.ends_layer[top.place.term as usize];
+            let ends_layer = |top: &Return| self.plan.ends_layer[top.place.term as usize];
             let Some((end, top)) = self.stacks.iter(stack).find(|(_, top)| ends_layer(top)) else {
-                return Entry { local: self.local(place, stack), inner };
+                return Entry { local: self.local(place, stack, nesting), inner };
             };
             let own = self.stacks.rebase(stack, end, HOLE);
-            let local = self.local(place, own);
+            let local = self.local(place, own, nesting);
+            nesting = top.nesting;
             (inner, place, stack) = (self.single(Entry { local, inner }), top.place, top.below);
         }
     }
@@ -216,9 +221,9 @@ impl Memo {
         for node in self.nodes.reached(roots.iter().map(|root| **root)) {
             for entry in self.nodes.entries(node) {
                 let local = *locals.entry(entry.local).or_insert_with(|| {
-                    let Thread { place, stack, .. } = self.thread(entry.local);
-                    let below = new.stacks.import(&self.stacks, stack);
-                    new.local(place, below)
+                    let top = self.stacks.top(entry.local).expect("a local has a place");
+                    let below = new.stacks.import(&self.stacks, top.below);
+                    new.local(top.place, below, top.nesting)
                 });
                 new.lists.push(Entry { local, inner: ids[&entry.inner] });
             }

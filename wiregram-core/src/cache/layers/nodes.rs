@@ -99,7 +99,7 @@ impl Nodes {
     #[inline]
     pub(super) fn summary_of(&self, inner: NodeId, own: Summary) -> Summary {
         self.summaries.get(inner as usize).map_or(own, |inner| Summary {
-            depth: own.depth + inner.depth + 1,
+            depth: own.depth + inner.depth,
             layers: (inner.layers.0.saturating_add(1), inner.layers.1.saturating_add(1)),
             locals: own.locals | inner.locals,
         })

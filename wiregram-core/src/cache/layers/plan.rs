@@ -18,7 +18,7 @@ pub(in crate::cache) struct Plan {
     class_of: [u8; 256],
     /// One of each class.
     bytes: Vec<u8>,
-    /// By term: whether a recursive call that returns there is a layer.
+    /// By term: whether a call that returns there is a layer.
     pub(super) ends_layer: Vec<bool>,
     pub(super) is_recursive: bool,
     pub(super) has_lookahead: bool,
@@ -53,7 +53,7 @@ impl Plan {
         let mut ends_layer = vec![false; program.terms.len()];
         for term in &program.terms {
             if let Term::Call { callee, rest } = *term {
-                ends_layer[rest as usize] |= callee.nests && layers.contains(&callee.entry);
+                ends_layer[rest as usize] |= layers.contains(&callee.entry);
             }
         }
         Self {

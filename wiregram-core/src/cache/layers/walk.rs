@@ -1,7 +1,7 @@
 //! One frame's way through the layers: forwards as its bytes arrive, and backwards once it is complete.
 
 use super::memo::Memo;
-use super::nodes::{LEAF, NOTHING, NodeId};
+use super::nodes::{NOTHING, NodeId};
 use super::plan::{Class, END};
 use crate::cache::continuation::{Stacks, Thread};
 use crate::cache::spares::{Lease, Spare};
@@ -45,7 +45,7 @@ impl Walk {
         for thread in threads {
             memo.spend(stacks.height(thread.stack) as usize)?;
             let stack = memo.stacks.import(stacks, thread.stack);
-            let entry = memo.layered(LEAF, Thread { stack, ..*thread });
+            let entry = memo.layered(Thread { stack, ..*thread });
             origins.push((memo.single(entry), thread.history));
             memo.lists.push(entry);
         }
