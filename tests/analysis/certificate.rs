@@ -105,13 +105,14 @@ fn what_is_neither_proved_nor_shown_has_a_cause() {
 
 /// Three rules over few bytes, mostly with brackets around recursion, so that many are linear.
 fn random_grammar(random: &mut Rng) -> String {
+    let kinds = if random.u8(..3) == 0 { 16 } else { 14 };
     let part = |random: &mut Rng| {
         let rule = random.choice(["s", "p", "q"]).unwrap();
         let byte = random.choice(["\"a\"", "\"1\"", "\"(\"", "\")\""]).unwrap();
-        match random.u8(..16) {
-            0..=4 => byte.to_owned(),
-            5..=7 => format!("\"(\" {rule} \")\""),
-            8..=10 => rule.to_owned(),
+        match random.u8(..kinds) {
+            0..=6 => byte.to_owned(),
+            7..=9 => format!("\"(\" {rule} \")\""),
+            10 => rule.to_owned(),
             11 => format!("*{byte}"),
             12 => format!("[{}]", if random.bool() { rule } else { byte }),
             13 => format!("*({byte} {rule})"),
@@ -121,7 +122,7 @@ fn random_grammar(random: &mut Rng) -> String {
     };
     let mut text = String::from("n = 1*\"1\"\n");
     for name in ["s", "p", "q"] {
-        let alternatives: Vec<String> = (0..random.u8(1..=3))
+        let alternatives: Vec<String> = (0..random.u8(1..=2))
             .map(|_| Vec::from_iter((0..random.u8(1..=3)).map(|_| part(random))).join(" "))
             .collect();
         text += &format!("{name} = {} / \"b\"\n", alternatives.join(" / "));
@@ -173,5 +174,5 @@ fn what_is_proved_linear_stays_in_proportion_on_pumped_inputs() {
             assert!(nodes[1] <= 5 * nodes[0], "{abnf}{}", input(3).escape_ascii());
         }
     }
-    assert!(proved > 15, "only {proved} grammars were proved linear");
+    assert!(proved > 25, "only {proved} grammars were proved linear");
 }

@@ -80,8 +80,8 @@ struct Search<'m> {
     /// Whether to go on after an obstacle, as the proof that streamed bytes never pile up must.
     needs_all: bool,
     starts: Vec<u32>,
-    /// The most deeply nested first, since nesting with no end then soon meets an obstacle. Otherwise
-    /// in the order in which they were found.
+    /// The most deeply nested first, since nesting with no end then soon meets an obstacle. Otherwise,
+    /// or if all are needed, in the order in which they were found.
     pending: BinaryHeap<(u32, Reverse<usize>, u32, StackId)>,
     seen: HashSet<(u32, StackId)>,
     /// The tails that can lie directly below each tail.
@@ -121,7 +121,8 @@ fn rule_name(machine: &Machine<'_>, state: &State<'_>) -> String {
 impl<'m> Search<'m> {
     fn visit(&mut self, state: &'m State<'m>, tail: StackId) {
         if self.seen.insert((state.id, tail)) {
-            self.pending.push((state.depth, Reverse(self.seen.len()), state.id, tail));
+            let urgency = if self.needs_all { 0 } else { state.depth };
+            self.pending.push((urgency, Reverse(self.seen.len()), state.id, tail));
         }
     }
 
