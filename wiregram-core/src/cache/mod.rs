@@ -156,11 +156,17 @@ impl Cache {
         bounds: &Bounds,
         scratch: &mut Scratch,
     ) -> Option<Expectation> {
-        match &mut cursor.rare.overflow {
-            Some(Overflow::Layers(walk)) => Some(walk.expectation()),
-            _ => self.with(cursor, |cursor, machine| {
-                cursor.expectation(machine, input, bounds, scratch)
-            })?,
+        loop {
+            if let Some(Overflow::Layers(walk)) = &mut cursor.rare.overflow {
+                return Some(walk.expectation());
+            }
+            let (expectation, is_full) = self.with(cursor, |cursor, machine| {
+                (cursor.expectation(machine, input, bounds, scratch), machine.is_full())
+            })?;
+            if expectation.is_some() || !is_full {
+                return expectation;
+            }
+            self.move_on(cursor, input, bounds, bounds.work)?;
         }
     }
 
