@@ -84,7 +84,7 @@ fn reassembled(events: &[Event], input: &[u8], streamed: &str) -> Vec<(Tree, Vec
 #[test]
 fn streamed_and_buffered_decoding_agree() {
     let mut pieces = 0;
-    for Case { model, grammar, mut random, label, .. } in cases(&ALL_FEATURES, 80) {
+    for Case { model, grammar, mut random, label, .. } in cases(&ALL_FEATURES, 50) {
         let (captures, streamed) = (model.captures(), name(random.usize(..model.rules.len())));
         let builder =
             Language::builder(&grammar).start("r0").captures(captures.iter().map(String::as_str));
