@@ -56,7 +56,7 @@ impl Analysis<'_> {
             unproductive.map(|rule| about(FindingKind::Unproductive, rule, "matches no input")),
         );
         let left = self.left_recursion();
-        let remark = "is left-recursive, which works, but off the cached path";
+        let remark = "is left-recursive, which works here, but not in every parser";
         let recursive = self.rules_where(|node| left.cyclic[node]);
         faults.extend(recursive.map(|rule| about(FindingKind::LeftRecursive, rule, remark)));
         faults.extend(self.unused().map(|rule| about(FindingKind::Unused, rule, "is not used")));

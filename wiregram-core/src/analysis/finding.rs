@@ -26,7 +26,7 @@ pub enum FindingKind {
     Unused,
     /// A rule matches no input.
     Unproductive,
-    /// A rule can begin with itself. That works, but off the cached path.
+    /// A rule can begin with itself. That works here, but not in every parser.
     LeftRecursive,
     /// One byte does not decide between two ways on.
     Ll1Conflict,

@@ -123,6 +123,6 @@ pub struct Stats {
     pub cache_bytes: usize,
     /// The largest that any derivative has been, parse results aside.
     pub peak_state_nodes: usize,
-    /// The frames that were derived afresh at every byte.
+    /// The frames that left the states which all connections share.
     pub uncached_frames: u64,
 }

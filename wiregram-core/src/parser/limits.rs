@@ -70,7 +70,8 @@ impl Limits {
     }
 
     /// The steps of work that a connection starts with, and the most that it can save up; 5 million by
-    /// default. Steps are spent off the cached path, and on bytes read twice to find the longest match.
+    /// default. Steps are spent on derivatives of recursive rules that are not remembered, off the cached
+    /// path, and on bytes read twice to find the longest match.
     #[must_use]
     pub fn max_work(mut self, steps: u64) -> Self {
         self.0.work = steps;
@@ -84,8 +85,8 @@ impl Limits {
         self
     }
 
-    /// The bytes that parsing one frame may fill: its captures and, off the cached path, its derivative
-    /// and parse forest. 256 MiB by default. Growing vectors can reserve up to twice that.
+    /// The bytes that parsing one frame may fill: its captures, any layers, and off the cached path its
+    /// derivative and parse forest. 256 MiB by default. Growing vectors can reserve up to twice that.
     #[must_use]
     pub fn max_memory(mut self, bytes: usize) -> Self {
         self.0.memory = bytes;

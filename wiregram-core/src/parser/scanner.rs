@@ -279,8 +279,8 @@ impl Scanner {
         Frame::new(bytes, matched.offset, names, attempt.start, attempt.marks())
     }
 
-    /// The marks of the unfinished or refused frame that are already certain. Off the cached path
-    /// there are none, and the captures of right-recursive rules are not yet balanced.
+    /// The marks of the unfinished or refused frame that are already certain. They are complete only
+    /// if the grammar's states close, and those of left- or right-recursive rules are not yet in place.
     #[inline]
     pub fn marks(&self) -> &[Mark] {
         self.attempt.as_ref().map_or(&[], |attempt| attempt.marks())
