@@ -12,7 +12,7 @@ use crate::support::{browser_requests, capture};
 const MAX_FIELDS: usize = 256;
 
 /// A head that owns its bytes, as a codec has to give it.
-struct Head {
+pub struct Head {
     bytes: Bytes,
     method: [u32; 2],
     target: [u32; 2],
@@ -33,7 +33,7 @@ fn with_httparse<T>(
     }
 }
 
-fn httparse_codec(buffer: &mut BytesMut) -> Option<Head> {
+pub fn httparse_codec(buffer: &mut BytesMut) -> Option<Head> {
     let span = |part: &[u8]| {
         let start = (part.as_ptr().addr() - buffer.as_ptr().addr()) as u32;
         [start, start + part.len() as u32]

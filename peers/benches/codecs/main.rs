@@ -7,6 +7,7 @@ mod framing;
 mod http;
 mod imap;
 mod irc;
+mod published;
 mod resp;
 mod row;
 #[path = "../../../benches/support/mod.rs"]
@@ -20,7 +21,7 @@ use row::Row;
 
 fn main() {
     let mut rows: Vec<Row> =
-        [http::rows, irc::rows, imap::rows, resp::rows, framing::rows, typed::rows]
+        [http::rows, irc::rows, imap::rows, resp::rows, published::rows, framing::rows, typed::rows]
             .into_iter()
             .flat_map(|rows| rows())
             .collect();
