@@ -20,11 +20,18 @@ use criterion::{Criterion, Throughput};
 use row::Row;
 
 fn main() {
-    let mut rows: Vec<Row> =
-        [http::rows, irc::rows, imap::rows, resp::rows, published::rows, framing::rows, typed::rows]
-            .into_iter()
-            .flat_map(|rows| rows())
-            .collect();
+    let mut rows: Vec<Row> = [
+        http::rows,
+        irc::rows,
+        imap::rows,
+        resp::rows,
+        published::rows,
+        framing::rows,
+        typed::rows,
+    ]
+    .into_iter()
+    .flat_map(|rows| rows())
+    .collect();
     rows.retain(|row| support::is_wanted(&row.name));
     if !std::env::args().any(|argument| argument == "--table") {
         let mut criterion = (Criterion::default().sample_size(20).nresamples(2000))

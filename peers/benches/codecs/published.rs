@@ -28,7 +28,9 @@ fn language(rfcs: &[u32], overlay: &str, captures: &[&str]) -> Option<Language> 
 
 fn row(name: &str, language: Language, input: impl Into<Vec<u8>>, target: f64) -> Row {
     let keep = |frame: Frame| _ = black_box(&frame);
-    Row::new(format!("{name}, as published"), input.into()).target(target).ours(move || language.codec(), keep)
+    Row::new(format!("{name}, as published"), input.into())
+        .target(target)
+        .ours(move || language.codec(), keep)
 }
 
 /// Takes a line off the buffer once `parse` has seen it.
@@ -42,18 +44,29 @@ fn line(buffer: &mut BytesMut, parse: impl FnOnce(&[u8])) -> Option<BytesMut> {
 
 fn heads() -> Option<Row> {
     let frame = "frame = request-line CRLF *(field-line CRLF) CRLF";
-    let language = language(&[9112, 9110, 3986], frame, &["method", "request-target", "field-name", "field-value"])?;
+    let language = language(
+        &[9112, 9110, 3986],
+        frame,
+        &["method", "request-target", "field-name", "field-value"],
+    )?;
     // Browsers send bytes in a target that RFC 3986 does not allow.
     let heads = String::from_utf8(browser_requests()).unwrap();
-    let valid: String = heads.split_inclusive("\r\n\r\n").filter(|head| language.parse(head).is_ok()).collect();
+    let valid: String =
+        heads.split_inclusive("\r\n\r\n").filter(|head| language.parse(head).is_ok()).collect();
     Some(row("RFC 9112", language, valid.repeat(30), 1.0).peer("httparse", httparse_codec))
 }
 
 fn uris() -> Option<Row> {
-    let language = language(&[3986], "frame = URI LF", &["scheme", "authority", "path-abempty", "query", "fragment"])?;
+    let language = language(
+        &[3986],
+        "frame = URI LF",
+        &["scheme", "authority", "path-abempty", "query", "fragment"],
+    )?;
     let uri = |index: usize| match index % 4 {
         0 => format!("https://www.example.org/articles/2026/{index}/how-parsers-work.html\n"),
-        1 => format!("https://shop.example.com/search?q=green+tea&page={index}&sort=price#results\n"),
+        1 => {
+            format!("https://shop.example.com/search?q=green+tea&page={index}&sort=price#results\n")
+        }
         2 => format!("http://192.0.2.{}:8080/api/v2/users/{index}/avatar?size=64\n", index % 250),
         _ => format!("ftp://ann@files.example.net/pub/annual%20report%20{index}.pdf\n"),
     };
@@ -62,12 +75,15 @@ fn uris() -> Option<Row> {
         black_box((uri.scheme(), uri.authority(), uri.path(), uri.query(), uri.fragment()));
     };
     let input: String = (0..1000).map(uri).collect();
-    Some(row("RFC 3986", language, input, 0.8).peer("fluent-uri", move |buffer| line(buffer, parse)))
+    Some(
+        row("RFC 3986", language, input, 0.8).peer("fluent-uri", move |buffer| line(buffer, parse)),
+    )
 }
 
 fn json_lines() -> Option<Row> {
     // A line end is white space to JSON, so the last brace has none after it.
-    let language = language(&[8259], "frame = begin-object member *(value-separator member) \"}\" LF", &[])?;
+    let language =
+        language(&[8259], "frame = begin-object member *(value-separator member) \"}\" LF", &[])?;
     let record = |index: usize| {
         let (level, sign) = (["info", "warning"][index % 2], index.is_multiple_of(3));
         format!(
@@ -75,9 +91,12 @@ fn json_lines() -> Option<Row> {
              \"tags\":[\"web\",\"eu-west\"],\"user\":{{\"name\":\"Ann Lee\",\"age\":41}}}}\n"
         )
     };
-    let parse = |text: &[u8]| _ = black_box(serde_json::from_slice::<serde::de::IgnoredAny>(text).unwrap());
+    let parse =
+        |text: &[u8]| _ = black_box(serde_json::from_slice::<serde::de::IgnoredAny>(text).unwrap());
     let input: String = (0..1000).map(record).collect();
-    Some(row("RFC 8259", language, input, 1.0).peer("serde_json", move |buffer| line(buffer, parse)))
+    Some(
+        row("RFC 8259", language, input, 1.0).peer("serde_json", move |buffer| line(buffer, parse)),
+    )
 }
 
 fn syslog() -> Option<Row> {
@@ -88,16 +107,31 @@ fn syslog() -> Option<Row> {
         UTF-8-STRING = *%x20-FF
         MSG-ANY      = *%x20-FF
     "#;
-    let captures = ["PRIVAL", "TIMESTAMP", "HOSTNAME", "APP-NAME", "PROCID", "MSGID", "SD-ID", "PARAM-NAME", "PARAM-VALUE", "MSG"];
+    let captures = [
+        "PRIVAL",
+        "TIMESTAMP",
+        "HOSTNAME",
+        "APP-NAME",
+        "PROCID",
+        "MSGID",
+        "SD-ID",
+        "PARAM-NAME",
+        "PARAM-VALUE",
+        "MSG",
+    ];
     let record = |index: usize| {
         let data = ["-", r#"[timeQuality tzKnown="1" isSynced="0"]"#][index % 2];
-        format!("<13>1 2026-03-01T12:30:45.123456+01:00 web-{index}.example.org sshd 4{index} - {data} Accepted publickey for ann\n")
+        format!(
+            "<13>1 2026-03-01T12:30:45.123456+01:00 web-{index}.example.org sshd 4{index} - {data} Accepted publickey for ann\n"
+        )
     };
     let parse = |text: &[u8]| {
-        let message: rsyslog::Message<'_> = rsyslog::Message::parse(str::from_utf8(text).unwrap()).unwrap();
+        let message: rsyslog::Message<'_> =
+            rsyslog::Message::parse(str::from_utf8(text).unwrap()).unwrap();
         black_box(message);
     };
-    let (language, input) = (language(&[5424], overlay, &captures)?, (0..1000).map(record).collect::<String>());
+    let (language, input) =
+        (language(&[5424], overlay, &captures)?, (0..1000).map(record).collect::<String>());
     Some(row("RFC 5424", language, input, 0.2).peer("rsyslog", move |buffer| line(buffer, parse)))
 }
 

@@ -237,8 +237,21 @@ impl Stacks {
     }
 
     /// `p k / q k` is `(p / q) k`: the innermost recursive call that all `threads` lie inside, and
-    /// that none is sure to return from without another byte.
-    pub(super) fn shared_tail(&self, program: &Program, threads: &[Thread]) -> Option<StackId> {
+    /// that none is sure to return from without another byte. With `may_nest`, a push is put off while it
+    /// would be of one call only, or nothing can nest above it.
+    pub(super) fn shared_tail(
+        &self,
+        program: &Program,
+        threads: &[Thread],
+        may_nest: Option<&[bool]>,
+    ) -> Option<StackId> {
+        let is_needed = |tail: StackId, may_nest: &[bool]| {
+            let nests_above = |thread: &Thread| {
+                let above = (self.height(thread.stack) + 1).saturating_sub(self.height(tail));
+                self.places(thread).take(above as usize).any(|place| may_nest[place.term as usize])
+            };
+            self.depth(tail) > 1 && threads.iter().any(nests_above)
+        };
         let may_end = |place: Place| {
             program.notes(place.term).surely_nullable || place.count > 0 && place.counter.is_none()
         };
@@ -259,7 +272,9 @@ impl Stacks {
         };
         (self.iter(threads.first()?.stack))
             .find(|&(tail, top)| {
-                is_worth_it(&top) && threads.iter().all(|thread| stays_above(thread, tail))
+                is_worth_it(&top)
+                    && may_nest.is_none_or(|it| is_needed(tail, it))
+                    && threads.iter().all(|thread| stays_above(thread, tail))
             })
             .map(|(tail, _)| tail)
     }

@@ -143,6 +143,12 @@ impl Cursor {
         self.rare.overrun
     }
 
+    /// Whether the fast path has left anything to clear.
+    #[inline(always)]
+    pub(crate) fn has_leftovers(&self) -> bool {
+        self.memory.peak_tails | self.rare.forks.len() != 0
+    }
+
     #[inline]
     pub(crate) fn peak_tails(&self) -> usize {
         self.memory.peak_tails
@@ -202,9 +208,10 @@ impl Cursor {
         effects: &Effects<'_>,
         max_depth: u32,
     ) -> bool {
-        if !self.memory.apply(&effects.operations, self.position, max_depth) {
+        if !self.memory.has_room(effects.depth, max_depth) {
             return false;
         }
+        self.memory.apply(&effects.operations, self.position, u32::MAX);
         if effects.passes_ending {
             self.pass_ending(from);
         }

@@ -2,7 +2,8 @@
 //! path so that a short frame, or one byte, pays for no more than it uses.
 
 use super::cursor::Cursor;
-use super::lanes::{Lanes, Portable, WithLanes};
+use super::graph::{Deadline, State};
+use super::lanes::{Lanes, Portable, WINDOW, WithLanes};
 use super::machine::Machine;
 use super::shortcuts::Window;
 use crate::derive::Bounds;
@@ -69,7 +70,7 @@ impl WithLanes for FastPath<'_, '_> {
     }
 }
 
-impl FastPath<'_, '_> {
+impl<'m> FastPath<'_, 'm> {
     #[inline(never)]
     fn bytewise(&mut self) -> Verdict {
         self.run(Portable::<false>)
@@ -81,16 +82,38 @@ impl FastPath<'_, '_> {
         self.machine.width.run(&mut WithShortcuts(self))
     }
 
+    /// Takes a transition that is already there, and has a fork or many marks.
+    #[inline(never)]
+    fn step(&mut self, from: &State<'m>, bytes: &[u8], may_trace: bool) -> Option<&'m State<'m>> {
+        let (ahead, cursor) = (&bytes[self.cursor.position..], &mut *self.cursor);
+        let transition =
+            from.transitions.get(usize::from(from.class_of[usize::from(ahead[0])]))?.get()?;
+        let is_ahead =
+            |deadline: &Deadline<'_>| cursor.memory.get(deadline.register) > cursor.position as u64;
+        let may_trace = may_trace && ahead.len() > 1 && bytes.len() >= WINDOW;
+        let is_taken = transition.effects.may_fuse()
+            && !(may_trace && transition.wants_trace(ahead.len()))
+            && from.deadlines.iter().all(is_ahead)
+            && cursor.fits_with_forks(self.bounds)
+            && cursor.apply(self.machine, from, &transition.effects, self.bounds.depth);
+        cursor.position += usize::from(is_taken);
+        is_taken.then_some(transition.target)
+    }
+
     #[inline(always)]
     fn settle<L: Lanes, const SHORTCUTS: bool>(&mut self, lanes: L) -> Verdict {
-        let Some(state) = self.cursor.current(self.machine) else { return Verdict::Unfinished };
+        let Some(mut state) = self.cursor.current(self.machine) else { return Verdict::Unfinished };
         let bytes = &self.input[..self.input.len().min(self.bounds.frame as usize)];
-        let state = self.cursor.run::<L, SHORTCUTS>(
-            lanes,
-            state,
-            Window { bytes, origin: 0, streamed: 0, pauses: self.pauses },
-            self.bounds,
-        );
+        let window = Window { bytes, origin: 0, streamed: 0, pauses: self.pauses };
+        loop {
+            state =
+                self.cursor.run::<L, SHORTCUTS>(lanes, self.machine, state, window, self.bounds);
+            if !state.goes_on || self.cursor.position >= bytes.len() {
+                break;
+            }
+            let Some(next) = self.step(state, bytes, L::LOOKS_AHEAD) else { break };
+            state = next;
+        }
         let cursor = &mut *self.cursor;
         cursor.state = Some(state.id);
         let is_at_end = cursor.position == self.input.len();

@@ -45,6 +45,7 @@ impl ForkLog {
         self.most_marks += most_marks as usize;
     }
 
+    #[inline(always)]
     pub(super) fn len(&self) -> usize {
         self.forks.len()
     }

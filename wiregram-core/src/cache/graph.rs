@@ -230,6 +230,8 @@ impl Transition<'_> {
 /// In the order in which they are applied.
 pub(super) struct Effects<'m> {
     pub(super) operations: Operations<'m>,
+    /// As in the operations, but exact.
+    pub(super) depth: u32,
     /// The frame could have ended before this transition, and cannot right after it.
     pub(super) passes_ending: bool,
     /// It is too late afterwards to give away the bytes before it.

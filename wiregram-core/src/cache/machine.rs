@@ -25,7 +25,32 @@ self_cell::self_cell!(
 
 impl Generation {
     pub(super) fn empty(program: &Arc<Program>, budget: usize) -> Self {
-        Self::new(Herd::new(), |arena| Machine {
+        Self::new(Herd::new(), |arena| Machine::new(program, Builder::new(program, arena, budget)))
+    }
+}
+
+/// Methods that make something give `None` when the budget is spent.
+pub(crate) struct Machine<'m> {
+    pub(super) program: Arc<Program>,
+    pub(super) width: Width,
+    /// Whether any state can ask a question or pop a tail.
+    pub(super) uses_memory: bool,
+    /// See [`Builder::unchecked_depth`].
+    pub(super) unchecked_depth: u32,
+    /// Whether a frame can go on in layers.
+    pub(super) has_layers: bool,
+    starts: Box<[OnceRef<'m, State<'m>>]>,
+    /// By id, since a connection cannot hold references.
+    pub(super) states: boxcar::Vec<&'m State<'m>>,
+    pub(super) forks: boxcar::Vec<&'m [Branch<'m>]>,
+    full: AtomicBool,
+    builder: Mutex<Builder<'m>>,
+}
+
+impl<'m> Machine<'m> {
+    fn new(program: &Arc<Program>, builder: Builder<'m>) -> Self {
+        Self {
+            unchecked_depth: builder.unchecked_depth(),
             program: program.clone(),
             width: Width::best(),
             uses_memory: program
@@ -38,28 +63,10 @@ impl Generation {
             states: boxcar::Vec::new(),
             forks: boxcar::Vec::new(),
             full: AtomicBool::new(false),
-            builder: Mutex::new(Builder::new(program, arena, budget)),
-        })
+            builder: Mutex::new(builder),
+        }
     }
-}
 
-/// Methods that make something give `None` when the budget is spent.
-pub(crate) struct Machine<'m> {
-    pub(super) program: Arc<Program>,
-    pub(super) width: Width,
-    /// Whether any state can ask a question or pop a tail.
-    pub(super) uses_memory: bool,
-    /// Whether a frame can go on in layers.
-    pub(super) has_layers: bool,
-    starts: Box<[OnceRef<'m, State<'m>>]>,
-    /// By id, since a connection cannot hold references.
-    pub(super) states: boxcar::Vec<&'m State<'m>>,
-    pub(super) forks: boxcar::Vec<&'m [Branch<'m>]>,
-    full: AtomicBool,
-    builder: Mutex<Builder<'m>>,
-}
-
-impl<'m> Machine<'m> {
     pub(super) fn builder(&self) -> MutexGuard<'_, Builder<'m>> {
         // Nothing is published before it is complete, so a panic leaves no harm behind.
         self.builder.lock().unwrap_or_else(PoisonError::into_inner)

@@ -9,7 +9,7 @@ pub(super) struct Operations<'m> {
     /// Each register that gets a position, and the offset of that from the first byte.
     pub(super) positions: &'m [(Register, u8)],
     pub(super) push: Option<Push>,
-    /// The most nesting on the way, above what was pushed before. 0 if it does not grow.
+    /// At least the most nesting on the way, above what was pushed before. 0 if it needs no check.
     pub(super) depth: u32,
 }
 
@@ -75,6 +75,13 @@ impl Memory {
         self.registers[usize::from(register) % REGISTERS] = value;
     }
 
+    /// Whether `depth` more levels fit on the tails.
+    #[inline(always)]
+    pub(super) fn has_room(&self, depth: u32, max_depth: u32) -> bool {
+        depth == 0
+            || self.tails.last().map_or(0, |tail| tail.depth).saturating_add(depth) <= max_depth
+    }
+
     /// Does nothing, and says so, if the operations would nest deeper than `max_depth`.
     #[inline(always)]
     pub(super) fn apply(
@@ -84,7 +91,7 @@ impl Memory {
         max_depth: u32,
     ) -> bool {
         let below = self.tails.last().map_or(0, |tail| tail.depth);
-        if operations.depth > 0 && below.saturating_add(operations.depth) > max_depth {
+        if !self.has_room(operations.depth, max_depth) {
             return false;
         }
         for &(register, offset) in operations.positions {

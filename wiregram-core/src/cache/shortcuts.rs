@@ -5,6 +5,7 @@ use super::cursor::Cursor;
 use super::graph::{Kind, PlainSize, Query, REFUSED, State, Work};
 use super::hot_loop::Locals;
 use super::lanes::Lanes;
+use super::machine::Machine;
 use super::memory::Memory;
 use super::question::Outcome;
 use super::registers::NOW;
@@ -30,10 +31,14 @@ impl Cursor {
     pub(super) fn run<'m, L: Lanes, const SHORTCUTS: bool>(
         &mut self,
         lanes: L,
+        machine: &Machine<'m>,
         state: &'m State<'m>,
         window: Window<'_>,
         bounds: &Bounds,
     ) -> &'m State<'m> {
+        if SHORTCUTS && !self.memory.has_room(machine.unchecked_depth, bounds.depth) {
+            return state;
+        }
         let locals =
             Locals::new(state, window.origin, self.position, &mut self.marks, self.written);
         let mut run = Shortcuts { locals, memory: &mut self.memory, window, bounds };

@@ -85,7 +85,7 @@ impl WithLanes for SlowPath<'_, '_> {
         let mut state = self.cursor.current(self.machine)?;
         let stop = loop {
             let (window, first) = (self.window(state), self.cursor.position);
-            state = self.cursor.run::<L, true>(lanes, state, window, self.bounds);
+            state = self.cursor.run::<L, true>(lanes, self.machine, state, window, self.bounds);
             self.cursor.fits_with_forks(self.bounds).then_some(())?;
             let next = match state.kind {
                 // The streamed rule that it has entered may go on past the frame's limit.

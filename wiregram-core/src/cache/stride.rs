@@ -10,7 +10,7 @@ use once_cell::race::OnceRef;
 
 use super::forks::read_back;
 use super::graph::{Branch, Kind, MarkBlock, REFUSED, State, Stride, Transition};
-use super::lanes::{Pattern, WINDOW};
+use super::lanes::{Pattern, Run, WINDOW};
 use super::machine::Machine;
 use super::memory::{Operations, Push};
 use super::registers::Register;
@@ -18,6 +18,8 @@ use crate::grammar::ByteSet;
 
 /// A class up to this size is guessed to stay as it was seen, as the single space in `*(SP / HTAB)`.
 const NARROW: usize = 3;
+/// A run of a class up to this size that was empty is guessed to stay so, as the white space in JSON.
+const RARE: usize = 6;
 
 /// Adds a stride to `transition`, which the first byte of `ahead` takes from `from`.
 #[cold]
@@ -135,7 +137,9 @@ fn follow<'m>(
         let set = state.class(class);
         let covered = narrow_to(&mut pattern, lane, set, byte);
         state = transition.target;
-        let runs_on = state.run.is_some_and(|run| run.len > NARROW);
+        let is_absent =
+            |run: &Run| run.len <= RARE && ahead.get(lane + 1).is_some_and(|&it| !run.holds(it));
+        let runs_on = state.run.is_some_and(|run| run.len > NARROW && !is_absent(run));
         if runs_on
             || covered < set.len() && set.len() > NARROW
             || !matches!(state.kind, Kind::Bytes)

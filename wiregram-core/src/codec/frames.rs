@@ -82,6 +82,7 @@ impl FrameCodec {
         MapCodec { frames: self, reduction, refusal: None }
     }
 
+    #[inline(always)]
     fn take(&self, scan: Scan, buffer: &mut BytesMut) -> Option<Frame> {
         let Scan::Complete(matched) = scan else { return None };
         let bytes = buffer.split_to(matched.len()).freeze();
@@ -93,8 +94,10 @@ impl Decoder for FrameCodec {
     type Item = Frame;
     type Error = Error;
 
+    #[inline]
     fn decode(&mut self, buffer: &mut BytesMut) -> Result<Option<Frame>, Error> {
-        self.scanner.scan(buffer).map(|scan| self.take(scan, buffer))
+        let scan = self.scanner.scan(buffer)?;
+        Ok(self.take(scan, buffer))
     }
 
     fn decode_eof(&mut self, buffer: &mut BytesMut) -> Result<Option<Frame>, Error> {

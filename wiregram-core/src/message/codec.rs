@@ -265,7 +265,7 @@ impl<T: Message> IncomingCodec<T> {
                 let (marks, lengths) =
                     (frame.marks(), frame.streamed_lengths(&T::schema().language));
                 T::read(
-                    &mut Reader::new(frame.bytes(), &marks, frame.offset(), limits)
+                    &mut Reader::new(frame.bytes(), marks, frame.offset(), limits)
                         .with_streamed(&lengths),
                     0,
                 )

@@ -116,7 +116,7 @@ impl Attempt {
     #[inline(always)]
     pub(super) fn recycle(&mut self) -> bool {
         const MAX_CAPACITY: usize = 2048;
-        if std::mem::take(&mut self.has_advanced) || self.cursor.peak_tails() > 0 {
+        if std::mem::take(&mut self.has_advanced) || self.cursor.has_leftovers() {
             self.cursor.clear();
             self.scratch.clear();
             (self.streamed, self.spent_in_layers) = (0, None);
@@ -132,6 +132,7 @@ impl Attempt {
     }
 
     /// Frames count their references to the names here, on their own thread's cache line.
+    #[inline]
     pub(super) fn names(&mut self, names: &Arc<Names>) -> SharedNames {
         self.names.take_if(|held| !Arc::ptr_eq(&**held, names));
         self.names.get_or_insert_with(|| Arc::new(names.clone())).clone()

@@ -1,10 +1,11 @@
 //! A parsed frame: its bytes, and a tree of spans.
 //!
-//! The tree is one vector in preorder, so nothing recurses over it, however deep it is.
+//! The tree is only its marks, so a frame costs one copy of those, and nothing recurses over it, however
+//! deep it is.
 
 use std::fmt;
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use bytes::Bytes;
 
@@ -18,16 +19,6 @@ pub(super) struct Names {
 
 /// The outer count is one thread's own, so that threads do not contend for the inner one.
 pub(super) type SharedNames = Arc<Arc<Names>>;
-
-#[derive(Clone, Copy)]
-struct Entry {
-    /// The index of a capture, or in the root, of a start rule.
-    rule: u32,
-    start: u32,
-    end: u32,
-    /// The index after the entry's last descendant.
-    after: u32,
-}
 
 /// One message: its bytes, and the captured rules as a tree whose root is the start rule.
 ///
@@ -52,13 +43,17 @@ struct Entry {
 pub struct Frame {
     bytes: Bytes,
     offset: u64,
-    entries: Vec<Entry>,
+    start: usize,
+    marks: Box<[Mark]>,
+    /// For each mark that opens, the index of the one that closes. Flat captures never need it.
+    closings: OnceLock<Box<[u32]>>,
     names: SharedNames,
-    /// If bytes were streamed, where each entry lies when those count too.
-    distances: Option<Box<[Range<u64>]>>,
+    /// If bytes were streamed, where each mark and the end lie when those count too.
+    distances: Option<Box<[u64]>>,
 }
 
 impl Frame {
+    #[inline]
     pub(super) fn new(
         bytes: Bytes,
         offset: u64,
@@ -66,57 +61,33 @@ impl Frame {
         start: usize,
         marks: &[Mark],
     ) -> Self {
-        let count = 1 + marks.len() / 2;
-        let mut entries = Vec::with_capacity(count);
-        entries.push(Entry {
-            rule: start as u32,
-            start: 0,
-            end: bytes.len() as u32,
-            after: count as u32,
-        });
-        // While an entry is open, its `after` holds the one around it.
-        let mut open = 0;
-        for mark in marks {
-            let (at, next) = (mark.offset() as u32, entries.len());
-            if mark.is_start() {
-                entries.push(Entry {
-                    rule: mark.capture() as u32,
-                    start: at,
-                    end: at,
-                    after: open as u32,
-                });
-                open = next;
-            } else {
-                entries[open].end = at;
-                open = std::mem::replace(&mut entries[open].after, next as u32) as usize;
-            }
-        }
-        Self { bytes, offset, entries, names, distances: None }
+        let marks = if marks.is_empty() { Box::default() } else { marks.into() };
+        Self { bytes, offset, start, marks, closings: OnceLock::new(), names, distances: None }
     }
 
     /// Notes the distance of each of its marks, and of its end, from the start of the frame.
-    pub(super) fn with_distances(self, marks: &[Mark], distances: &[u64], end: u64) -> Self {
-        let (mut spans, mut open) = (Vec::from([0..end; 1]), Vec::new());
-        for (mark, &distance) in marks.iter().zip(distances) {
-            if mark.is_start() {
-                open.push(spans.len());
-                spans.push(distance..distance);
-            } else if let Some(index) = open.pop() {
-                spans[index].end = distance;
-            }
-        }
-        Self { distances: Some(spans.into()), ..self }
+    pub(super) fn with_distances(self, distances: &[u64], end: u64) -> Self {
+        Self { distances: Some(distances.iter().copied().chain([end]).collect()), ..self }
     }
 
     /// Another parse of the same bytes.
     pub(super) fn with_marks(&self, marks: &[Mark]) -> Self {
-        Self::new(
-            self.bytes.clone(),
-            self.offset,
-            self.names.clone(),
-            self.entries[0].rule as usize,
-            marks,
-        )
+        Self::new(self.bytes.clone(), self.offset, self.names.clone(), self.start, marks)
+    }
+
+    fn closings(&self) -> &[u32] {
+        self.closings.get_or_init(|| {
+            // While a mark is open, its place holds the one around it.
+            let (mut closings, mut open) = (vec![0; self.marks.len()], 0);
+            for (index, mark) in (0..).zip(&self.marks) {
+                if mark.is_start() {
+                    closings[index as usize] = std::mem::replace(&mut open, index);
+                } else {
+                    open = std::mem::replace(&mut closings[open as usize], index);
+                }
+            }
+            closings.into()
+        })
     }
 
     /// All bytes of the frame, but for those that were streamed.
@@ -131,7 +102,7 @@ impl Frame {
 
     /// The start rule.
     pub fn root(&self) -> Node<'_> {
-        Node { frame: self, index: 0 }
+        Node { frame: self, first: 0 }
     }
 
     /// The bytes of the first capture of `rule`.
@@ -179,14 +150,13 @@ impl Frame {
     ) -> Result<T, E> {
         // The open nodes below the root, and where their children's values begin.
         let (mut open, mut values) = (Vec::<(usize, usize)>::new(), Vec::new());
-        for next in 1..=self.entries.len() {
-            while let Some((index, first)) =
-                open.pop_if(|(index, _)| self.entries[*index].after as usize == next)
-            {
-                let value = reduction(Node { frame: self, index }, values.split_off(first))?;
+        for (first, mark) in (1..).zip(&self.marks) {
+            if mark.is_start() {
+                open.push((first, values.len()));
+            } else if let Some((first, own)) = open.pop() {
+                let value = reduction(Node { frame: self, first }, values.split_off(own))?;
                 values.push(value);
             }
-            open.push((next, values.len()));
         }
         reduction(self.root(), values)
     }
@@ -214,38 +184,48 @@ impl fmt::Debug for Frame {
 #[derive(Clone, Copy)]
 pub struct Node<'f> {
     frame: &'f Frame,
-    index: usize,
+    /// The index of the mark after its opening one. The root has none.
+    first: usize,
 }
 
 impl<'f> Node<'f> {
-    fn entry(self) -> Entry {
-        self.frame.entries[self.index]
+    #[inline]
+    fn opening(self) -> Option<Mark> {
+        Some(self.frame.marks[self.first.checked_sub(1)?])
     }
 
-    fn after(self) -> usize {
-        self.entry().after as usize
+    /// The index of its closing mark, which for the root is past the last.
+    #[inline]
+    fn closing(self) -> usize {
+        match self.frame.marks.get(self.first) {
+            Some(next) if self.first > 0 && !next.is_start() => self.first,
+            Some(_) if self.first > 0 => self.frame.closings()[self.first - 1] as usize,
+            _ => self.frame.marks.len(),
+        }
     }
 
     /// The rule's name, as its definition spells it.
+    #[inline]
     pub fn rule(self) -> &'f str {
-        let names =
-            if self.index == 0 { &self.frame.names.starts } else { &self.frame.names.captures };
-        &names[self.entry().rule as usize]
+        let Names { starts, captures } = &**self.frame.names;
+        self.opening().map_or_else(|| &starts[self.frame.start], |mark| &captures[mark.capture()])
     }
 
     /// Where it lies in [`Frame::bytes`].
+    #[inline]
     pub fn span(self) -> Range<usize> {
-        self.entry().start as usize..self.entry().end as usize
+        match self.opening() {
+            Some(opening) => opening.offset()..self.frame.marks[self.closing()].offset(),
+            None => 0..self.frame.bytes.len(),
+        }
     }
 
     /// Where it lies in the stream, streamed bytes included.
     pub fn stream_span(self) -> Range<u64> {
-        let Entry { start, end, .. } = self.entry();
-        let span = self
-            .frame
-            .distances
-            .as_ref()
-            .map_or(start.into()..end.into(), |all| all[self.index].clone());
+        let span = match &self.frame.distances {
+            Some(all) => self.first.checked_sub(1).map_or(0, |it| all[it])..all[self.closing()],
+            None => self.span().start as u64..self.span().end as u64,
+        };
         self.frame.offset + span.start..self.frame.offset + span.end
     }
 
@@ -261,19 +241,20 @@ impl<'f> Node<'f> {
 
     /// The captures directly inside it.
     pub fn children(self) -> impl Iterator<Item = Node<'f>> {
-        let within = move |index| (index < self.after()).then_some(Node { index, ..self });
-        std::iter::successors(within(self.index + 1), move |child| within(child.after()))
+        let opened_at = move |index: usize| {
+            self.frame.marks.get(index)?.is_start().then_some(Node { first: index + 1, ..self })
+        };
+        std::iter::successors(opened_at(self.first), move |child| opened_at(child.closing() + 1))
     }
 
     /// This node and all inside it, in input order, each with its depth below this one.
     pub fn walk(self) -> impl Iterator<Item = (usize, Node<'f>)> {
-        let mut open: Vec<usize> = Vec::new();
-        (self.index..self.after()).map(move |index| {
-            while open.pop_if(|after| *after == index).is_some() {}
-            let node = Node { index, ..self };
-            open.push(node.after());
-            (open.len() - 1, node)
-        })
+        let (mut depth, marks) = (0, &self.frame.marks[self.first..self.closing()]);
+        let inside = (self.first + 1..).zip(marks).filter_map(move |(first, mark)| {
+            depth = if mark.is_start() { depth + 1 } else { depth - 1 };
+            mark.is_start().then_some((depth, Node { first, ..self }))
+        });
+        std::iter::once((0, self)).chain(inside)
     }
 
     /// The bytes of the first capture of `rule` inside it.
@@ -288,7 +269,7 @@ impl<'f> Node<'f> {
 
     /// Every capture of `rule` inside it, at any depth, in input order.
     pub fn find_all(self, rule: &str) -> impl Iterator<Item = Node<'f>> {
-        let inside = (self.index + 1..self.after()).map(move |index| Node { index, ..self });
+        let inside = self.walk().skip(1).map(|(_, node)| node);
         inside.filter(move |node| node.rule().eq_ignore_ascii_case(rule))
     }
 }
@@ -315,30 +296,17 @@ impl fmt::Debug for Node<'_> {
 /// For typed messages, whose captures have no names.
 #[cfg(feature = "tokio")]
 impl Frame {
-    pub(crate) fn marks(&self) -> Vec<Mark> {
-        let (mut marks, mut open) =
-            (Vec::with_capacity(2 * self.entries.len()), Vec::<&Entry>::new());
-        for index in 1..=self.entries.len() {
-            while let Some(ended) = open.pop_if(|entry| entry.after as usize == index) {
-                marks.push(Mark::new(crate::compile::Tag::close(ended.rule), ended.end));
-            }
-            open.extend(self.entries.get(index));
-            marks.extend(
-                self.entries
-                    .get(index)
-                    .map(|entry| Mark::new(crate::compile::Tag::open(entry.rule), entry.start)),
-            );
-        }
-        marks
+    pub(crate) fn marks(&self) -> &[Mark] {
+        &self.marks
     }
 
-    /// How many bytes each match of a streamed capture has given away.
+    /// How many bytes each match of a streamed capture has given away. No such match holds another.
     pub(crate) fn streamed_lengths(&self, language: &super::Language) -> Vec<u64> {
         let vocabulary = &language.0.program.vocabulary;
-        let spans = self.entries.iter().zip(self.distances.iter().flatten()).skip(1);
+        let spans = self.marks.iter().zip(self.distances.iter().flat_map(|all| all.windows(2)));
         spans
-            .filter(|(entry, _)| vocabulary.is_streamed(entry.rule as usize))
-            .map(|(_, span)| span.end - span.start)
+            .filter(|(mark, _)| mark.is_start() && vocabulary.is_streamed(mark.capture()))
+            .map(|(_, span)| span[1] - span[0])
             .collect()
     }
 }

@@ -89,11 +89,9 @@ impl Streamed {
         }
         left.extend_from_slice(&self.kept[copied..]);
         let frame = scanner.tree(left.into(), matched.offset(), &marks);
-        events.push_back(Event::Frame(frame.with_distances(
-            &marks,
-            &distances,
-            self.kept.len() as u64 + taken_out,
-        )));
+        events.push_back(Event::Frame(
+            frame.with_distances(&distances, self.kept.len() as u64 + taken_out),
+        ));
     }
 
     /// Gives the heads, and the ends of streamed matches, that lie in `bytes`. The `ways` agree on their

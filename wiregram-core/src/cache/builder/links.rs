@@ -33,7 +33,7 @@ impl<'m> Builder<'m> {
                 )
             })
             .expect("it gave the state its classes");
-        let push = self.stacks.shared_tail(&self.program, &successor.threads).map(|tail| {
+        let push = self.shared_tail(&successor.threads).map(|tail| {
             for thread in &mut successor.threads {
                 thread.stack = self.stacks.rebase(thread.stack, tail, HOLE);
             }
@@ -51,8 +51,13 @@ impl<'m> Builder<'m> {
             && (!target.releases_bytes || effects.marks_stream || effects.passes_ending);
         effects.operations.push = push;
         if push.is_some() || target.depth > from.depth {
-            effects.operations.depth = push.map_or(0, |push| push.depth) + target.depth;
+            effects.depth = push.map_or(0, |push| push.depth) + target.depth;
         }
+        effects.operations.depth = match push {
+            Some(push) => effects.depth.max(push.depth + self.unchecked_depth()),
+            None if effects.depth > self.unchecked_depth() => effects.depth,
+            None => 0,
+        };
         let may_fuse = effects.may_fuse();
         self.arena.keep(Transition {
             target,
@@ -70,6 +75,7 @@ impl<'m> Builder<'m> {
             self.arena.keep_all(successor.positions.iter().map(|&register| (register, 0)));
         Effects {
             operations: Operations { positions, push: None, depth: 0 },
+            depth: 0,
             passes_ending: false,
             ends_piece: false,
             marks_stream: successor.marks_stream,

@@ -1,5 +1,6 @@
 //! Makes the parts of the graph, and counts their bytes.
 
+mod gaps;
 mod links;
 mod queries;
 mod states;
@@ -10,17 +11,31 @@ use bumpalo_herd::Herd;
 use hashbrown::HashMap;
 
 use super::arena::Arena;
-use super::continuation::Stacks;
+use super::continuation::{StackId, Stacks, Thread};
 use super::graph::{Branch, Key, State, Stride};
 use super::lanes::Run;
 use super::layers::Plan;
 use super::memory::Operations;
-use crate::compile::Program;
+use crate::compile::{Program, fixpoint};
 use crate::grammar::ByteSet;
 
 /// A quarter of a generation's budget is for strides, and an eighth is held back for the last thing made.
 fn state_budget(budget: usize) -> usize {
     budget / 8 * 5
+}
+
+/// Leaving calls in the states multiplies them, so only a grammar with few of them does.
+fn may_nest(program: &Program) -> Option<Vec<bool>> {
+    const FEW_CALLS: usize = 12;
+    let nests = |id: usize| {
+        program.notes[id].nesting > 0 || program.terms[id].callees().any(|callee| callee.nests)
+    };
+    let calls = (0..program.terms.len()).filter(|&id| nests(id)).count();
+    let next = |id: usize| {
+        program.terms[id].successors().chain(program.notes[id].ascent).map(|next| next as usize)
+    };
+    let update = |id, known: &[bool]| nests(id) || next(id).any(|next| known[next]);
+    (1..=FEW_CALLS).contains(&calls).then(|| fixpoint::least(program.terms.len(), next, update))
 }
 
 pub(super) struct Builder<'m> {
@@ -30,11 +45,13 @@ pub(super) struct Builder<'m> {
     stride_arena: Arena<'m>,
     pub(super) stacks: Stacks,
     states: HashMap<Key<'m>, &'m State<'m>>,
-    runs: HashMap<ByteSet, &'m Run>,
+    runs: HashMap<(ByteSet, ByteSet), &'m Run>,
     forks: u32,
     unpublished: (Vec<&'m State<'m>>, Vec<&'m [Branch<'m>]>),
     budget: usize,
     has_layers: bool,
+    /// By term, whether the rest of its rule can nest, if tails are pushed [late](Stacks::shared_tail).
+    may_nest: Option<Vec<bool>>,
     pub(super) largest_state: usize,
 }
 
@@ -51,6 +68,7 @@ impl<'m> Builder<'m> {
             unpublished: Default::default(),
             budget,
             has_layers: Plan::suits(program),
+            may_nest: may_nest(program),
             largest_state: 0,
         }
     }
@@ -59,6 +77,15 @@ impl<'m> Builder<'m> {
         let indexes =
             48 * (self.states.capacity() + self.runs.capacity()) + 32 * self.forks as usize;
         self.arena.bytes + self.stride_arena.bytes + self.stacks.bytes() + indexes
+    }
+
+    /// The nesting that the hot loop may add with no check. It runs only where there is room for that.
+    pub(super) fn unchecked_depth(&self) -> u32 {
+        if self.may_nest.is_some() { 4 } else { 0 }
+    }
+
+    fn shared_tail(&self, threads: &[Thread]) -> Option<StackId> {
+        self.stacks.shared_tail(&self.program, threads, self.may_nest.as_deref())
     }
 
     pub(super) fn budget(&self) -> usize {

@@ -1,6 +1,7 @@
 //! Interns a state, and works out what it needs in order to move on.
 
 use super::Builder;
+use super::gaps::Cycle;
 use crate::cache::closure::{Closure, Wants};
 use crate::cache::continuation::{DIFFERS, Place};
 use crate::cache::graph::{Branch, Deadline, Key, Kind, Link, MarkBlock, Obstacle, REFUSED, State};
@@ -131,11 +132,10 @@ impl<'m> Builder<'m> {
             set.iter().for_each(|byte| state.class_of[usize::from(byte)] = class);
             state.expected |= *set;
             let stays = Key::of(&successor.threads) == state.key;
-            if stays
-                && successor.is_silent()
-                && self.stacks.shared_tail(&self.program, state.key.threads).is_none()
-            {
-                state.run = Some(self.run(*set));
+            if stays && successor.is_silent() && self.shared_tail(state.key.threads).is_none() {
+                let gaps =
+                    self.gaps(Cycle { threads: state.key.threads, closure, run: *set }, &classes);
+                state.run = Some(self.run(*set, gaps));
             }
         }
         state.has_one_class = classes.len() == 1 && !closure.deadlines.is_empty();
@@ -145,8 +145,10 @@ impl<'m> Builder<'m> {
         Ok(())
     }
 
-    fn run(&mut self, set: ByteSet) -> &'m Run {
-        self.runs.entry(set).or_insert_with(|| self.arena.keep(Run::within(set)))
+    fn run(&mut self, set: ByteSet, gaps: ByteSet) -> &'m Run {
+        self.runs
+            .entry((set, gaps))
+            .or_insert_with(|| self.arena.keep(Run::within(set).with_gaps(gaps)))
     }
 
     /// The innermost unfinished rule of each thread. A state names the furthest from the start rule.

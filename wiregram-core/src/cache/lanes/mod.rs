@@ -20,12 +20,17 @@ pub(super) const WINDOW: usize = 16;
 /// The bytes that one mask covers.
 pub(super) const BLOCK: usize = 64;
 const HALF: usize = BLOCK / 2;
+pub(super) const AFTER_GAP: u32 = 2;
 
 /// A class of bytes, laid out for skipping. It holds all bytes above ASCII, or none of them.
 #[repr(C, align(32))]
 pub(super) struct Run {
     /// By low nibble, the ASCII bytes that differ from those above. Twice, to fill a vector.
     rows: [u8; HALF],
+    /// The same for the *gaps*: other ASCII bytes that may be passed too, if [`AFTER_GAP`] bytes of the
+    /// class follow.
+    gap_rows: [u8; HALF],
+    has_gaps: bool,
     /// All ones if the bytes above ASCII are in the class.
     flip: u64,
     holds: [bool; 256],
@@ -38,13 +43,27 @@ impl Run {
         let high = ByteSet::from(0x80..=0xFF);
         let holds_high = (high - set).is_empty();
         let (set, differing) = if holds_high { (set, !set) } else { (set - high, set - high) };
-        let mut rows = [0; HALF];
-        for (byte, copy) in differing.iter().flat_map(|byte| [(byte, 0), (byte, 16)]) {
-            rows[copy + usize::from(byte & 15)] |= 1 << (byte >> 4);
-        }
         let holds = std::array::from_fn(|byte| set.contains(byte as u8));
-        Self { rows, flip: if holds_high { u64::MAX } else { 0 }, holds, len: set.len() }
+        let (rows, flip) = (rows(differing), if holds_high { u64::MAX } else { 0 });
+        Self { rows, gap_rows: [0; HALF], has_gaps: false, flip, holds, len: set.len() }
     }
+
+    pub(super) fn holds(&self, byte: u8) -> bool {
+        self.holds[usize::from(byte)]
+    }
+
+    pub(super) fn with_gaps(self, gaps: ByteSet) -> Self {
+        let gaps = gaps & ByteSet::from(0..=0x7F);
+        Self { gap_rows: rows(gaps), has_gaps: !gaps.is_empty(), ..self }
+    }
+}
+
+fn rows(ascii: ByteSet) -> [u8; HALF] {
+    let mut rows = [0; HALF];
+    for (byte, copy) in ascii.iter().flat_map(|byte| [(byte, 0), (byte, 16)]) {
+        rows[copy + usize::from(byte & 15)] |= 1 << (byte >> 4);
+    }
+    rows
 }
 
 /// For each of [`WINDOW`] lanes, a range of bytes, perhaps in either case.
@@ -82,7 +101,7 @@ pub(super) trait Lanes: Copy {
 
     fn block(self, bytes: &[u8; BLOCK]) -> Self::Block<'_>;
 
-    /// The first offset from `at` whose byte is not in `run`, if the block has one.
+    /// The first offset from `at` whose byte is not in `run`, if the block has one. It may pass gaps.
     fn skip_in(self, block: Self::Block<'_>, run: &Run, at: usize) -> Option<usize>;
 
     /// The first position from `at` whose byte is not in `run`, or the length of `input`.
@@ -155,17 +174,17 @@ impl<S: Simd> Vector<S> {
         Split(bytes & 15, bits.swizzle_dyn_within_blocks(bytes >> 4))
     }
 
-    /// One bit for each byte that `run` treats as it does those above ASCII.
+    /// One bit for each byte that is not in `rows`.
     #[inline(always)]
-    fn like_high(self, Split(nibbles, bits): Split<S>, run: &Run) -> u64 {
-        (u8x32::from_slice(self.0, &run.rows).swizzle_dyn_within_blocks(nibbles) & bits)
+    fn like_high(self, Split(nibbles, bits): Split<S>, rows: &[u8; HALF]) -> u64 {
+        (u8x32::from_slice(self.0, rows).swizzle_dyn_within_blocks(nibbles) & bits)
             .simd_eq(0)
             .to_bitmask()
     }
 
     #[inline(always)]
     fn outsiders(self, half: &[u8; HALF], run: &Run) -> u32 {
-        (self.like_high(self.split(half), run) ^ run.flip) as u32
+        (self.like_high(self.split(half), &run.rows) ^ run.flip) as u32
     }
 }
 
@@ -180,8 +199,15 @@ impl<S: Simd> Lanes for Vector<S> {
 
     #[inline(always)]
     fn skip_in(self, [first, second]: Self::Block<'_>, run: &Run, at: usize) -> Option<usize> {
-        let outsiders =
-            (self.like_high(first, run) | self.like_high(second, run) << HALF) ^ run.flip;
+        let mut outsiders = (self.like_high(first, &run.rows)
+            | self.like_high(second, &run.rows) << HALF)
+            ^ run.flip;
+        if run.has_gaps {
+            let gaps = !(self.like_high(first, &run.gap_rows)
+                | self.like_high(second, &run.gap_rows) << HALF);
+            outsiders &=
+                !(1..=AFTER_GAP).fold(gaps, |gaps, distance| gaps & !outsiders >> distance);
+        }
         let ahead = outsiders & u64::MAX << at;
         (ahead != 0).then(|| ahead.trailing_zeros() as usize)
     }
