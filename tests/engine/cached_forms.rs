@@ -84,3 +84,28 @@ fn lookahead_closes_also_at_the_end_of_a_frame() {
     assert_eq!(words.frames("to be"), ["to", " ", "be"]);
     assert!(closes(&words));
 }
+
+#[test]
+fn runs_pass_gaps_only_where_nothing_is_written() {
+    let grammars = [
+        "s = *(value *SP \";\")\nvalue = 1*(ALPHA [1*(SP / ALPHA) ALPHA])",
+        "s = *(line \";\")\nline = 1*ALPHA *(SP word)\nword = 1*ALPHA",
+        "s = *(1*ALPHA *(SP 3*ALPHA) \";\")",
+        "s = *(1*ALPHA *(SP 1*ALPHA) [SP last] \";\")\nlast = \"ab\"",
+        "s = 1*ALPHA [SP] / \";\"",
+        "s = *(1*ALPHA *((SP / \"(\" s \")\") 1*ALPHA) \";\")",
+    ];
+    let mut random = fastrand::Rng::with_seed(0);
+    for grammar in grammars.map(abnf) {
+        for round in 0..30 {
+            let words = ["abba", "ab", "bab", "a", "abababab"];
+            let joints = [" ", " ", " ", " ", ";", "  "];
+            let input =
+                inputs::chain(&mut random, 60, &words[..3 + round % 3], &joints[..5 + round % 2])
+                    + ";";
+            // Each compares the two paths.
+            assert_eq!(grammar.parse(&input).is_ok(), grammar.uncached.parse(&input).is_ok());
+            assert!(!grammar.frames(&input).is_empty());
+        }
+    }
+}

@@ -3,13 +3,13 @@
 use std::fmt;
 use std::marker::PhantomData;
 
-use bytes::{Bytes, BytesMut};
+use bytes::{Buf, Bytes, BytesMut};
 use tokio_util::codec::{Decoder, Encoder};
 
 use super::field::Encode;
 use super::read::Reader;
 use super::schema::Schema;
-use super::shape::Kind;
+use super::shape::{Kind, MAX_PARTS};
 use super::{Message, write};
 use crate::parser::splitter::{Change, Part, Splitter};
 use crate::parser::{Error, ErrorKind, Event, Frame, Limits, Match, Scan};
@@ -20,13 +20,20 @@ use crate::parser::{Error, ErrorKind, Event, Frame, Limits, Match, Scan};
 /// into [`incoming`](Self::incoming).
 pub struct Codec<T> {
     splitter: Splitter,
+    /// See [`Shape::self_contained`](super::shape::Shape::self_contained).
+    self_contained: u64,
     item: PhantomData<fn() -> T>,
 }
 
 impl<T: Message> Codec<T> {
     #[inline]
     pub(super) fn new() -> Self {
-        Self { splitter: Splitter::new(T::schema().language.scanner()), item: PhantomData }
+        Self::with(Splitter::new(T::schema().language.scanner()))
+    }
+
+    #[inline]
+    fn with(splitter: Splitter) -> Self {
+        Self { splitter, self_contained: T::schema().self_contained, item: PhantomData }
     }
 
     /// The same codec with other limits. [`max_depth`](Limits::max_depth) bounds how deep messages nest
@@ -50,7 +57,7 @@ impl<T: Message> Codec<T> {
     /// Goes on with messages of another type, with the same limits and offsets. No byte is lost.
     pub fn switch<U: Message>(mut self) -> Codec<U> {
         self.splitter.change(Change::Language(U::schema().language.clone()));
-        Codec { splitter: self.splitter, item: PhantomData }
+        Codec::with(self.splitter)
     }
 
     /// A codec that gives [`Streamed`](super::Streamed) fields as they arrive, and recovers if `T` names a
@@ -81,7 +88,18 @@ impl<T: Message> Codec<T> {
         let Scan::Complete(matched) = scan.map_err(|error| T::schema().explain(error))? else {
             return Ok(None);
         };
-        match self.read(&buffer.split_to(matched.len()).freeze(), &matched) {
+        // Sharing the buffer takes two atomic operations.
+        let (len, marks, limits) = (matched.len(), matched.marks(), self.splitter.scanner.limits());
+        let variant = marks.first().map_or(0, |mark| mark.capture() % MAX_PARTS);
+        let is_shared = self.self_contained >> variant.min(63) & 1 == 0;
+        let owner = is_shared.then(|| buffer.split_to(len).freeze());
+        let frame = owner.as_deref().unwrap_or_else(|| &buffer[..len]);
+        let message =
+            T::read(&mut Reader::of(frame, owner.as_ref(), marks, matched.offset(), limits), 0);
+        if !is_shared {
+            buffer.advance(len);
+        }
+        match message {
             Ok(message) => Ok(Some(message)),
             Err(error) => Err(self.splitter.fail(error)),
         }
@@ -121,7 +139,7 @@ impl<T: Message> Default for Codec<T> {
 
 impl<T> Clone for Codec<T> {
     fn clone(&self) -> Self {
-        Self { splitter: self.splitter.clone(), item: PhantomData }
+        Self { splitter: self.splitter.clone(), ..*self }
     }
 }
 

@@ -54,7 +54,9 @@ pub(super) fn whole<T: Message>(bytes: &Bytes) -> Result<T, Error> {
 }
 
 pub struct Reader<'a> {
-    frame: &'a Bytes,
+    frame: &'a [u8],
+    /// The same bytes, if fields may keep them.
+    owner: Option<&'a Bytes>,
     marks: std::slice::Iter<'a, Mark>,
     /// Of the frame in its stream, and the streamed bytes so far.
     offset: u64,
@@ -66,7 +68,25 @@ pub struct Reader<'a> {
 impl<'a> Reader<'a> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn new(frame: &'a Bytes, marks: &'a [Mark], offset: u64, limits: Limits) -> Self {
-        Self { frame, marks: marks.iter(), offset, streamed: [].iter(), depth: Depth::new(limits) }
+        Self::of(frame, Some(frame), marks, offset, limits)
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn of(
+        frame: &'a [u8],
+        owner: Option<&'a Bytes>,
+        marks: &'a [Mark],
+        offset: u64,
+        limits: Limits,
+    ) -> Self {
+        Self {
+            frame,
+            owner,
+            marks: marks.iter(),
+            offset,
+            streamed: [].iter(),
+            depth: Depth::new(limits),
+        }
     }
 
     pub(super) fn with_streamed(self, lengths: &'a [u64]) -> Self {
@@ -93,7 +113,11 @@ impl<'a> Reader<'a> {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn shared(&mut self, start: usize) -> Bytes {
-        self.frame.slice(start..self.close())
+        let span = start..self.close();
+        match self.owner {
+            Some(owner) => owner.slice(span),
+            None => Bytes::copy_from_slice(&self.frame[span]),
+        }
     }
 
     /// Passes the opening mark that a start rule has if it is streamed.

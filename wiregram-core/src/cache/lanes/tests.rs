@@ -44,6 +44,30 @@ fn runs_stop_where_the_set_says_for_every_byte_and_alignment() {
     }
 }
 
+struct PassesGaps;
+
+impl WithLanes for PassesGaps {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<L: Lanes>(&mut self, lanes: L) {
+        let (run, mut random) =
+            (Run::within(b'a'.into()).with_gaps(b' '.into()), fastrand::Rng::with_seed(3));
+        for _ in 0..2000 {
+            let input = [(); BLOCK].map(|()| b"aaaaaaaaaaaa  ;"[random.usize(..15)]);
+            let from = random.usize(..BLOCK);
+            let stop = lanes.skip_in(lanes.block(&input), &run, from).unwrap_or(BLOCK);
+            let is_passable = |at: usize| input[at] == b'a' || input[at..].starts_with(b" aa");
+            assert!((from..stop).all(is_passable) && input.get(stop) != Some(&b'a'));
+        }
+    }
+}
+
+#[test]
+fn a_gap_is_passed_only_before_two_bytes_of_the_run() {
+    Width::available().for_each(|width| width.run(&mut PassesGaps));
+}
+
 struct FitsLikeTheRange;
 
 impl WithLanes for FitsLikeTheRange {

@@ -9,6 +9,9 @@ use crate::compile::Mark;
 use crate::derive::{Bounds, Exceeded, Expectation, Input, Stop};
 use crate::grammar::ByteSet;
 
+/// With no recursion, nodes that did not fit in the states hardly repeat, and a small memo is faster.
+const FLAT_BUDGET: usize = 2 << 20;
+
 /// Methods give `None` when the frame has to be derived by other means.
 #[derive(Clone)]
 pub(in crate::cache) struct Walk {
@@ -41,6 +44,7 @@ impl Walk {
     ) -> Option<Self> {
         let is_charged = memo.plan.is_recursive;
         memo.begin(if is_charged { fuel } else { u64::MAX });
+        let budget = if is_charged { budget } else { budget.min(FLAT_BUDGET) };
         let mut origins = Vec::new();
         for thread in threads {
             memo.spend(stacks.height(thread.stack) as usize)?;
