@@ -55,7 +55,8 @@ pub use profile::Profile;
 pub use wiregram_core::{
     ByteSet, Deadlines, Error, ErrorKind, Event, EventCodec, Expected, Exploration, Expr, Forest,
     Frame, FrameCodec, Grammar, GrammarError, Language, LanguageBuilder, Limits, MapCodec, Mark,
-    Match, Message, Node, ParseCount, Parser, Scan, Scanner, Stats, Timed, analysis, expr, message,
+    Match, Message, Node, ParseCount, Parser, RfcImport, Scan, Scanner, Stats, Timed, analysis,
+    expr, message,
 };
 #[cfg(feature = "macros")]
 #[doc(inline)]

@@ -34,6 +34,7 @@ pub mod message;
 mod parser;
 mod resolve;
 
+pub use abnf::RfcImport;
 pub use cache::Exploration;
 #[cfg(feature = "tokio")]
 pub use codec::{Deadlines, EventCodec, FrameCodec, MapCodec, Timed};

@@ -15,6 +15,7 @@ pub struct Type<'a> {
     pub ident: &'a Ident,
     pub origin: Origin,
     pub imports: Vec<LitStr>,
+    pub rfcs: Option<LitStr>,
     pub overlays: Vec<LitStr>,
     pub unicode: bool,
     pub given: Vec<Name>,
@@ -104,6 +105,7 @@ impl<'a> Type<'a> {
         }
         let (mut origin, mut rule, mut recovery, mut unicode) = (None, None, None, false);
         let (mut imports, mut overlays, mut given) = (Vec::new(), Vec::new(), Vec::new());
+        let mut rfcs = None;
         each_key(&input.attrs, |key, meta| {
             match key {
             "file" => set(&mut origin, Origin::File(string(meta)?), meta, "grammar"),
@@ -111,13 +113,14 @@ impl<'a> Type<'a> {
             "rule" => set(&mut rule, Name::parse(meta)?, meta, "rule"),
             "recover" => set(&mut recovery, Name::parse(meta)?, meta, "rule to recover by"),
             "with" => string(meta).map(|path| imports.push(path)),
+            "rfcs" => set(&mut rfcs, string(meta)?, meta, "folder of RFCs"),
             "overlay" => string(meta).map(|path| overlays.push(path)),
             "given" => Name::parse(meta).map(|name| given.push(name)),
             "unicode" => {
                 unicode = true;
                 Ok(())
             }
-            _ => Err(meta.error("a type takes `file`, `text`, `rule`, `with`, `overlay`, `unicode`, `given` and `recover`")),
+            _ => Err(meta.error("a type takes `file`, `text`, `rule`, `with`, `rfcs`, `overlay`, `unicode`, `given` and `recover`")),
         }
         })?;
         let ident = &input.ident;
@@ -147,6 +150,7 @@ impl<'a> Type<'a> {
             ident,
             origin,
             imports,
+            rfcs,
             overlays,
             unicode,
             given,

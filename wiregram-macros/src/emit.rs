@@ -150,10 +150,11 @@ fn schema(declared: &Type<'_>, files: &Files, layout: &Layout<'_>) -> TokenStrea
     };
     let (main, imports, overlays) =
         (file(&files.main), files.imports.iter().map(file), files.overlays.iter().map(file));
+    let rfcs = files.included_rfcs();
     let (unicode, given) = (declared.unicode, &layout.given);
     let recovery = layout.recovery.as_ref().map_or(quote!(__None), |rule| quote!(__Some(#rule)));
     quote! {{
-        let source = __wiregram::Source { file: #main, unicode: #unicode, imports: &[#(#imports),*], overlays: &[#(#overlays),*] };
+        let source = __wiregram::Source { file: #main, unicode: #unicode, imports: &[#(#imports),*], rfcs: #rfcs, overlays: &[#(#overlays),*] };
         __wiregram::Schema::new(<Self as __wiregram::Derived>::shape(), source, &[#(#given),*], #recovery)
     }}
 }

@@ -16,6 +16,7 @@ use syn::{DeriveInput, parse_macro_input};
 /// | --- | --- | --- |
 /// | the type | `file = "path"`, or `text = "ABNF"` | the grammar; a path is relative to the crate's manifest |
 /// | | `with = "path"`, `overlay = "path"` | a grammar to import from, or to lay over it; any number |
+/// | | `rfcs = "folder"` | a folder of `rfcN.txt` files, for the rules that the grammar takes from RFCs |
 /// | | `unicode` | values above `%x7F` are code points |
 /// | | `given = "rule"` | a rule that each connection may give a value for; any number |
 /// | | `recover = "rule"` | what to drop after a refusal |

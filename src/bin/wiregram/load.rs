@@ -1,8 +1,9 @@
 //! The flags that name a grammar and its start rule, for every subcommand that takes one.
 
+use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
-use wiregram::{Grammar, Language, LanguageBuilder, Parser};
+use wiregram::{Grammar, Language, LanguageBuilder, Parser, RfcImport};
 
 use crate::{Failure, warnings};
 
@@ -16,6 +17,9 @@ pub struct GrammarOptions {
     /// Take rules that GRAMMAR uses but does not define from this one; may be repeated
     #[arg(long, value_name = "GRAMMAR")]
     with: Vec<PathBuf>,
+    /// Take the rules that are still missing from the RFCs that GRAMMAR cites, in this folder of rfcN.txt files
+    #[arg(long, value_name = "DIR")]
+    rfcs: Option<PathBuf>,
     /// Then replace (`=`) or extend (`=/`) rules with those of this ABNF file; may be repeated
     #[arg(long, value_name = "ABNF")]
     overlay: Vec<PathBuf>,
@@ -55,7 +59,9 @@ impl GivenOptions {
 impl GrammarOptions {
     /// The grammar with its imports and overlays.
     pub fn load(&self) -> Result<Grammar, Failure> {
-        self.compose(self.own()?)
+        let (grammar, imports) = self.compose(self.own()?)?;
+        warnings::show_imports(&imports.unwrap_or_default());
+        Ok(grammar)
     }
 
     /// As [`load`](Self::load), and shows the warning that matters most to `start`.
@@ -69,6 +75,7 @@ impl GrammarOptions {
         let mut keys = vec![key("file", &self.grammar)];
         keys.extend(self.unicode.then(|| "unicode".to_owned()));
         keys.extend(self.with.iter().map(|path| key("with", path)));
+        keys.extend(self.rfcs.iter().map(|path| key("rfcs", path)));
         keys.extend(self.overlay.iter().map(|path| key("overlay", path)));
         keys
     }
@@ -77,17 +84,38 @@ impl GrammarOptions {
         load(&self.grammar, self.unicode)
     }
 
-    pub fn compose(&self, mut grammar: Grammar) -> Result<Grammar, Failure> {
+    /// Also gives what `--rfcs` supplied, if it is set.
+    pub fn compose(
+        &self,
+        mut grammar: Grammar,
+    ) -> Result<(Grammar, Option<Vec<RfcImport>>), Failure> {
         for path in &self.with {
             grammar.import(&load(path, false)?);
         }
+        let imports = self.rfcs.as_ref().map(|it| import_rfcs(&mut grammar, it)).transpose()?;
         for path in &self.overlay {
             grammar
                 .overlay(read(path)?)
                 .map_err(|error| format!("in {}: {error}", path.display()))?;
         }
-        Ok(grammar)
+        Ok((grammar, imports))
     }
+}
+
+fn import_rfcs(grammar: &mut Grammar, folder: &Path) -> Result<Vec<RfcImport>, Failure> {
+    let cannot_read = |path: &Path, error| format!("cannot read {}: {error}", path.display());
+    std::fs::read_dir(folder).map_err(|error| cannot_read(folder, error))?;
+    let mut failure = None;
+    let imports = grammar.import_rfcs(|number| {
+        let path = folder.join(format!("rfc{number}.txt"));
+        match std::fs::read(&path) {
+            Ok(text) => return Some(text),
+            Err(error) if error.kind() == ErrorKind::NotFound => {}
+            Err(error) => failure = Some(cannot_read(&path, error)),
+        }
+        None
+    });
+    failure.map_or(Ok(imports), |failure| Err(failure.into()))
 }
 
 fn load(path: &Path, unicode: bool) -> Result<Grammar, Failure> {

@@ -3,10 +3,29 @@
 use std::collections::HashSet;
 
 use wiregram::analysis::{Analysis, Finding, FindingKind};
-use wiregram::{Grammar, GrammarError};
+use wiregram::{Grammar, GrammarError, RfcImport};
 
 pub fn show(warning: &GrammarError) {
     eprintln!("warning: {}", in_one_line(warning));
+}
+
+/// Which RFC supplied what: a line for all rules that came the same way.
+pub fn show_imports(imports: &[RfcImport]) {
+    let mut lines = Vec::<((String, String), Vec<&str>)>::new();
+    for import in imports {
+        let user = import.needed_by().map(|rfc| format!(" to RFC {rfc}")).unwrap_or_default();
+        let rivals: String =
+            import.rivals().iter().map(|it| format!("; RFC {it} differs")).collect();
+        let doubt = import.is_guess().then(|| format!(" (a guess: {}{rivals})", import.reason()));
+        let way = (format!("RFC {} supplies", import.rfc()), user + &doubt.unwrap_or_default());
+        match lines.iter_mut().find(|(known, _)| *known == way) {
+            Some((_, rules)) => rules.push(import.rule()),
+            None => lines.push((way, vec![import.rule()])),
+        }
+    }
+    for ((supplier, remark), rules) in lines {
+        eprintln!("note: {supplier} `{}`{remark}", rules.join("`, `"));
+    }
 }
 
 /// One warning, about a rule that `start` leads to if there is such, and how many more there are.

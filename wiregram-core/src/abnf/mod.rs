@@ -6,6 +6,7 @@ mod elements;
 mod encoding;
 mod file;
 mod framing;
+mod imports;
 mod levels;
 mod markup;
 mod mixed_values;
@@ -17,6 +18,7 @@ use std::sync::{Arc, OnceLock};
 
 use crate::grammar::{Grammar, GrammarError, Source};
 use cursor::Cursor;
+pub use imports::RfcImport;
 use markup::Excerpts;
 
 impl Grammar {

@@ -12,12 +12,12 @@ impl Expr {
     /// is what `<defined in RFC 3629>` means.
     pub(crate) fn citation<'a>(&'a self, owner: Option<&'a str>) -> Option<Citation<'a>> {
         let Kind::Prose(text) = self.kind() else { return None };
-        let is_in_name = |c: char| c.is_ascii_alphanumeric() || c == '-' || c == '_';
         let (first, rest) = text.split_at(text.find(|c| !is_in_name(c)).unwrap_or(text.len()));
-        let label = text.split_once('[').and_then(|(_, rest)| rest.split_once(']'));
-        let listed = label.and_then(|(label, _)| self.span()?.source.references.get(label));
-        let rfc = listed.copied().or_else(|| rfc_number(text));
-        let has_place = rfc.is_some() || label.is_some() || text.contains("ection ");
+        let rfc = self.cited_rfc();
+        let has_place = rfc.is_some() || label(text).is_some() || text.contains("ection ");
+        if let Some(rule) = rule_in_phrase(text).filter(|_| has_place) {
+            return Some(Citation { rule, rfc });
+        }
         let second = rest.split(|c| !is_in_name(c)).find(|word| !word.is_empty());
         let rule = match second {
             None => first,
@@ -28,10 +28,46 @@ impl Expr {
         rule.starts_with(|c: char| c.is_ascii_alphabetic()).then_some(Citation { rule, rfc })
     }
 
+    /// The RFC that this prose value names, whatever else it says.
+    pub(super) fn cited_rfc(&self) -> Option<u32> {
+        let Kind::Prose(text) = self.kind() else { return None };
+        let listed = label(text).and_then(|label| self.span()?.source.references.get(label));
+        listed.copied().or_else(|| rfc_number(text))
+    }
+
     /// Whether this body only says that the rule `owner` is defined elsewhere.
     pub(crate) fn cites(&self, owner: &str) -> bool {
         self.citation(Some(owner)).is_some_and(|cited| cited.rule.eq_ignore_ascii_case(owner))
     }
+}
+
+fn is_in_name(c: char) -> bool {
+    c.is_ascii_alphanumeric() || c == '-' || c == '_'
+}
+
+fn label(text: &str) -> Option<&str> {
+    Some(text.split_once('[')?.1.split_once(']')?.0)
+}
+
+/// The name in `name definition from ..`, `the "name" rule of ..` or `defined as name by ..`.
+fn rule_in_phrase(text: &str) -> Option<&str> {
+    const NOUNS: &str = "definition rule production element syntax construct abnf";
+    const LIMITS: &str = "except excepting excluding but not without with only";
+    let is_among =
+        |word: &str, words: &str| words.split(' ').any(|it| it.eq_ignore_ascii_case(word));
+    let words: Vec<&str> = text.split(|c| !is_in_name(c)).filter(|word| !word.is_empty()).collect();
+    let leads_on = |word| is_pointer(word) || is_among(word, "of by");
+    let start = words.iter().position(|word| !is_among(word, "a an the as defined by see"))?;
+    let name = match (&words[..start], &words[start..]) {
+        (_, &[name, noun, next, ..]) if is_among(noun, NOUNS) && leads_on(next) => name,
+        ([.., "as" | "the"] | ["The"], &[name, next, ..]) if is_among(next, "by in from") => name,
+        _ => return None,
+    };
+    let is_name = name.starts_with(|c: char| c.is_ascii_alphabetic())
+        && !is_pointer(name)
+        && !is_among(name, NOUNS)
+        && !is_among(name, "described given same formal");
+    (is_name && !words.iter().any(|word| is_among(word, LIMITS))).then_some(name)
 }
 
 fn is_pointer(word: &str) -> bool {

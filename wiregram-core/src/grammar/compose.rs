@@ -66,11 +66,25 @@ impl Grammar {
     /// ```
     pub fn import(&mut self, other: &Grammar) {
         // Linking starts afresh, so that a better supplier can displace an earlier one.
-        let own = self.unlinked.take().unwrap_or_else(|| self.without_imports());
-        let mut imports = std::mem::take(&mut self.imports);
-        imports.push(other.without_imports());
-        *self = link([own.clone()].into_iter().chain(imports.iter().cloned()).collect());
-        (self.unlinked, self.imports) = (Some(own), imports);
+        *self = Self::linked(self.parts().chain([other.without_imports()]));
+    }
+
+    /// The first of `grammars`, with the others imported.
+    pub(crate) fn linked(grammars: impl IntoIterator<Item: Into<Arc<Self>>>) -> Self {
+        let mut grammars: Vec<_> = grammars.into_iter().map(Into::into).collect();
+        let mut linked = link(grammars.clone());
+        (linked.unlinked, linked.imports) = (Some(grammars.remove(0)), grammars);
+        linked
+    }
+
+    /// The grammar as it was before its imports, and those that were given rather than found.
+    pub(crate) fn given(&self) -> Vec<Arc<Self>> {
+        self.parts().filter(|part| !part.fillings.is_found).collect()
+    }
+
+    fn parts(&self) -> impl Iterator<Item = Arc<Self>> {
+        let own = self.unlinked.clone().unwrap_or_else(|| self.without_imports());
+        [own].into_iter().chain(self.imports.iter().cloned())
     }
 
     fn without_imports(&self) -> Arc<Self> {

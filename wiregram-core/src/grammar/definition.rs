@@ -53,7 +53,7 @@ impl Rule {
     }
 
     /// Whether another grammar holds the rule's real definition.
-    pub(super) fn is_placeholder(&self) -> bool {
+    pub(crate) fn is_placeholder(&self) -> bool {
         self.lacks_base || self.expr().is_some_and(|body| body.cites(&self.label))
     }
 

@@ -9,7 +9,7 @@ use hashbrown::{HashMap, HashSet};
 
 use super::core_rules::{CORE_RULES, core_rule};
 use super::expr::rule;
-use super::{Body, Continuation, Expr, Grammar, GrammarError, Kind, Rule};
+use super::{Body, Continuation, Expr, GapKey, Grammar, GrammarError, Kind, Rule};
 
 /// A rule, by the index of its grammar and its index there. Grammar 0 is the importer.
 type RuleId = (usize, usize);
@@ -20,6 +20,7 @@ pub(super) fn link(grammars: Vec<Arc<Grammar>>) -> Grammar {
     let names = linker.names.get_or_init(|| linker.choose_names());
     let mut linked = Grammar::new();
     linked.warn_of(linker.grammars[0].warnings().iter().cloned());
+    linked.warn_of(linker.grammars[0].fillings.warnings.iter().cloned());
     for (home, grammar) in linker.grammars.iter().enumerate() {
         let own = grammar.warnings().iter().filter(|_| home > 0);
         linked.imported_warnings.extend(own.chain(&grammar.imported_warnings).cloned());
@@ -59,6 +60,27 @@ pub(super) fn link(grammars: Vec<Arc<Grammar>>) -> Grammar {
     linked
 }
 
+/// The rule that best answers to `name`, in the given grammars other than `home`.
+pub(crate) fn supplier(
+    grammars: &[Arc<Grammar>],
+    home: usize,
+    name: &str,
+    rfc: Option<u32>,
+) -> Option<RuleId> {
+    let others =
+        grammars.iter().enumerate().filter(|&(at, it)| at != home && !it.fillings.is_found);
+    let ranked = others.filter_map(|(other, grammar)| {
+        let index = grammar.index_of_any_spelling(name)?;
+        let rule = Some(&grammar.rules()[index]).filter(|rule| !rule.is_placeholder())?;
+        let (defined_in, same_case) = (rule.rfc(), *rule.name == *name);
+        let is_cited = rfc.is_some() && defined_in == rfc;
+        let is_another = rfc.is_some() && defined_in.is_some() && !is_cited;
+        // A later RFC may stand in for the cited one, but its `Host` is not their `host`.
+        (same_case || !is_another).then_some((!is_cited, is_another, !same_case, (other, index)))
+    });
+    ranked.min().map(|(.., id)| id)
+}
+
 struct Linker {
     grammars: Vec<Arc<Grammar>>,
     names: OnceLock<Names>,
@@ -69,6 +91,8 @@ struct Names {
     /// The rules of the result: where each is first mentioned, and where it is defined.
     order: Vec<(RuleId, RuleId)>,
     of_rule: HashMap<RuleId, Arc<str>>,
+    /// In lower case, the names that the rules have kept.
+    taken: HashSet<String>,
     /// For the core rules that the importer redefines and an import still uses.
     of_shadowed_core: HashMap<Arc<str>, Arc<str>>,
 }
@@ -83,34 +107,45 @@ impl Linker {
         (0..self.grammars.len()).flat_map(ids_of)
     }
 
-    /// The rule of another grammar than `home` that best answers to `name`.
+    fn is_found(&self, home: usize) -> bool {
+        self.grammars[home].fillings.is_found
+    }
+
     fn supplier(&self, home: usize, name: &str, rfc: Option<u32>) -> Option<RuleId> {
-        let others = self.grammars.iter().enumerate().filter(|&(other, _)| other != home);
-        let found = others.filter_map(|(other, grammar)| {
-            // IMAP's older RFCs write `_` where the newer ones write `-`.
-            let spellings = [name, &name.replace('_', "-"), &name.replace('-', "_")];
-            Some((other, spellings.iter().find_map(|name| grammar.index_of(name))?))
-        });
-        let ranked = found.filter(|&id| !self.rule(id).is_placeholder()).filter_map(|id| {
-            let (defined_in, same_case) = (self.rule(id).rfc(), *self.rule(id).name == *name);
-            let is_cited = rfc.is_some() && defined_in == rfc;
-            let is_another = rfc.is_some() && defined_in.is_some() && !is_cited;
-            // A later RFC may stand in for the cited one, but its `Host` is not their `host`.
-            (same_case || !is_another).then_some((!is_cited, is_another, !same_case, id))
-        });
-        ranked.min().map(|(.., id)| id)
+        supplier(&self.grammars, if self.is_found(home) { 0 } else { home }, name, rfc)
+    }
+
+    /// The rule that a search has found for a gap of `home`.
+    fn filling(&self, home: usize, gap: &GapKey) -> Option<RuleId> {
+        let (other, name) = self.grammars[home].fillings.of_gap.get(gap)?;
+        Some((*other, self.grammars[*other].index_of(name)?))
     }
 
     /// The definition that the rule stands for or adds to, or else the rule itself.
     fn root(&self, id: RuleId) -> RuleId {
-        let rule = self.rule(id);
-        if !rule.is_placeholder() {
-            return id;
+        let mut chain = vec![id];
+        while let Some(next) = chain.last().and_then(|&last| self.base(last)) {
+            if chain.contains(&next) {
+                return id;
+            }
+            chain.push(next);
         }
+        chain.pop().unwrap_or(id)
+    }
+
+    fn base(&self, id: RuleId) -> Option<RuleId> {
+        let rule = self.rule(id);
         let citation = rule.expr().and_then(|body| body.citation(Some(&rule.label)));
         let citation = citation.filter(|_| !rule.lacks_base);
         let (name, rfc) = citation.map_or((&*rule.label, None), |cited| (cited.rule, cited.rfc));
-        self.supplier(id.0, name, rfc).unwrap_or(id)
+        let supplied = rule.is_placeholder().then(|| self.supplier(id.0, name, rfc)).flatten();
+        supplied.or_else(|| self.filling(id.0, &GapKey::name(&rule.name)))
+    }
+
+    /// The rule of another grammar that a name means, which `home` does not define.
+    fn import_of(&self, home: usize, name: &str) -> Option<RuleId> {
+        let supplied = core_rule(name).is_none().then(|| self.supplier(home, name, None)).flatten();
+        supplied.or_else(|| self.filling(home, &GapKey::name(name)))
     }
 
     fn substitution_warning(&self, id: RuleId) -> Option<GrammarError> {
@@ -132,14 +167,27 @@ impl Linker {
             let mut numbered = (2u64..).map(|number| format!("{name}-{number}"));
             numbered.find(|name| spoken_for.insert(lower(name))).unwrap_or_default().into()
         };
-        let (mut names, mut taken) = (Names::default(), HashSet::new());
+        let mut names = Names::default();
+        // A name that the given grammars use goes to no found rule but the one that it means.
+        let mut meant = HashMap::new();
+        for id in self.ids().filter(|id| !self.is_found(id.0)) {
+            let undefined =
+                mentions(id).filter(|name| self.grammars[id.0].index_of(name).is_none());
+            for name in undefined {
+                let import = || self.import_of(id.0, name).map(|import| self.root(import));
+                meant.entry(lower(name)).or_insert_with(import);
+            }
+        }
         // An import's placeholder must not take the plain name from another's definition.
         let (early, late): (Vec<_>, Vec<_>) =
             self.ids().partition(|&id| id.0 == 0 || !self.rule(id).is_placeholder());
         for id in early.into_iter().chain(late) {
             let (root, name) = (self.root(id), &self.rule(id).name);
             if !names.of_rule.contains_key(&root) {
-                let is_free = (id.0 == 0 || core_rule(name).is_none()) && taken.insert(lower(name));
+                let is_meant = meant.get(&lower(name)).is_none_or(|&meant| meant == Some(root));
+                let is_free = (id.0 == 0 || core_rule(name).is_none())
+                    && (is_meant || !self.is_found(id.0))
+                    && names.taken.insert(lower(name));
                 names.of_rule.insert(root, if is_free { name.clone() } else { fresh(name) });
                 names.order.push((id, root));
             }
@@ -159,11 +207,18 @@ impl Linker {
 
     /// What `name`, written in the grammar `home`, is called in the result, if that may differ.
     fn rename(&self, home: usize, name: &str) -> Option<Arc<str>> {
-        match (self.grammars[home].index_of(name), core_rule(name)) {
-            (Some(index), _) => self.name_of((home, index)),
-            (None, Some(core)) => self.names.get()?.of_shadowed_core.get(&core.name).cloned(),
-            (None, None) => self.name_of(self.supplier(home, name, None)?),
+        let own = self.grammars[home].index_of(name).map(|index| (home, index));
+        match own.or_else(|| self.import_of(home, name)) {
+            Some(id) => self.name_of(id),
+            None => self.names.get()?.of_shadowed_core.get(&core_rule(name)?.name).cloned(),
         }
+    }
+
+    /// Whether a name that a found RFC lacks would come to mean another document's rule by chance.
+    fn is_stray(&self, home: usize, name: &str) -> bool {
+        self.is_found(home)
+            && self.rename(home, name).is_none()
+            && self.names.get().is_some_and(|it| it.taken.contains(&name.to_ascii_lowercase()))
     }
 
     fn translate_body(self: &Arc<Self>, id: RuleId) -> Body {
@@ -184,9 +239,14 @@ impl Linker {
     fn translate(self: &Arc<Self>, home: usize, expr: &Expr, owner: Option<&str>) -> Expr {
         expr.rewrite(&mut |part| {
             let mut kind = match part.kind() {
-                Kind::Prose(_) => {
+                Kind::Prose(text) => {
                     let cited = part.citation(owner)?;
-                    return Some(rule(&self.name_of(self.supplier(home, cited.rule, cited.rfc)?)?));
+                    let filling = || self.filling(home, &GapKey::Prose(text.clone()));
+                    let import = self.supplier(home, cited.rule, cited.rfc).or_else(filling)?;
+                    return Some(rule(&self.name_of(import)?));
+                }
+                Kind::Rule { name, .. } if self.is_stray(home, name) => {
+                    return Some(Expr::new(Kind::Prose(name.clone())));
                 }
                 kind if matches!(kind, Kind::Bind { .. })
                     || part.named_rules().next().is_some() =>

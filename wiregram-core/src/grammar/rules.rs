@@ -5,7 +5,7 @@ use std::sync::Arc;
 use hashbrown::HashMap;
 
 use super::core_rules::{CORE_RULES, core_rule};
-use super::{Body, Expr, GrammarError, Level, Rule, Span};
+use super::{Body, Expr, Fillings, GrammarError, Level, Rule, Span};
 
 /// Named rules, loaded from ABNF or built from [combinators](crate::expr).
 ///
@@ -22,6 +22,7 @@ pub struct Grammar {
     /// The grammar as it was before `imports`. A change of any rule makes them part of it for good.
     pub(super) unlinked: Option<Arc<Grammar>>,
     pub(super) imports: Vec<Arc<Grammar>>,
+    pub(crate) fillings: Fillings,
 }
 
 impl Grammar {
@@ -126,6 +127,12 @@ impl Grammar {
     /// Where the grammar's own rule of this name stands in [`rules`](Self::rules).
     pub(crate) fn index_of(&self, name: &str) -> Option<usize> {
         self.by_lower_case_name.get(&name.to_ascii_lowercase()).copied()
+    }
+
+    /// IMAP's older RFCs write `_` where the newer ones write `-`.
+    pub(crate) fn index_of_any_spelling(&self, name: &str) -> Option<usize> {
+        let spellings = [name, &name.replace('_', "-"), &name.replace('-', "_")];
+        spellings.iter().find_map(|name| self.index_of(name))
     }
 
     /// The grammar's own rule of this name, or else the core rule.

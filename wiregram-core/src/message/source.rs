@@ -11,6 +11,8 @@ pub struct Source<'a> {
     pub file: File<'a>,
     pub unicode: bool,
     pub imports: &'a [File<'a>],
+    /// By number, the RFCs that a search for the other imports reads.
+    pub rfcs: Option<&'a [(u32, &'a [u8])]>,
     pub overlays: &'a [File<'a>],
 }
 
@@ -20,6 +22,9 @@ impl Source<'_> {
         let mut grammar = load(self.file.0, self.file.1)?;
         for &(name, contents) in self.imports {
             grammar.import(&Grammar::load(name, contents)?);
+        }
+        if let Some(rfcs) = self.rfcs {
+            grammar.import_rfcs(|number| Some(rfcs.iter().find(|it| it.0 == number)?.1.to_vec()));
         }
         self.overlays.iter().try_for_each(|(_, contents)| grammar.overlay(contents))?;
         Ok(grammar)

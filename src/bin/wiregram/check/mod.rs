@@ -10,7 +10,7 @@ use wiregram::analysis::{
     Ambiguity, Analysis, Certificate, Finding, FindingKind, Lookahead, Lr0Report, Restriction,
     certify, find_ambiguity, find_capture_ambiguity,
 };
-use wiregram::{ByteSet, GrammarError};
+use wiregram::{ByteSet, GrammarError, RfcImport};
 
 use crate::json;
 use crate::load::{GivenOptions, GrammarOptions, StartOptions};
@@ -53,6 +53,7 @@ pub struct Options {
 #[derive(Default)]
 struct Report {
     rules: Vec<String>,
+    imports: Option<Vec<RfcImport>>,
     loading: Vec<GrammarError>,
     faults: Vec<Finding>,
     lookahead: Option<Vec<Lookahead>>,
@@ -88,7 +89,9 @@ impl Report {
     fn fill(&mut self, options: &Options) -> Result<(), Failure> {
         let own = options.grammar.own()?;
         self.rules = own.rule_names().map(str::to_owned).collect();
-        let grammar = options.grammar.compose(own)?;
+        let (grammar, imports) = options.grammar.compose(own)?;
+        warnings::show_imports(imports.as_deref().unwrap_or_default());
+        self.imports = imports;
         self.loading = grammar.warnings().to_vec();
         let start = options.start.as_ref().map(|start| &start.rule);
         let analysis = match start {
@@ -148,6 +151,9 @@ impl Report {
             "errors": Vec::from_iter(errors),
             "warnings": loading.chain(self.faults.iter().map(finding)).collect::<Value>(),
         });
+        if let Some(imports) = &self.imports {
+            line["imports"] = imports.iter().map(imported).collect();
+        }
         if let Some(rules) = &self.lookahead {
             let bytes = |set: ByteSet| set.iter().collect::<Value>();
             let rules = rules.iter().map(|rule| {
@@ -282,6 +288,17 @@ fn located(kind: &str, error: &GrammarError) -> Value {
         "file": error.source_name(),
         "line": error.line(),
         "column": error.column(),
+    })
+}
+
+fn imported(import: &RfcImport) -> Value {
+    json!({
+        "rule": import.rule(),
+        "rfc": import.rfc(),
+        "needed_by": import.needed_by(),
+        "guess": import.is_guess(),
+        "reason": import.reason(),
+        "rivals": import.rivals(),
     })
 }
 

@@ -51,7 +51,7 @@ fn is_sentence(line: &Line<'_>) -> bool {
 
 /// `text` with a form feed for each byte of its page footers and headers, so that they read as white
 /// space, offsets stay the same, and a page break can be told from a blank line.
-pub(super) fn without_furniture(text: &str) -> String {
+pub(in crate::abnf) fn without_furniture(text: &str) -> String {
     let mut blanked = String::with_capacity(text.len());
     let mut after_footer = false;
     for line in lines(text) {
@@ -84,5 +84,40 @@ pub(in crate::abnf) fn references(text: &str) -> HashMap<String, u32> {
         let after_title = entry.rsplit_once('"')?.1;
         Some((label.to_owned(), rfc_number(after_title)?))
     };
-    text.split("\n\n").filter_map(entry).collect()
+    let paragraphs = text.split("\n\n").filter_map(entry);
+    hanging_entries(text).into_iter().chain(paragraphs).collect()
+}
+
+/// The references that are set with a hanging indent, also without quotes or over a page break.
+fn hanging_entries(text: &str) -> Vec<(String, u32)> {
+    const MAX_LINES: usize = 10;
+    let is_furniture =
+        |line: &Line<'_>| is_footer(line) || line.indent == 0 && line.text.starts_with("RFC ");
+    let lines: Vec<_> = lines(text).filter(|line| !is_furniture(line)).collect();
+    let entry = |(at, line): (usize, &Line<'_>)| {
+        let (label, first) = line.text.strip_prefix('[')?.split_once(']')?;
+        let more = lines[at + 1..].iter().take(MAX_LINES).take_while(|it| it.indent > line.indent);
+        let entry = more.fold(first.to_owned(), |entry, more| entry + " " + more.text);
+        let after_title = entry.rsplit('"').next()?;
+        // An entry ends with its date, and a sentence that begins with a citation seldom does.
+        let is_year =
+            |word: &str| word.len() == 4 && (word.starts_with("19") || word.starts_with("20"));
+        let is_dated = entry.split(|c: char| !c.is_ascii_digit()).any(is_year);
+        let before_title = || rfc_number(entry.split('"').next()?);
+        let number = rfc_number(label).or_else(|| rfc_number(after_title)).or_else(before_title);
+        Some((label.to_owned(), number.filter(|_| is_dated && entry.len() > first.len())?))
+    };
+    lines.iter().enumerate().filter_map(entry).collect()
+}
+
+/// The RFCs that the header lists under `field`, such as `Updates`.
+pub(in crate::abnf) fn header_numbers(text: &str, field: &str) -> Vec<u32> {
+    let mut header = lines(text).take(20).map(|line| line.text);
+    let first = header.find_map(|line| line.strip_prefix(field)?.trim_start().strip_prefix(':'));
+    let more = header.take_while(|line| line.starts_with(|c: char| c.is_ascii_digit()));
+    // The authors stand in a column to the right.
+    let left =
+        first.into_iter().chain(more).filter_map(|line| line.trim_start().split("   ").next());
+    let words = left.flat_map(|list| list.split(|c: char| !c.is_ascii_digit()));
+    words.filter_map(|word| word.parse().ok()).collect()
 }
