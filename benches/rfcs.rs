@@ -23,6 +23,7 @@ fn main() {
     let mut count = |what: &str, more: usize| *counts.entry(what.to_owned()).or_default() += more;
     let mut times = Vec::new();
     for (number, text) in texts.filter(|(_, text)| mentions_abnf(text)).step_by(every) {
+        let has_cddl = String::from_utf8_lossy(&text).contains("CDDL");
         let Ok(alone) = Grammar::load(&format!("rfc{number}.txt"), text) else { continue };
         let (mut joined, start) = (alone.clone(), Instant::now());
         let imports = joined.import_rfcs(text_of);
@@ -38,7 +39,9 @@ fn main() {
                 count("top rules that compile with imports", 1);
                 continue;
             };
-            let cause = cause(&joined, &rule, fault.message());
+            // CDDL looks enough like ABNF to load.
+            let cause =
+                if has_cddl { "the RFC uses CDDL" } else { cause(&joined, &rule, fault.message()) };
             count(&format!("top rules that fail: {cause}"), 1);
             is_whole = false;
             if is_listing {

@@ -2,5 +2,6 @@
 
 mod cases;
 mod markup;
+mod rfc_imports;
 mod rfc_text;
 mod syntax;

@@ -5,6 +5,7 @@ mod certificate;
 mod framing;
 mod grammar_tools;
 mod parse;
+mod rfcs;
 
 use std::path::Path;
 use std::process::Command;

@@ -5,6 +5,7 @@ mod choosing;
 mod codecs;
 mod fields;
 mod nesting;
+mod rfcs;
 mod sizes;
 mod text;
 

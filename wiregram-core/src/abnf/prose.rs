@@ -65,7 +65,7 @@ fn filtered(words: &mut Words<'_>) -> Option<Expr> {
     Some(any_of(included))
 }
 
-/// `any ASCII character`, `ASCII CR, carriage return`, or a description with codes: `US-ASCII
+/// `any ASCII character`, `ASCII SP, space, 0x20`, `ASCII CR (carriage return)`, or a description with codes: `US-ASCII
 /// bell (7)`, `any US-ASCII digit "0".."9"`, `any ASCII control (octets 0 - 31) and DEL (127)`.
 fn ascii_characters(words: &mut Words<'_>) -> Option<Expr> {
     words.phrase(&["any"]);
@@ -76,17 +76,30 @@ fn ascii_characters(words: &mut Words<'_>) -> Option<Expr> {
     }
     words.phrase(&["US-ASCII", "ASCII"]).then_some(())?;
     let mut ahead = Words(words.0.clone());
-    let named = ahead.name().and_then(ascii_name).filter(|_| ahead.symbol(","));
+    let named = ahead.name().and_then(ascii_name);
+    if let Some((named, rest)) = named.zip(after_gloss(ahead.clone())) {
+        *words = rest;
+        return Some(byte(named));
+    }
+    let named = named.filter(|_| ahead.symbol(","));
     let mut set: ByteSet = named.into_iter().collect();
     while !words.0.rest().starts_with('>') {
         if let Some(word) = words.name() {
             let negations = ["except", "excepting", "excluding", "but", "not", "other", "without"];
             (!negations.contains(&word)).then_some(())?;
-        } else if !words.symbol(",") {
+        } else if !words.symbol(",") && !named.is_some_and(|it| words.symbol(&format!("{it:#04X}")))
+        {
             set |= words.codes()?;
         }
     }
     (!set.is_empty()).then(|| byte(set))
+}
+
+/// What follows `(carriage return)`, if that ends the prose.
+fn after_gloss(mut words: Words<'_>) -> Option<Words<'_>> {
+    (words.symbol("(") && words.name().is_some()).then_some(())?;
+    words.name();
+    (words.symbol(")") && words.0.rest().starts_with('>')).then_some(words)
 }
 
 /// `<">`

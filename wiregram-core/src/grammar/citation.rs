@@ -60,13 +60,14 @@ fn rule_in_phrase(text: &str) -> Option<&str> {
     let start = words.iter().position(|word| !is_among(word, "a an the as defined by see"))?;
     let name = match (&words[..start], &words[start..]) {
         (_, &[name, noun, next, ..]) if is_among(noun, NOUNS) && leads_on(next) => name,
-        ([.., "as" | "the"] | ["The"], &[name, next, ..]) if is_among(next, "by in from") => name,
+        ([.., "defined" | "Defined", "as"], &[name, "by" | "in", ..]) => name,
+        ([.., "the" | "The"], &[name, "in" | "from", ..]) if name.contains('-') => name,
         _ => return None,
     };
     let is_name = name.starts_with(|c: char| c.is_ascii_alphabetic())
         && !is_pointer(name)
         && !is_among(name, NOUNS)
-        && !is_among(name, "described given same formal");
+        && !is_among(name, "same formal above corresponding");
     (is_name && !words.iter().any(|word| is_among(word, LIMITS))).then_some(name)
 }
 

@@ -169,6 +169,13 @@ impl Leads {
         leads
     }
 
+    /// Whether the text cites RFCs for the rule `name`, and `rfc` is none of them.
+    pub(super) fn sends_elsewhere(&self, name: &str, rfc: u32) -> bool {
+        let leads = self.of_name.get(&folded(name)).into_iter().flatten();
+        let mut named = leads.filter(|lead| lead.evidence == Evidence::Named).peekable();
+        named.peek().is_some() && named.all(|lead| lead.rfc != rfc)
+    }
+
     /// How often the text cites `rfc`.
     pub(super) fn mentions(&self, rfc: u32) -> usize {
         self.mentions.get(&rfc).copied().unwrap_or(0)

@@ -56,6 +56,8 @@ struct Walk<'a> {
     queued: HashSet<(usize, GapKey)>,
     /// For each document in use, which of its rules are.
     reached: BTreeMap<usize, Vec<bool>>,
+    /// The documents whose rules the importer adds to.
+    extended: HashSet<usize>,
     fillings: HashMap<usize, Vec<(GapKey, Place)>>,
     imports: Vec<RfcImport>,
     warnings: Vec<GrammarError>,
@@ -68,6 +70,7 @@ impl<'a> Walk<'a> {
             pending: VecDeque::new(),
             queued: HashSet::new(),
             reached: BTreeMap::new(),
+            extended: HashSet::new(),
             fillings: HashMap::new(),
             imports: Vec::new(),
             warnings: Vec::new(),
@@ -107,6 +110,7 @@ impl<'a> Walk<'a> {
         let own = self.shelf.get(0);
         if !is_given
             && !is_stated
+            && matches!(gap.kind, GapKind::Missing | GapKind::Base)
             && own.number.is_none()
             && let Some(rule) = own.definition(&gap.name)
         {
@@ -125,7 +129,8 @@ impl<'a> Walk<'a> {
         self.fillings.entry(home).or_default().push((gap.key.clone(), found.place));
         self.take(found.place);
         // An extension is parsed from the start rules of the protocol that it extends.
-        if home == 0 && gap.kind == GapKind::Base {
+        if gap.kind == GapKind::Base && (home == 0 || self.extended.contains(&home)) {
+            self.extended.insert(found.place.document);
             self.take_all(found.place.document);
         }
     }

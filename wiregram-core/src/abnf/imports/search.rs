@@ -1,12 +1,13 @@
 //! Picks the definition that fills one gap.
 
 use std::cmp::Reverse;
+use std::collections::BTreeSet;
+use std::rc::Rc;
 
 use hashbrown::HashSet;
 
 use super::leads::{Evidence, Lead, is_plain_word};
-use super::shelf::{Shelf, folded};
-use crate::abnf::rfc::document::header_numbers;
+use super::shelf::{Document, Shelf, folded};
 use crate::grammar::{Gap, GapKind};
 
 /// How many RFCs in a row may only point to the next.
@@ -67,6 +68,11 @@ impl Search<'_, '_> {
             (None, _) => document.leads().to(name),
         };
         leads.retain(|lead| Some(lead.rfc) != document.number);
+        leads.retain(|lead| {
+            !is_notation(lead.rfc)
+                || lead.evidence == Evidence::Prose
+                || lead.evidence == Evidence::Named && self.definition(lead, name).is_some()
+        });
         let (stated, others) =
             leads.split_at(leads.partition_point(|it| it.evidence <= Evidence::Described));
         let mut found = self.definitions(stated, name);
@@ -80,23 +86,34 @@ impl Search<'_, '_> {
             }
             found = self.guesses(stated, others, name, hops);
         }
-        self.choose(home, name, found)
+        choose(self.shelf, home, name, !stated.is_empty(), found)
     }
 
     fn guesses(&mut self, stated: &[Lead], others: &[Lead], name: &str, hops: usize) -> Vec<Found> {
         let mut found = self.definitions(others, name);
+        // To cite a rule in prose is to define it too.
+        for lead in others {
+            if self.document(lead.rfc).is_some_and(|held| held.cites(name)) {
+                found.extend(self.passed_on(lead, name, hops));
+            }
+        }
         if found.iter().all(|it| it.evidence > Evidence::Referenced) {
-            let close =
-                stated.iter().chain(others).filter(|it| it.evidence <= Evidence::Referenced);
-            for lead in close {
+            for lead in stated.iter().chain(others).filter(|it| it.evidence <= Evidence::Referenced)
+            {
                 let lead = Lead { evidence: Evidence::Indirect, ..*lead };
-                match self.passed_on(&lead, name, hops) {
+                let may_use = !is_plain_word(name)
+                    && self.document(lead.rfc).is_some_and(|held| held.text().contains(name));
+                match may_use.then(|| self.passed_on(&lead, name, hops)).flatten() {
                     Some(onward) => found.push(onward),
                     None => found.extend(self.inherited(&lead, name, hops)),
                 }
             }
         }
         found
+    }
+
+    fn document(&mut self, rfc: u32) -> Option<Rc<Document>> {
+        self.shelf.fetch(rfc).map(|at| self.shelf.get(at))
     }
 
     fn definitions(&mut self, leads: &[Lead], name: &str) -> Vec<Found> {
@@ -108,17 +125,12 @@ impl Search<'_, '_> {
         let document = self.shelf.fetch(rfc)?;
         let held = self.shelf.get(document);
         let rule = held.definition(name)?;
-        // Unless the text says where it is, `Host` is not taken for `host`.
-        let is_alike =
-            held.grammar().rules()[rule].label.replace('_', "-") == name.replace('_', "-");
+        // The less the text says of where it is, the less `Host` is taken for `host`.
+        let is_alike = evidence <= Evidence::Blanket
+            || evidence <= Evidence::Referenced && name.contains('-')
+            || held.grammar().rules()[rule].label.replace('_', "-") == name.replace('_', "-");
         let place = Place { document, rule };
-        (is_alike || evidence <= Evidence::Blanket || !is_plain_word(name)).then_some(Found {
-            place,
-            rfc,
-            evidence,
-            rivals: Vec::new(),
-            distance,
-        })
+        is_alike.then_some(Found { place, rfc, evidence, rivals: Vec::new(), distance })
     }
 
     /// The rule that the RFC of `lead` itself takes from another.
@@ -126,9 +138,6 @@ impl Search<'_, '_> {
         let (hops, document) = (hops.checked_sub(1)?, self.shelf.fetch(lead.rfc)?);
         let held = self.shelf.get(document);
         let is_stated = lead.evidence <= Evidence::Described;
-        if !is_stated && (is_plain_word(name) || !held.text().contains(name)) {
-            return None;
-        }
         let gap = held.gaps().get(&folded(name)).filter(|_| self.visited.insert(document))?;
         let Outcome::Found(found) = self.fill(document, gap, hops) else { return None };
         Some(match held.rule(name).filter(|_| is_stated && gap.kind == GapKind::Base) {
@@ -140,7 +149,9 @@ impl Search<'_, '_> {
                 rivals: Vec::new(),
                 distance: lead.distance,
             },
-            None if found.is_guess() => Found { evidence: Evidence::Indirect, ..found },
+            None if found.evidence > Evidence::Named => {
+                Found { evidence: Evidence::Indirect, ..found }
+            }
             None => Found { evidence: lead.evidence, distance: lead.distance, ..found },
         })
     }
@@ -148,10 +159,19 @@ impl Search<'_, '_> {
     /// The rule in the nearest RFC that the one of `lead` updates or obsoletes, directly or not.
     fn inherited(&mut self, lead: &Lead, name: &str, hops: usize) -> Vec<Found> {
         let (mut seen, mut generation) = (HashSet::<u32>::from([lead.rfc]), vec![*lead]);
-        for _ in 0..hops {
-            let older: Vec<u32> =
-                generation.iter().flat_map(|it| self.amended_by(it.rfc)).collect();
-            let unseen = older.into_iter().filter(|&rfc| seen.insert(rfc));
+        for hop in 0..hops {
+            let mut older = Vec::new();
+            // An RFC with a definition that failed to load does not mean an older one.
+            let newer = generation.iter().filter_map(|it| self.document(it.rfc));
+            for held in newer.filter(|held| !held.may_define(name)) {
+                older.extend(held.updates());
+                // A name that two grammars in a row have dropped is another rule's by now.
+                let obsoleted = held.obsoletes();
+                if hop == 0 || !obsoleted.is_empty() && held.grammar().rules().is_empty() {
+                    older.extend(obsoleted);
+                }
+            }
+            let unseen = older.into_iter().filter(|&rfc| !is_notation(rfc) && seen.insert(rfc));
             generation = unseen.map(|rfc| Lead { rfc, ..*lead }).collect();
             let found = self.definitions(&generation, name);
             if !found.is_empty() {
@@ -160,63 +180,67 @@ impl Search<'_, '_> {
         }
         Vec::new()
     }
+}
 
-    fn amended_by(&mut self, rfc: u32) -> Vec<u32> {
-        let Some(held) = self.shelf.fetch(rfc).map(|at| self.shelf.get(at)) else {
-            return Vec::new();
-        };
-        [header_numbers(held.text(), "Updates"), header_numbers(held.text(), "Obsoletes")].concat()
+/// `is_cited` if the text cites RFCs for the rule, whether or not they have it.
+fn choose(
+    shelf: &Shelf<'_>,
+    home: usize,
+    name: &str,
+    is_cited: bool,
+    mut found: Vec<Found>,
+) -> Outcome {
+    if let [only] = &found[..]
+        && only.evidence <= Evidence::Blanket
+    {
+        return Outcome::Found(only.clone());
     }
+    let document = shelf.get(home);
+    let held = |found: &Found| shelf.get(found.place.document);
+    let amended: Vec<u32> =
+        found.iter().map(held).flat_map(|it| [it.updates(), it.obsoletes()].concat()).collect();
+    let class = |found: &Found| match found.evidence {
+        Evidence::Nearby | Evidence::Blanket => Evidence::Nearby,
+        Evidence::Updated | Evidence::Syntax | Evidence::Referenced => Evidence::Referenced,
+        Evidence::Obsoleted | Evidence::Informative | Evidence::Indirect => Evidence::Indirect,
+        stated => stated,
+    };
+    let coverage = |found: &Found| document.gaps_filled_by(found.rfc, &held(found));
+    let rank = |it: &Found| {
+        (class(it), it.distance, Reverse(coverage(it)), it.evidence, amended.contains(&it.rfc))
+    };
+    let mentions = |found: &Found| document.leads().mentions(found.rfc);
+    found.sort_by_cached_key(|it| (rank(it), Reverse(mentions(it)), Reverse(it.rfc)));
+    let Some((best, rest)) = found.split_first() else { return Outcome::Nothing };
+    let meaning = |found: &Found| held(found).meaning(found.place.rule);
+    let chosen = meaning(best);
+    let rivals: Vec<&Found> = rest.iter().filter(|it| meaning(it) != chosen).collect();
+    let mut numbers: BTreeSet<u32> = rivals.iter().map(|it| it.rfc).collect();
+    numbers.extend(&best.rivals);
+    let is_as_likely = |rival: &&Found| match best.evidence {
+        _ if rank(rival) == rank(best) => mentions(best) <= 2 * mentions(rival),
+        Evidence::Referenced => class(rival) == class(best) && mentions(rival) > 2 * mentions(best),
+        _ => false,
+    };
+    if rivals.iter().any(is_as_likely) {
+        numbers.insert(best.rfc);
+        return Outcome::Undecided(numbers.into_iter().collect());
+    }
+    let is_chance = match best.evidence {
+        Evidence::Informative if is_plain_word(name) => true,
+        Evidence::Syntax | Evidence::Referenced | Evidence::Informative => {
+            is_cited && coverage(best) == 0
+        }
+        _ => false,
+    };
+    if is_chance {
+        return Outcome::Unlikely(best.rfc);
+    }
+    numbers.remove(&best.rfc);
+    Outcome::Found(Found { rivals: numbers.into_iter().collect(), ..best.clone() })
+}
 
-    fn choose(&mut self, home: usize, name: &str, mut found: Vec<Found>) -> Outcome {
-        if let [only] = &found[..]
-            && only.evidence <= Evidence::Syntax
-        {
-            return Outcome::Found(only.clone());
-        }
-        let document = self.shelf.get(home);
-        let amended: Vec<u32> = found.iter().flat_map(|it| self.amended_by(it.rfc)).collect();
-        let shelf = &*self.shelf;
-        // An RFC that has several of the missing rules is hardly there by chance.
-        let coverage = |found: &Found| {
-            let held = shelf.get(found.place.document);
-            document.gaps().values().filter(|gap| held.definition(&gap.name).is_some()).count()
-        };
-        let rank = |found: &Found| {
-            let class = match found.evidence {
-                Evidence::Nearby | Evidence::Blanket => Evidence::Nearby,
-                Evidence::Updated | Evidence::Syntax | Evidence::Referenced => Evidence::Referenced,
-                Evidence::Obsoleted | Evidence::Informative | Evidence::Indirect => {
-                    Evidence::Indirect
-                }
-                stated => stated,
-            };
-            (
-                class,
-                found.distance,
-                Reverse(coverage(found)),
-                found.evidence,
-                amended.contains(&found.rfc),
-            )
-        };
-        let mentions = |found: &Found| document.leads().mentions(found.rfc);
-        found.sort_by_cached_key(|it| (rank(it), Reverse(mentions(it)), Reverse(it.rfc)));
-        let Some((best, rest)) = found.split_first() else { return Outcome::Nothing };
-        let meaning = |found: &Found| shelf.get(found.place.document).meaning(found.place.rule);
-        let chosen = meaning(best);
-        let rivals: Vec<&Found> = rest.iter().filter(|it| meaning(it) != chosen).collect();
-        let mut numbers: Vec<u32> =
-            rivals.iter().map(|it| it.rfc).chain(best.rivals.clone()).collect();
-        numbers.sort_unstable();
-        numbers.dedup();
-        numbers.retain(|&rfc| rfc != best.rfc);
-        if rivals.iter().any(|it| rank(it) == rank(best) && mentions(best) <= 2 * mentions(it)) {
-            numbers.insert(numbers.partition_point(|&rfc| rfc < best.rfc), best.rfc);
-            return Outcome::Undecided(numbers);
-        }
-        if best.evidence > Evidence::Referenced && is_plain_word(name) && coverage(best) < 3 {
-            return Outcome::Unlikely(best.rfc);
-        }
-        Outcome::Found(Found { rivals: numbers, ..best.clone() })
-    }
+/// The RFCs that define ABNF are cited by all, and their rules are mostly examples.
+fn is_notation(rfc: u32) -> bool {
+    [2234, 4234, 5234, 7405].contains(&rfc)
 }

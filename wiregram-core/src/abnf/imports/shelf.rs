@@ -1,6 +1,6 @@
 //! The documents of a search. Each is fetched once, and read only as far as it is needed.
 
-use std::cell::OnceCell;
+use std::cell::{OnceCell, RefCell};
 use std::collections::BTreeMap;
 use std::rc::Rc;
 use std::sync::Arc;
@@ -9,6 +9,7 @@ use hashbrown::{HashMap, HashSet};
 
 use super::leads::Leads;
 use crate::abnf::definition::canonical;
+use crate::abnf::rfc::document::header_numbers;
 use crate::abnf::{read_any, source};
 use crate::grammar::{Gap, Grammar, Source};
 
@@ -61,6 +62,7 @@ pub(super) struct Document {
     grammar: OnceCell<Arc<Grammar>>,
     gaps: OnceCell<BTreeMap<String, Gap>>,
     leads: OnceCell<Leads>,
+    gaps_filled: RefCell<HashMap<u32, usize>>,
 }
 
 impl Document {
@@ -72,6 +74,7 @@ impl Document {
             grammar: OnceCell::new(),
             gaps: OnceCell::new(),
             leads: OnceCell::new(),
+            gaps_filled: RefCell::default(),
         }
     }
 
@@ -98,12 +101,44 @@ impl Document {
         })
     }
 
+    /// How many of the gaps `other` has a rule for, apart from those that the text sends elsewhere.
+    /// An RFC that has several is hardly there by chance.
+    pub(super) fn gaps_filled_by(&self, rfc: u32, other: &Self) -> usize {
+        let is_open = |gap: &&Gap| match gap.cited {
+            Some(cited) => cited == rfc,
+            None => !self.leads().sends_elsewhere(&gap.name, rfc),
+        };
+        let is_filled = |gap: &&Gap| {
+            let rule = other.definition(&gap.name).map(|rule| &other.grammar().rules()[rule]);
+            rule.is_some_and(|rule| *rule.label == *gap.name) || other.cites(&gap.name)
+        };
+        let count = || self.gaps().values().filter(is_open).filter(is_filled).count();
+        *self.gaps_filled.borrow_mut().entry(rfc).or_insert_with(count)
+    }
+
+    pub(super) fn updates(&self) -> Vec<u32> {
+        header_numbers(self.text(), "Updates")
+    }
+
+    pub(super) fn obsoletes(&self) -> Vec<u32> {
+        header_numbers(self.text(), "Obsoletes")
+    }
+
+    /// Whether `name =` stands anywhere in the text.
+    pub(super) fn may_define(&self, name: &str) -> bool {
+        self.heads.get_or_init(|| heads(self.text())).contains(&folded(name))
+    }
+
+    /// Whether it has a rule of just this name that stands for another document's.
+    pub(super) fn cites(&self, name: &str) -> bool {
+        let rule = self.rule(name).map(|index| &self.grammar().rules()[index]);
+        rule.is_some_and(|rule| *rule.label == *name && rule.is_placeholder() && !rule.lacks_base)
+    }
+
     /// The index of the rule `name`, which may only stand for another's or add to it.
     pub(super) fn rule(&self, name: &str) -> Option<usize> {
         // Most RFCs that are looked into lack the rule, and a glance at the text shows it.
-        if self.grammar.get().is_none()
-            && !self.heads.get_or_init(|| heads(self.text())).contains(&folded(name))
-        {
+        if self.grammar.get().is_none() && !self.may_define(name) {
             return None;
         }
         let grammar = self.grammar();
