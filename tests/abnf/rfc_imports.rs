@@ -39,7 +39,7 @@ impl Joined {
     }
 
     fn accepts(&self, rule: &str, input: &str) -> bool {
-        self.grammar.compile(rule, []).unwrap().parse(input.to_owned()).is_ok()
+        self.grammar.compile(rule, []).unwrap().parse(input).is_ok()
     }
 
     fn sources(&self) -> Vec<(&str, u32, bool)> {

@@ -222,10 +222,6 @@ fn choose(
         Evidence::Referenced => class(rival) == class(best) && mentions(rival) > 2 * mentions(best),
         _ => false,
     };
-    if rivals.iter().any(is_as_likely) {
-        numbers.insert(best.rfc);
-        return Outcome::Undecided(numbers.into_iter().collect());
-    }
     let is_chance = match best.evidence {
         Evidence::Informative if is_plain_word(name) => true,
         Evidence::Syntax | Evidence::Referenced | Evidence::Informative => {
@@ -233,6 +229,10 @@ fn choose(
         }
         _ => false,
     };
+    if rivals.iter().any(is_as_likely) || is_chance && !rivals.is_empty() {
+        numbers.insert(best.rfc);
+        return Outcome::Undecided(numbers.into_iter().collect());
+    }
     if is_chance {
         return Outcome::Unlikely(best.rfc);
     }
