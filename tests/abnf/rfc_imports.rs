@@ -230,6 +230,7 @@ fn any_bytes_may_stand_for_an_rfc() {
 fn a_character_may_be_named_with_a_gloss_or_a_code() {
     let grammar = Grammar::from_abnf("s = <ASCII CR (carriage return)> <ASCII SP, space, 0x20>");
     assert!(grammar.unwrap().compile("s", []).unwrap().parse("\r ").is_ok());
-    let range = Grammar::from_abnf("s = <ASCII from 0x20 to 0x7E>").unwrap();
-    assert!(range.compile("s", []).is_err());
+    for wider in ["s = <ASCII from 0x20 to 0x7E>", "s = <ASCII CR (or LF)>"] {
+        assert!(Grammar::from_abnf(wider).unwrap().compile("s", []).is_err(), "{wider}");
+    }
 }

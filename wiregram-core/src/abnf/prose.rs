@@ -65,8 +65,9 @@ fn filtered(words: &mut Words<'_>) -> Option<Expr> {
     Some(any_of(included))
 }
 
-/// `any ASCII character`, `ASCII SP, space, 0x20`, `ASCII CR (carriage return)`, or a description with codes: `US-ASCII
-/// bell (7)`, `any US-ASCII digit "0".."9"`, `any ASCII control (octets 0 - 31) and DEL (127)`.
+/// `any ASCII character`, `ASCII SP, space, 0x20`, `ASCII CR (carriage return)`, or a description with
+/// codes: `US-ASCII bell (7)`, `any US-ASCII digit "0".."9"`,
+/// `any ASCII control (octets 0 - 31) and DEL (127)`.
 fn ascii_characters(words: &mut Words<'_>) -> Option<Expr> {
     words.phrase(&["any"]);
     let mut ahead = Words(words.0.clone());
@@ -97,8 +98,8 @@ fn ascii_characters(words: &mut Words<'_>) -> Option<Expr> {
 
 /// What follows `(carriage return)`, if that ends the prose.
 fn after_gloss(mut words: Words<'_>) -> Option<Words<'_>> {
-    (words.symbol("(") && words.name().is_some()).then_some(())?;
-    words.name();
+    let glosses = ["carriage return", "line feed", "linefeed", "space", "horizontal tab", "null"];
+    (words.symbol("(") && words.phrase(&glosses)).then_some(())?;
     (words.symbol(")") && words.0.rest().starts_with('>')).then_some(words)
 }
 
