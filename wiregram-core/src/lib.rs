@@ -30,6 +30,8 @@ mod codec;
 mod compile;
 mod derive;
 mod grammar;
+#[doc(hidden)]
+pub mod inspect;
 pub mod message;
 mod parser;
 mod resolve;

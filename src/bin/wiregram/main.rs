@@ -2,6 +2,7 @@
 
 mod check;
 mod decode;
+mod doc;
 mod explain;
 mod generate;
 mod input;
@@ -39,6 +40,8 @@ enum Command {
     Explain(explain::Options),
     /// Print Rust types for a rule, as a first draft
     Types(types::Options),
+    /// Print an HTML page with a railroad diagram for each rule
+    Doc(doc::Options),
 }
 
 fn main() -> ExitCode {
@@ -50,6 +53,7 @@ fn main() -> ExitCode {
         Command::Generate(options) => generate::run(&options, &mut output),
         Command::Explain(options) => explain::run(&options, &mut output),
         Command::Types(options) => types::run(&options, &mut output),
+        Command::Doc(options) => doc::run(&options, &mut output),
     };
     let flushed = output.flush().map_err(Failure::from);
     let reader_left = |failure: &Failure| {

@@ -1,0 +1,42 @@
+//! One line on a terminal that tells how far a long run is.
+
+use std::fmt::Arguments;
+use std::io::{IsTerminal, stderr};
+use std::time::{Duration, Instant};
+
+const ERASE_LINE: &str = "\r\x1B[K";
+
+pub struct Progress {
+    is_terminal: bool,
+    due: Instant,
+}
+
+impl Progress {
+    pub fn new() -> Self {
+        Self {
+            is_terminal: stderr().is_terminal(),
+            due: Instant::now() + Duration::from_millis(300),
+        }
+    }
+
+    /// For one of many short steps. A quick run shows none.
+    pub fn show(&mut self, step: Arguments<'_>) {
+        if Instant::now() >= self.due {
+            self.announce(step);
+        }
+    }
+
+    /// For a step that may be long.
+    pub fn announce(&mut self, step: Arguments<'_>) {
+        if self.is_terminal {
+            eprint!("{ERASE_LINE}{step}");
+        }
+        self.due = Instant::now() + Duration::from_millis(100);
+    }
+}
+
+impl Drop for Progress {
+    fn drop(&mut self) {
+        self.announce(format_args!(""));
+    }
+}
