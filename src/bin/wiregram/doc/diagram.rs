@@ -30,7 +30,8 @@ pub fn svg(name: &str, body: &Expr, links: &Links) -> String {
     for (key, value) in attributes {
         diagram.attr(key.to_owned()).or_insert(value);
     }
-    diagram.to_string()
+    // Labels keep their white space, so the line ends between tags would show.
+    diagram.to_string().replace('\n', "")
 }
 
 /// It recurses no deeper than expressions may nest.
