@@ -19,7 +19,8 @@ test("links in diagrams, captions and lists of uses lead to their rules", () =>
   visitDoc("protocols/mqtt.abnf", async (page) => {
     await checkLooks(page, "doc");
     const follow = async (place, name) => {
-      await page.locator(`${place} a`, { hasText: name }).first().dispatchEvent("click");
+      await page.locator(`${place} a`, { hasText: name }).first().click();
+      await page.waitForURL(`**/*#${name}`);
       assert.equal(await page.locator("section:target").getAttribute("id"), name);
     };
     await follow("#packet svg", "publish");

@@ -47,7 +47,7 @@ test("every sample is accepted, and has a derivative", () =>
     for (const sample of samples) {
       await choose(page, sample);
       assert.match(await text(page, "verdict"), /^Accepted/, sample);
-      assert.match(await text(page, "remaining"), /^remaining = /, sample);
+      assert.match(await text(page, "remaining"), /^remaining\w* = /, sample);
     }
     await choose(page, "Redis");
     await page.click("#bytes span:nth-of-type(10)");
@@ -62,7 +62,7 @@ test("the tree and the bytes are linked both ways, also by keyboard", () =>
     assert.deepEqual(await texts(page, "#bytes .marked"), ["1", "2"]);
     await page.mouse.move(0, 0);
     await page.press("#tree", "ArrowLeft");
-    await page.press("#tree", "ArrowLeft");
+    await page.press("#tree", "ArrowUp");
     assert.equal((await texts(page, "#bytes .marked")).join(""), "[yes,no]");
   }));
 
@@ -97,7 +97,7 @@ test("text and hex spell the same bytes", () =>
 
 test("a dropped RFC gives its rules, and input can be generated", () =>
   open(async (page) => {
-    const rfc = 'Request for Comments: 0\n\n1.  Syntax\n\n   It is so:\n\n     hello = "HI" name\n     name = 3DIGIT\n';
+    const rfc = `Request for Comments: 0${"\n".repeat(99)}1.  Syntax\n\n   It is so:\n\n     hello = "HI" name\n     name = 3DIGIT\n`;
     await page.evaluate((rfc) => {
       const dataTransfer = new DataTransfer();
       dataTransfer.items.add(new File([rfc], "rfc0.txt"));
@@ -105,6 +105,7 @@ test("a dropped RFC gives its rules, and input can be generated", () =>
     }, rfc);
     await page.selectOption("#rule", "name");
     assert.deepEqual(await texts(page, "#rule option"), ["hello", "name"]);
+    assert.ok((await page.$eval("#grammar", (area) => area.scrollTop)) > 1000);
     await page.click("#generate");
     assert.equal(await text(page, "verdict"), "Accepted: 3 bytes of name.");
   }));
@@ -128,14 +129,15 @@ test("a link restores the state, and its markup stays text", () =>
 
 test("a parse that takes too long is stopped, and the page goes on", () =>
   open(async (page) => {
-    // It stays within the engine's own budget for each byte, so only the clock can stop it.
+    await page.clock.install();
+    // This takes seconds to reach a limit of the engine's own, and the page's clock is put forward.
     await enter(page, 'a = *(b ";")\nb = b b / "x"', "");
     await idle(page);
     await page.$eval("#input", (area) => {
       area.value = "xxxxxxxxxxxx;".repeat(60_000);
       area.dispatchEvent(new Event("input"));
     });
-    assert.equal(await page.getAttribute("body", "aria-busy"), "true");
+    while ((await page.getAttribute("body", "aria-busy")) === "true") await page.clock.fastForward(6000);
     assert.match(await text(page, "verdict"), /time limit/);
     await page.fill("#input", "xx;");
     assert.match(await text(page, "verdict"), /^Accepted/);

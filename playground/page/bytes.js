@@ -41,6 +41,7 @@ export function encode(bytes, format) {
 
 /** Ascending bytes as names, and runs of more than three as ranges. */
 export function ranges(bytes) {
+  if (bytes.length === 256) return ["any byte"];
   const runs = [];
   for (const byte of bytes) {
     if (runs.at(-1)?.at(-1) === byte - 1) runs.at(-1).push(byte);

@@ -26,6 +26,12 @@ function goTo({ field, line, column }) {
   area.scrollTop = line * LINE_HEIGHT - area.clientHeight / 2;
 }
 
+/** Brings a line of the grammar into sight, unless it is there. */
+export function showLine(line) {
+  const below = line * LINE_HEIGHT - grammar.scrollTop;
+  if (below <= 0 || below > grammar.clientHeight) grammar.scrollTop = (line - 3) * LINE_HEIGHT;
+}
+
 function problem(fault, className) {
   const item = element("li", className, fault.message);
   if (fault.line) {

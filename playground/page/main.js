@@ -2,7 +2,7 @@
 
 import { decode, encode, textOf } from "./bytes.js";
 import { byId } from "./dom.js";
-import { drawMargin, showProblems } from "./editor.js";
+import { drawMargin, showLine, showProblems } from "./editor.js";
 import { Engine } from "./engine.js";
 import { MAX_BYTES, pack, unpack } from "./link.js";
 import { showDerivative, showVerdict, verdictOf } from "./results.js";
@@ -18,6 +18,8 @@ let state;
 let at;
 /** The state whose problems, verdict and tree are shown. */
 let shownState;
+/** Whether the editor is to scroll to the start rule, which it must not under one who types. */
+let isRuleSought;
 let saving;
 
 const engine = new Engine(show);
@@ -40,6 +42,8 @@ async function save() {
 function change(fields) {
   state = { ...state, ...fields, bytes: undefined, inputFault: undefined, version: (state?.version ?? 0) + 1 };
   try {
+    const isStray = (line) => line.trim() && !line.includes("=");
+    if (state.given.split("\n").some(isStray)) throw new Error("A given value is written rule=text.");
     state.bytes = decode(state.input, state.format);
   } catch (error) {
     state.inputFault = error.message;
@@ -63,6 +67,7 @@ function restore(fields) {
   byId("options").open = Boolean(text("overlay") || text("given") || unicode);
   byId("grammar").scrollTop = 0;
   drawMargin();
+  isRuleSought = true;
   at = Number.isSafeInteger(fields.at) && fields.at >= 0 ? fields.at : undefined;
   const sample = Object.hasOwn(SAMPLES, text("sample")) ? fields.sample : "";
   const texts = Object.fromEntries(TEXTS.map((id) => [id, byId(id).value]));
@@ -92,7 +97,7 @@ function show(job, answers) {
   showVerdict(...verdictOf(job, answers));
   if (shownState !== state) {
     shownState = answers.failure ? undefined : state;
-    if (load?.rules) showRules(load.rules, compile?.start ?? state.rule);
+    if (load?.rules) showRules(load, compile?.start ?? state.rule);
     showProblems(load?.error ?? compile?.error, load?.warnings ?? []);
     const { nodes = [], count = 0 } = parse ?? {};
     tree.show(nodes, bytes, isHex ? "hex" : undefined);
@@ -102,10 +107,13 @@ function show(job, answers) {
   mark(tree.selected);
 }
 
-function showRules(rules, start) {
+function showRules({ rules, lines }, start) {
   const options = document.createDocumentFragment();
   for (const name of rules) options.append(new Option(name, name, false, name === start));
   byId("rule").replaceChildren(options);
+  const line = lines[rules.indexOf(start)];
+  if (line && isRuleSought) showLine(line);
+  isRuleSought = false;
 }
 
 async function openSample(name) {
@@ -136,11 +144,15 @@ await openLink();
 for (const id of TEXTS) {
   byId(id).oninput = ({ target }) => {
     if (id === "input") at = undefined;
+    isRuleSought = false;
     change({ [id]: target.value, sample: id === "input" ? state.sample : "" });
   };
 }
 byId("sample").onchange = ({ target }) => openSample(target.value);
-byId("rule").onchange = ({ target }) => change({ rule: target.value });
+byId("rule").onchange = ({ target }) => {
+  isRuleSought = true;
+  change({ rule: target.value });
+};
 byId("unicode").onchange = ({ target }) => change({ unicode: target.checked });
 byId("format").onchange = ({ target: { value: format } }) => {
   // Between the two kinds of text, the line ends are meant to change.

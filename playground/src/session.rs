@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 use wiregram_core::analysis::Generator;
-use wiregram_core::{Error, Grammar, GrammarError, Language, Parser};
+use wiregram_core::{Error, Grammar, GrammarError, Language, Parser, inspect};
 
 /// What a page can show without stalling.
 const MAX_NODES: usize = 4000;
@@ -54,8 +54,13 @@ impl Session {
         if !overlay.trim().is_empty() {
             self.grammar.overlay(overlay)?;
         }
+        let line = |name| {
+            let place = *inspect::definition(&self.grammar, name)?.places.first()?;
+            place.file.and(Some(place.line))
+        };
         Ok(json!({
             "rules": Value::from_iter(self.grammar.rule_names()),
+            "lines": Value::from_iter(self.grammar.rule_names().map(line)),
             "warnings": Value::from_iter(self.grammar.warnings().iter().take(MAX_WARNINGS).map(located)),
         }))
     }
