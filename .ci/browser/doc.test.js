@@ -19,7 +19,12 @@ test("links in diagrams, captions and lists of uses lead to their rules", () =>
   visitDoc("protocols/mqtt.abnf", async (page) => {
     await checkLooks(page, "doc");
     const follow = async (place, name) => {
-      await page.locator(`${place} a`, { hasText: name }).first().click();
+      // Playwright's own click misses text in a zoomed diagram.
+      const { x, y, width, height } = await page.locator(`${place} a`, { hasText: name }).first().evaluate((link) => {
+        link.scrollIntoView({ block: "center", inline: "center" });
+        return link.getBoundingClientRect().toJSON();
+      });
+      await page.mouse.click(x + width / 2, y + height / 2);
       await page.waitForURL(`**/*#${name}`);
       assert.equal(await page.locator("section:target").getAttribute("id"), name);
     };

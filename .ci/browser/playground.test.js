@@ -35,9 +35,15 @@ test("the slider shows the derivative after each byte", () =>
     await page.press("#at", "Home");
     await page.press("#at", "ArrowRight");
     await page.press("#at", "ArrowRight");
-    assert.equal(await text(page, "remaining"), 'remaining = s ")" ")"');
+    assert.equal(await text(page, "remaining"), 'remaining = s "))"');
     assert.deepEqual(await texts(page, "#next span"), ["(", "X", "x"]);
     assert.deepEqual(await texts(page, "#bytes .read"), ["(", "("]);
+  }));
+
+test("strings in a derivative are joined only where that means the same", () =>
+  open(async (page) => {
+    await enter(page, 's = "XA-B" %s"cd" *"e" "f"', "x");
+    assert.equal(await text(page, "remaining"), 'remaining = "A-B" %s"cd" *"e" "f"');
   }));
 
 test("every sample is accepted, and has a derivative", () =>

@@ -39,12 +39,15 @@ export function encode(bytes, format) {
   return lines.map((line) => line.replace(/[^ -~]|\\/g, escape)).join("\n");
 }
 
-/** Ascending bytes as names, and runs of more than three as ranges. */
+/** Ascending bytes as names and ranges. Few know what lies between two marks, so those are listed. */
 export function ranges(bytes) {
   if (bytes.length === 256) return ["any byte"];
+  const isMark = (byte) => isGraphic(byte) && /[^a-z0-9]/i.test(nameOf(byte));
+  const hasAllMarks = bytes.filter(isGraphic).length === 94;
   const runs = [];
   for (const byte of bytes) {
-    if (runs.at(-1)?.at(-1) === byte - 1) runs.at(-1).push(byte);
+    const joins = runs.at(-1)?.at(-1) === byte - 1 && (hasAllMarks || !(isMark(byte) || isMark(byte - 1)));
+    if (joins) runs.at(-1).push(byte);
     else runs.push([byte]);
   }
   const names = (run) => (run.length > 3 ? `${nameOf(run[0])} … ${nameOf(run.at(-1))}` : run.map(nameOf));

@@ -1,5 +1,6 @@
 // The verdict and the derivative.
 
+import { readable } from "./abnf.js";
 import { ranges } from "./bytes.js";
 import { byId, element } from "./dom.js";
 
@@ -20,13 +21,6 @@ export function verdictOf({ bytes, inputFault }, { load, compile, parse, generat
   return ["refused", `Refused at byte ${offset}: ${message}`];
 }
 
-function coloured(abnf) {
-  const pieces = abnf.split(/((?:%[si])?"[^"\n]*"|%x[0-9A-F.-]+|<[^>\n]*>)/);
-  return pieces.map((text, index) =>
-    index % 2 ? element("span", text.startsWith("<") ? "prose" : "value", text) : text,
-  );
-}
-
 export function showDerivative(at, length, { parse, derive = {}, failure }) {
   const { rule, next = [], canEnd, remaining = "", isCut, refusal } = derive;
   const position = `after ${at} of ${counted(length)}${rule ? `, in ${rule}` : ""}`;
@@ -34,5 +28,5 @@ export function showDerivative(at, length, { parse, derive = {}, failure }) {
   const chips = ranges(next).map((name) => element("span", "", name));
   byId("next").replaceChildren(...chips, ...(canEnd ? [element("span", "end", "the end")] : []));
   const remark = refusal ? `None: refused at byte ${refusal.offset}: ${refusal.message}` : parse && failure;
-  byId("remaining").replaceChildren(...coloured(remaining.trimEnd()), isCut ? " …" : (remark ?? ""));
+  byId("remaining").replaceChildren(...readable(remaining.trimEnd()), isCut ? " …" : (remark ?? ""));
 }

@@ -80,6 +80,12 @@ fn a_renamed_import_links_to_its_own_definition() {
 }
 
 #[test]
+fn the_title_is_not_that_of_an_import() {
+    let files = [("g", "host = <host, see [H]>\na = host"), ("h", "host = \"h\"")];
+    assert_eq!(between(&page(&files, "g --with h"), "<h1>", "</h1>"), "g");
+}
+
+#[test]
 fn every_form_is_drawn_with_links_to_what_it_names() {
     let forms = [
         ("<be n - 1(x)>", "be n - 1 times"),
@@ -101,6 +107,17 @@ fn every_form_is_drawn_with_links_to_what_it_names() {
         "e = DIGIT / add / pow\nadd = e \"+\" e\npow = e \"^\" e\n\n; @left add\n; @right pow";
     let pow = text(section(&page(&[("g", sums)], "g"), "pow"));
     assert!(pow.contains("level 2 of 2") && pow.contains("from the right"));
+}
+
+#[test]
+fn a_list_is_drawn_as_one_loop() {
+    for (list, counts) in [("#x", ""), ("1#x", ""), ("2#5x", "2 to 5"), ("#3x", "at most 3")] {
+        let html = run(&[("g", &format!("a = {list}\nx = ALPHA"))], "doc g").stdout;
+        let svg = between(section(&html, "a"), "<svg", "</svg>");
+        assert!(text(svg).contains("a list with commas") && text(svg).contains(counts), "{list}");
+        assert_eq!(svg.matches("nonterminal").count(), 1);
+        assert_eq!(svg.contains("optional"), list.starts_with('#'));
+    }
 }
 
 #[test]

@@ -8,6 +8,7 @@ use railroad::{
 use wiregram::Expr;
 use wiregram_core::inspect::{self, Shape};
 
+use super::list::List;
 use super::markup::{Links, anchor};
 use crate::output::readable;
 
@@ -38,6 +39,9 @@ pub fn svg(name: &str, body: &Expr, links: &Links) -> String {
 fn part(expr: &Expr, links: &Links) -> Part {
     let parts = |exprs: &[Expr]| exprs.iter().map(|expr| part(expr, links)).collect();
     let caption = |words: &str| Caption::new(words, &links.within(expr));
+    if let Some(List { element, min, max }) = List::of(expr) {
+        return boxed(repeat(part(element, links), min, max), caption("a list with commas"));
+    }
     match inspect::shape(expr) {
         Shape::Terminal => Box::new(Terminal::new(expr.to_string())),
         Shape::Prose => gap(&expr.to_string()),

@@ -3,6 +3,7 @@
 mod diagram;
 mod example;
 mod findings;
+mod list;
 mod markup;
 mod page;
 mod progress;

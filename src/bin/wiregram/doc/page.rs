@@ -72,8 +72,9 @@ impl<'a> Page<'a> {
                 contexts.entry(anchor(rule)).or_default().precedence.push(words.clone());
             }
         }
-        let names = grammar.rule_names().filter_map(|name| inspect::definition(grammar, name));
-        let file = names.filter_map(|rule| rule.places.first()?.file).next().map(file_name);
+        let rules = grammar.rule_names().filter_map(|name| inspect::definition(grammar, name));
+        let own = rules.filter(|rule| !rule.is_imported);
+        let file = own.filter_map(|rule| rule.places.first()?.file).next().map(file_name);
         let title = Vec::from_iter(file.into_iter().chain(start)).join(": ");
         let links = Links::to(entries.iter().map(|entry| entry.definition.name));
         Self { title, entries, remarks, links, contexts }
