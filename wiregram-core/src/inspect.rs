@@ -1,4 +1,5 @@
-//! What `wiregram doc` reads of a grammar. It is no part of the API, and changes with that command.
+//! What `wiregram doc` and the playground read of a grammar. It is no part of the API, and changes
+//! with them.
 
 use crate::grammar::{Expr, Grammar, Kind};
 
