@@ -112,7 +112,7 @@ fn same_says_which_byte_it_wanted() {
     assert!(grammar.parse("230-hi\n230\n").is_ok());
     assert_eq!(
         grammar.parse("230-hi\n23\n").unwrap_err().message(),
-        r#"unexpected LF in s; expected "0""#
+        r#"unexpected LF in s "230-hi\n23"; expected "0""#
     );
     assert_eq!(grammar.refusal("230-hi\n23"), "truncated@9");
     assert!(closes(&grammar));

@@ -233,7 +233,8 @@ impl Reader {
     /// Refuses for a reason that the scanner has not reported.
     #[cold]
     pub(super) fn refuse(&mut self, error: Error) -> Error {
-        tracing::debug!(kind = %error.kind(), offset = error.offset(), rule = error.rule(), "refusal");
+        // Not the rule, which may be a field's name as the peer wrote it.
+        tracing::debug!(kind = %error.kind(), offset = error.offset(), status = error.status(), limit = error.limit_name(), "refusal");
         self.latch(error)
     }
 

@@ -4,7 +4,8 @@ use std::borrow::Cow;
 use std::sync::Arc;
 use std::{fmt, io};
 
-use crate::derive::{Bounds, Exceeded, Expectation, FlawKind};
+use super::wording::Mismatch;
+use crate::derive::{Bounds, Exceeded, FlawKind};
 use crate::grammar::ByteSet;
 
 /// The kinds of [`Error`].
@@ -44,129 +45,105 @@ impl fmt::Display for ErrorKind {
 /// let times = Grammar::from_abnf("time = 2DIGIT \":\" 2DIGIT")?.compile("time", [])?;
 /// let error = times.parse("12.30").unwrap_err();
 /// assert_eq!((error.kind(), error.offset(), error.found()), (ErrorKind::Syntax, 2, Some(b'.')));
-/// assert_eq!(error.to_string(), r#"unexpected "." in time; expected ":" (at byte 2)"#);
+/// assert_eq!(error.to_string(), r#"unexpected "." in time "12"; expected ":" (at byte 2)"#);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Clone)]
 pub struct Error(Arc<Details>);
 
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 struct Details {
     kind: ErrorKind,
     offset: u64,
     cause: Cause,
-    rule: Option<Arc<str>>,
+    /// The rule or field to blame, in place of that in the cause.
+    blamed: Option<Arc<str>>,
     limit: Option<&'static str>,
     status: Option<u16>,
-    is_for_region_end: bool,
 }
 
-#[derive(Clone, Debug)]
+/// The parser's own causes hold no text, since most refusals are never printed.
+#[derive(Clone)]
 enum Cause {
-    Mismatch { found: Option<u8>, expected: ByteSet, could_end: bool },
+    Mismatch(Mismatch),
+    Exceeded(Exceeded, Bounds),
+    Flawed { flaw: FlawKind, rule: Arc<str>, max_frame: u32 },
     Said(Cow<'static, str>),
     Io(Arc<io::Error>),
 }
 
 impl Error {
     #[cold]
-    fn with_cause(kind: ErrorKind, offset: u64, cause: Cause) -> Self {
-        Self(Arc::new(Details {
-            kind,
-            offset,
-            cause,
-            rule: None,
-            limit: None,
-            status: None,
-            is_for_region_end: false,
-        }))
+    fn with_cause(kind: ErrorKind, offset: u64, limit: Option<&'static str>, cause: Cause) -> Self {
+        Self(Arc::new(Details { kind, offset, cause, blamed: None, limit, status: None }))
     }
 
     /// An error of your own protocol, at this offset in the stream.
     pub fn new(kind: ErrorKind, offset: u64, message: impl Into<Cow<'static, str>>) -> Self {
-        Self::with_cause(kind, offset, Cause::Said(message.into()))
+        Self::with_cause(kind, offset, None, Cause::Said(message.into()))
     }
 
     /// A refusal because the limit called `name` was passed.
     pub fn limit(name: &'static str, offset: u64, message: impl Into<Cow<'static, str>>) -> Self {
-        let mut error = Self::new(ErrorKind::Limit, offset, message);
-        Arc::make_mut(&mut error.0).limit = Some(name);
-        error
+        Self::with_cause(ErrorKind::Limit, offset, Some(name), Cause::Said(message.into()))
     }
 
-    pub(super) fn mismatch(offset: usize, found: Option<u8>, expectation: Expectation) -> Self {
-        let Expectation { bytes: expected, accepts: could_end, rule } = expectation;
-        let kind = if found.is_some() { ErrorKind::Syntax } else { ErrorKind::Truncated };
-        let mut error =
-            Self::with_cause(kind, offset as u64, Cause::Mismatch { found, expected, could_end });
-        Arc::make_mut(&mut error.0).rule = rule;
-        error
+    pub(super) fn mismatch(offset: usize, mismatch: Mismatch) -> Self {
+        let kind = if mismatch.found.is_some() { ErrorKind::Syntax } else { ErrorKind::Truncated };
+        Self::with_cause(kind, offset as u64, None, Cause::Mismatch(mismatch))
     }
 
     pub(super) fn exceeded(what: Exceeded, offset: usize, bounds: &Bounds) -> Self {
-        let Bounds { frame, depth, work, work_per_byte, memory } = bounds;
-        let (name, message) = match what {
-            Exceeded::Frame => ("max_frame", format!("the frame is longer than {frame} bytes")),
-            Exceeded::Depth => ("max_depth", format!("rules nest more than {depth} deep")),
-            Exceeded::Work => (
-                "max_work",
-                format!("parsing takes more than {work} steps and {work_per_byte} a byte"),
-            ),
-            Exceeded::Memory => {
-                ("max_memory", format!("parsing takes more than {memory} bytes of memory"))
-            }
+        let name = match what {
+            Exceeded::Frame => "max_frame",
+            Exceeded::Depth => "max_depth",
+            Exceeded::Work => "max_work",
+            Exceeded::Memory => "max_memory",
         };
-        Self::limit(name, offset as u64, message)
+        Self::with_cause(
+            ErrorKind::Limit,
+            offset as u64,
+            Some(name),
+            Cause::Exceeded(what, *bounds),
+        )
     }
 
     /// `rule` is the variable at fault, or else the rule under way.
     pub(super) fn flawed(flaw: FlawKind, offset: usize, rule: Arc<str>, bounds: &Bounds) -> Self {
-        let offset = offset as u64;
-        let (syntax, invalid) = (
-            |message| Self::new(ErrorKind::Syntax, offset, message),
-            |message| Self::new(ErrorKind::Invalid, offset, message),
-        );
-        let mut error = match flaw {
-            FlawKind::RegionUnfilled => {
-                syntax(format!("the region in {rule} goes on after all that it can hold"))
+        let (kind, limit) = match flaw {
+            FlawKind::RegionUnfilled | FlawKind::RegionEnded | FlawKind::PastRegion => {
+                (ErrorKind::Syntax, None)
             }
-            FlawKind::RegionEnded => syntax(format!("the region ends inside {rule}")),
-            FlawKind::PastRegion => {
-                syntax(format!("the size from {rule} reaches past the end of its region"))
+            FlawKind::Missing | FlawKind::NoNumber | FlawKind::Negative => {
+                (ErrorKind::Invalid, None)
             }
-            FlawKind::Missing => invalid(format!("there is no earlier {rule}")),
-            FlawKind::NoNumber => invalid("the length field is missing or is no number".to_owned()),
-            FlawKind::Negative => invalid(format!("the size from {rule} is below zero")),
-            FlawKind::TooLong => {
-                let message = format!(
-                    "the declared length makes the frame longer than {} bytes",
-                    bounds.frame
-                );
-                Self::limit("max_frame", offset, message)
-            }
+            FlawKind::TooLong => (ErrorKind::Limit, Some("max_frame")),
         };
-        let details = Arc::make_mut(&mut error.0);
-        details.rule = Some(rule);
-        details.is_for_region_end = matches!(flaw, FlawKind::RegionEnded | FlawKind::PastRegion);
-        error
+        let cause = Cause::Flawed { flaw, rule, max_frame: bounds.frame };
+        Self::with_cause(kind, offset as u64, limit, cause)
     }
 
     /// Whether the end of a region is what refused.
     pub(super) fn is_for_region_end(&self) -> bool {
-        self.0.is_for_region_end
+        matches!(
+            self.0.cause,
+            Cause::Flawed { flaw: FlawKind::RegionEnded | FlawKind::PastRegion, .. }
+        )
     }
 
     /// The same error at another offset.
     #[must_use]
     pub fn with_offset(mut self, offset: u64) -> Self {
-        Arc::make_mut(&mut self.0).offset = offset;
+        if offset != self.0.offset {
+            Arc::make_mut(&mut self.0).offset = offset;
+        }
         self
     }
 
     /// The same error, blaming this rule or field.
     #[must_use]
     pub fn with_rule(mut self, rule: &str) -> Self {
-        Arc::make_mut(&mut self.0).rule = Some(rule.into());
+        Arc::make_mut(&mut self.0).blamed = Some(rule.into());
         self
     }
 
@@ -189,17 +166,21 @@ impl Error {
 
     /// The byte that no valid message could hold.
     pub fn found(&self) -> Option<u8> {
-        if let Cause::Mismatch { found, .. } = self.0.cause { found } else { None }
+        if let Cause::Mismatch(mismatch) = &self.0.cause { mismatch.found } else { None }
     }
 
     /// The bytes that could have come at the offset, if the grammar refused it or the input ended.
     pub fn expected(&self) -> Option<ByteSet> {
-        if let Cause::Mismatch { expected, .. } = self.0.cause { Some(expected) } else { None }
+        if let Cause::Mismatch(mismatch) = &self.0.cause { Some(mismatch.expected) } else { None }
     }
 
     /// The rule that was under way, or the field at fault.
     pub fn rule(&self) -> Option<&str> {
-        self.0.rule.as_deref()
+        self.0.blamed.as_deref().or(match &self.0.cause {
+            Cause::Mismatch(mismatch) => mismatch.rule.as_deref(),
+            Cause::Flawed { rule, .. } => Some(rule),
+            Cause::Exceeded(..) | Cause::Said(_) | Cause::Io(_) => None,
+        })
     }
 
     /// The limit that was passed, as its setter is called.
@@ -217,24 +198,47 @@ impl Error {
         if let Cause::Io(error) = &self.0.cause { Some(error) } else { None }
     }
 
-    /// What went wrong, in one line and without the offset.
+    /// What went wrong, in one line and without the offset. It is put into words only now, and may
+    /// quote up to 24 bytes of the input, escaped.
     pub fn message(&self) -> String {
-        let place = self.rule().map(|rule| format!(" in {rule}")).unwrap_or_default();
-        match (&self.0.cause, self.0.limit) {
-            (&Cause::Mismatch { found, expected, could_end }, _) => {
-                let found =
-                    found.map_or("end of input".to_owned(), |byte| ByteSet::from(byte).to_string());
-                let expected = match (expected.is_empty(), could_end) {
-                    (true, true) => "the end of input".to_owned(),
-                    (true, false) => "nothing: no input matches".to_owned(),
-                    (false, true) => format!("{expected} or the end of input"),
-                    (false, false) => expected.to_string(),
-                };
-                format!("unexpected {}{place}; expected {expected}", found.trim_start_matches("%s"))
-            }
-            (Cause::Said(message), Some(limit)) => format!("{message} (limit {limit})"),
-            (Cause::Said(message), None) => message.to_string(),
-            (Cause::Io(error), _) => error.to_string(),
+        let message = match &self.0.cause {
+            Cause::Mismatch(mismatch) => mismatch.message(self.0.blamed.as_deref()),
+            Cause::Exceeded(what, bounds) => excess(*what, bounds),
+            Cause::Flawed { flaw, rule, max_frame } => fault(*flaw, rule, *max_frame),
+            Cause::Said(message) => message.to_string(),
+            Cause::Io(error) => error.to_string(),
+        };
+        match self.0.limit {
+            Some(limit) => format!("{message} (limit {limit})"),
+            None => message,
+        }
+    }
+}
+
+fn excess(what: Exceeded, bounds: &Bounds) -> String {
+    let Bounds { frame, depth, work, work_per_byte, memory } = bounds;
+    match what {
+        Exceeded::Frame => format!("the frame is longer than {frame} bytes"),
+        Exceeded::Depth => format!("rules nest more than {depth} deep"),
+        Exceeded::Work => {
+            format!("parsing takes more than {work} steps and {work_per_byte} a byte")
+        }
+        Exceeded::Memory => format!("parsing takes more than {memory} bytes of memory"),
+    }
+}
+
+fn fault(flaw: FlawKind, rule: &str, max_frame: u32) -> String {
+    match flaw {
+        FlawKind::RegionUnfilled => {
+            format!("the region in {rule} goes on after all that it can hold")
+        }
+        FlawKind::RegionEnded => format!("the region ends inside {rule}"),
+        FlawKind::PastRegion => format!("the size from {rule} reaches past the end of its region"),
+        FlawKind::Missing => format!("there is no earlier {rule}"),
+        FlawKind::NoNumber => "the length field is missing or is no number".to_owned(),
+        FlawKind::Negative => format!("the size from {rule} is below zero"),
+        FlawKind::TooLong => {
+            format!("the declared length makes the frame longer than {max_frame} bytes")
         }
     }
 }
@@ -242,7 +246,7 @@ impl Error {
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&self.message())?;
-        let has_place = self.0.offset > 0 || matches!(self.0.cause, Cause::Mismatch { .. });
+        let has_place = self.0.offset > 0 || matches!(self.0.cause, Cause::Mismatch(_));
         if has_place { write!(f, " (at byte {})", self.0.offset) } else { Ok(()) }
     }
 }
@@ -262,9 +266,9 @@ impl std::error::Error for Error {
 /// An error of this crate that went through an [`io::Error`] comes back as it was.
 impl From<io::Error> for Error {
     fn from(error: io::Error) -> Self {
-        error
-            .downcast()
-            .unwrap_or_else(|error| Self::with_cause(ErrorKind::Io, 0, Cause::Io(Arc::new(error))))
+        error.downcast().unwrap_or_else(|error| {
+            Self::with_cause(ErrorKind::Io, 0, None, Cause::Io(Arc::new(error)))
+        })
     }
 }
 

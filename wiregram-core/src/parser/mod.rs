@@ -21,6 +21,7 @@ mod shared;
 pub(crate) mod splitter;
 mod streamed;
 mod verdict;
+mod wording;
 
 pub use buffered::{Expected, Parser};
 pub use builder::LanguageBuilder;

@@ -5,6 +5,7 @@ use std::sync::{Arc, OnceLock};
 
 use super::frame::Names;
 use super::recovery;
+use super::wording::Wording;
 use crate::cache::Cache;
 use crate::compile::{Program, Root, compile_unpruned};
 use crate::grammar::GrammarError;
@@ -17,6 +18,7 @@ pub(super) struct Shared {
     unpruned: OnceLock<Result<Box<Shared>, GrammarError>>,
     pub(super) cache: Option<Cache>,
     pub(super) names: Arc<Names>,
+    pub(super) wording: Arc<Wording>,
     pub(super) recovery: Option<recovery::Rule>,
     pub(super) is_whole_input: bool,
     /// Whether its events are only frames and refusals.
@@ -38,6 +40,7 @@ impl Shared {
         static LANGUAGES: AtomicUsize = AtomicUsize::new(0);
         Self {
             id: LANGUAGES.fetch_add(1, Ordering::Relaxed),
+            wording: Wording::new(&program.vocabulary, &names),
             program,
             roots,
             unpruned: OnceLock::new(),

@@ -1,6 +1,7 @@
 //! Turns where a path stopped into progress or a refusal, and says what may follow.
 
 use super::attempt::{Attempt, Mode, Progress, Settings};
+use super::wording::{Excerpt, Mismatch};
 use super::{Error, ErrorKind};
 use crate::compile::Mark;
 use crate::derive::{Derivative, Exceeded, Expectation, FlawKind, Input, Parses, Stop};
@@ -78,10 +79,18 @@ impl Attempt {
                 Error::flawed(flaw.kind, position, rule.unwrap_or_default(), settings.bounds)
             }
             Stop::Starved | Stop::Halted | Stop::Paused | Stop::Streamed => {
-                let mut expectation = self.expectation(settings, input, spent);
-                // No frame is empty.
-                expectation.accepts &= !input.is_framed;
-                Error::mismatch(position, input.ahead(position).first().copied(), expectation)
+                let Expectation { bytes, accepts, rule } = self.expectation(settings, input, spent);
+                let mismatch = Mismatch {
+                    found: input.ahead(position).first().copied(),
+                    expected: bytes,
+                    // No frame is empty.
+                    could_end: accepts && !input.is_framed,
+                    rule,
+                    start: settings.start,
+                    excerpt: Excerpt::before(position, input, &program.vocabulary),
+                    wording: settings.language.wording.clone(),
+                };
+                Error::mismatch(position, mismatch)
             }
         }
     }
