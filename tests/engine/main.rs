@@ -23,3 +23,4 @@ mod recovery;
 mod streaming;
 mod streams;
 mod support;
+mod wording;

@@ -147,13 +147,20 @@ impl Namer<'_> {
     fn text(&self, next: Next) -> Option<String> {
         let Outline { resolved, forms, sets, .. } = self.outline;
         let (set, source) = (sets[next.form], &resolved.sources[next.form]);
+        if let (Kind::Literal { bytes, ignore_case: true }, Node::Bytes(_)) =
+            (source.kind(), &resolved.nodes[next.form])
+            && let Some(rest) =
+                bytes.get(next.taken..).filter(|it| it.iter().any(u8::is_ascii_alphabetic))
+        {
+            return Some(caseless(rest).to_string());
+        }
         if let Some(single) = set.and_then(|set| spelling(&[set])) {
             return Some(single);
         }
         if let Some(rule) = self.outline.rule(next.form) {
             let is_large = matches!(forms[next.form], Form::Sequence(ref body) if !matches!(forms[body[0]], Form::Bytes(_)));
             let is_named =
-                set.is_some() || self.names_rules && is_large && *rule.label != *self.rule;
+                (set.is_some() || self.names_rules && is_large) && *rule.label != *self.rule;
             return is_named.then(|| rule.label.to_string());
         }
         match (source.kind(), &forms[next.form]) {
