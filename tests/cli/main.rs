@@ -2,6 +2,7 @@
 #![cfg(feature = "cli")]
 
 mod certificate;
+mod diff;
 mod framing;
 mod grammar_tools;
 mod parse;

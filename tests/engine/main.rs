@@ -8,6 +8,7 @@ mod combinators;
 mod context;
 mod counted;
 mod descent;
+mod diff;
 mod enumeration;
 mod events;
 mod framing;

@@ -1,5 +1,7 @@
 //! The grammars of the examples.
 
+mod departures;
+
 use wiregram::analysis::Generator;
 use wiregram::{ErrorKind, Frame, Grammar, Language};
 

@@ -2,6 +2,7 @@
 
 mod check;
 mod decode;
+mod diff;
 mod explain;
 mod generate;
 mod input;
@@ -33,6 +34,8 @@ enum Command {
     Parse(parse::Options),
     /// Report a grammar's faults, and how well it parses
     Check(check::Options),
+    /// Compare what a rule accepts in two grammars
+    Diff(diff::Options),
     /// Make random valid inputs for a rule
     Generate(generate::Options),
     /// Show what is left of a grammar after a prefix
@@ -43,10 +46,12 @@ enum Command {
 
 fn main() -> ExitCode {
     let mut output = Output::new();
+    let mut differs = false;
     let outcome = match Command::parse() {
         Command::Decode(options) => decode::run(&options, &mut output),
         Command::Parse(options) => parse::run(&options, &mut output),
         Command::Check(options) => check::run(&options, &mut output),
+        Command::Diff(options) => diff::run(&options, &mut output, &mut differs),
         Command::Generate(options) => generate::run(&options, &mut output),
         Command::Explain(options) => explain::run(&options, &mut output),
         Command::Types(options) => types::run(&options, &mut output),
@@ -60,6 +65,6 @@ fn main() -> ExitCode {
             eprintln!("error: {failure}");
             ExitCode::from(2)
         }
-        _ => ExitCode::from(u8::from(output.has_refused())),
+        _ => ExitCode::from(u8::from(differs || output.has_refused())),
     }
 }

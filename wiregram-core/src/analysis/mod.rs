@@ -1,11 +1,12 @@
 //! Tools that explain a grammar: its faults, lookahead and conflicts, how its time grows, ambiguous
-//! inputs, and random valid ones.
+//! inputs, random valid ones, and how it differs from another.
 //!
 //! Parsing needs none of this. The engine takes any context-free grammar, so a conflict here matters
 //! only to one who writes another kind of parser, or who meant the grammar to be unambiguous.
 
 mod ambiguity;
 mod certificate;
+mod diff;
 mod facts;
 mod faults;
 mod finding;
@@ -20,6 +21,7 @@ use std::fmt;
 
 pub use ambiguity::{Ambiguity, find_ambiguity, find_capture_ambiguity};
 pub use certificate::{Certificate, Overlap, certify};
+pub use diff::{Diff, diff};
 pub use finding::{Finding, FindingKind};
 pub use generate::Generator;
 pub use lookahead::Lookahead;
