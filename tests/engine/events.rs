@@ -104,6 +104,7 @@ fn streamed_and_buffered_decoding_agree() {
             };
             let expected: Vec<_> =
                 frames.iter().map(|frame| (tree(frame), matches(frame))).collect();
+            let mut first_end = None;
             let has_no_first_parse = |frame: &Frame| {
                 languages[1]
                     .forest(frame.bytes())
@@ -119,7 +120,21 @@ fn streamed_and_buffered_decoding_agree() {
                         || found.len() == frames.len() && frames.iter().any(has_no_first_parse),
                     "{found:?} is not {expected:?} by {chunk}, {label}"
                 );
-                assert_eq!(format!("{end:?}"), format!("{refusal:?}"), "by {chunk}, {label}");
+                // A message quotes no input where some may have been given away.
+                let facts = |it: &Error| {
+                    (brief(it), it.found(), it.expected(), it.rule().map(str::to_owned))
+                };
+                assert_eq!(
+                    end.as_ref().map(facts),
+                    refusal.as_ref().map(facts),
+                    "by {chunk}, {label}"
+                );
+                let end = format!("{end:?}");
+                assert_eq!(
+                    *first_end.get_or_insert_with(|| end.clone()),
+                    end,
+                    "by {chunk}, {label}"
+                );
                 pieces += events.iter().filter(|event| matches!(event, Event::Piece(_))).count();
             }
         }

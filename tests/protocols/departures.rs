@@ -51,7 +51,8 @@ fn check(protocol: &str, rfcs: &[u32], overlay: &str) {
             (Some(input), len) if len.is_none_or(|len| input.len() <= len) => {
                 format!("\"{}\"", input.escape_ascii())
             }
-            _ => "?".to_owned(),
+            (Some(_), _) => "something long".to_owned(),
+            (None, _) => "?".to_owned(),
         };
         lines.push(match found.equal() {
             Some(true) => format!("{rule}: equal"),

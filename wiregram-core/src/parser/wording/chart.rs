@@ -7,8 +7,10 @@ use super::outline::{Form, Outline};
 use super::{Excerpt, Quote};
 use crate::resolve::NodeId;
 
-/// Past this many steps a message does without a chart.
-const MAX_STEPS: usize = 100_000;
+/// For one try. A peer chooses the excerpt, and so must not choose what a message costs.
+const MAX_STEPS: usize = 4000;
+/// How much of the excerpt a second try reads.
+const SHORT_LEN: usize = 8;
 /// For a repetition that began before the excerpt.
 const UNCOUNTED: usize = usize::MAX;
 
@@ -46,16 +48,24 @@ pub(super) struct Chart<'a> {
 impl<'a> Chart<'a> {
     /// `None` if it takes too long.
     pub(super) fn read(outline: &'a Outline, start: usize, excerpt: &'a Excerpt) -> Option<Self> {
+        let bytes = excerpt.bytes();
+        let root = outline.resolved.roots.get(start).copied().filter(|_| excerpt.is_whole);
+        Self::over(outline, root, bytes)
+            .or_else(|| Self::over(outline, None, bytes.last_chunk::<SHORT_LEN>()?))
+    }
+
+    /// `root` is the start rule, if `bytes` begin the frame.
+    fn over(outline: &'a Outline, root: Option<NodeId>, bytes: &'a [u8]) -> Option<Self> {
         let mut chart = Self {
             outline,
-            bytes: excerpt.bytes(),
-            root: outline.resolved.roots.get(start).copied().filter(|_| excerpt.is_whole),
+            bytes,
+            root,
             position: 0,
             items: Vec::new(),
             seen: HashSet::new(),
             waiting: HashMap::new(),
             steps: 0,
-            is_exact: excerpt.is_whole,
+            is_exact: root.is_some(),
         };
         match chart.root {
             Some(form) => chart.add(Item { form, done: 0, origin: Some(0) }),
@@ -159,7 +169,9 @@ impl<'a> Chart<'a> {
                     self.add(self.advanced(item));
                 }
             }
-            if is_complete && item.origin != here {
+            let may_follow =
+                ahead.is_none_or(|&byte| self.outline.follow[item.form].contains(byte));
+            if is_complete && may_follow && item.origin != here {
                 self.callers(item).into_iter().for_each(|it| self.add(self.advanced(it)));
             }
         }

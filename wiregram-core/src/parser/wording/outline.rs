@@ -41,6 +41,8 @@ pub(super) struct Outline {
     /// One for each node, and then one for any byte.
     pub(super) forms: Vec<Form>,
     pub(super) facts: Vec<Facts>,
+    /// The bytes that may come after each form.
+    pub(super) follow: Vec<ByteSet>,
     /// For the nodes that match single bytes only.
     pub(super) sets: Vec<Option<ByteSet>>,
     /// Where each form is a child, and which one. Only of those that a start rule leads to.
@@ -65,7 +67,8 @@ impl Outline {
                 parents[child].push((id, index));
             }
         }
-        Self { resolved, forms, facts, sets, parents }
+        let follow = follow(&forms, &facts, &parents);
+        Self { resolved, forms, facts, follow, sets, parents }
     }
 
     /// The rule, if `id` is the whole of one.
@@ -139,4 +142,29 @@ fn facts(form: &Form, known: &[Facts]) -> Facts {
         Form::Choice(_) | Form::Repeat { .. } => children.fold(Facts::default(), either),
     };
     if facts.is_productive { facts } else { Facts::default() }
+}
+
+fn follow(forms: &[Form], facts: &[Facts], parents: &[Vec<(NodeId, usize)>]) -> Vec<ByteSet> {
+    let update = |id: NodeId, known: &[ByteSet]| {
+        let mut all = ByteSet::EMPTY;
+        for &(parent, index) in &parents[id] {
+            let later = match forms[parent] {
+                Form::Sequence(ref parts) => &parts[index + 1..],
+                Form::Repeat { max: Some(1), .. } | Form::Choice(_) | Form::Bytes(_) => &[],
+                Form::Repeat { .. } => {
+                    all |= facts[id].first;
+                    &[]
+                }
+            };
+            let may_end = later.iter().all(|&part| {
+                all |= facts[part].first;
+                facts[part].is_nullable
+            });
+            if may_end {
+                all |= known[parent];
+            }
+        }
+        all
+    };
+    fixpoint::least(forms.len(), |id| parents[id].iter().map(|parent| parent.0), update)
 }
