@@ -166,7 +166,12 @@ impl Cache {
             if expectation.is_some() || !is_full {
                 return expectation;
             }
+            let position = cursor.position;
             self.move_on(cursor, input, bounds, bounds.work)?;
+            // Layers may begin again at the start of the frame.
+            if cursor.position < position {
+                cursor.walk(input, bounds)?;
+            }
         }
     }
 
