@@ -58,7 +58,7 @@ fn errors_make_the_status_two_and_appear_in_the_json() {
 
 #[test]
 fn a_start_rule_is_told_whether_its_states_close() {
-    let files = [("g.abnf", "nested = \"(\" *nested \")\"\nsum = sum \"+\" sum / \"1\"\n")];
+    let files = [("g.abnf", "nested = \"(\" *nested \")\"\nsum = sum \"+\" sum / \"1\"\nruns = runs runs / \"1\"\n")];
     let nested = run(&files, "check g.abnf --rule nested --json").json();
     assert_eq!(
         (&nested["states"]["closed"], &nested["ambiguity"]["input"]),
@@ -69,8 +69,10 @@ fn a_start_rule_is_told_whether_its_states_close() {
     let sum = run(&files, "check g.abnf --rule sum --lookahead --ll1 --lr0 --json").json();
     assert_eq!(
         (&sum["states"]["closed"], &sum["ambiguity"]["input"]),
-        (&json!(false), &json!("1+1+1"))
+        (&json!(true), &json!("1+1+1"))
     );
+    assert_eq!(run(&files, "check g.abnf --rule runs --json").json()["states"]["closed"], false);
+    assert!(run(&files, "check g.abnf --rule runs").stdout.contains("does not close"));
     assert_eq!(sum["lookahead"][0]["follow"], json!([b'+']));
     assert_eq!(sum["ll1"]["conflicts"][0]["kind"], "ll1-conflict");
     assert_eq!(sum["lr0"]["conflicts"][0]["kind"], "shift-reduce");
@@ -80,7 +82,7 @@ fn a_start_rule_is_told_whether_its_states_close() {
         "follow: \"+\", or the end",
         "1 LR(0) conflict\n",
         "a shortest such input is \"1+1+1\"",
-        "does not close",
+        "closes at",
     ] {
         assert!(for_people.contains(part), "{for_people}");
     }

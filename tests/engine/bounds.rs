@@ -33,7 +33,7 @@ fn deep_nesting_costs_a_few_steps_a_byte_and_no_stack() {
         Ok(100_001)
     );
     assert!(format!("{frame:?}").ends_with(")))"));
-    assert!(grammar.cached.stats().states < 10 && grammar.stayed_cached());
+    assert!(grammar.cached.stats().states < 20 && grammar.stayed_cached());
 }
 
 #[test]

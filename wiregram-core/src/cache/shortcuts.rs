@@ -36,7 +36,7 @@ impl Cursor {
         window: Window<'_>,
         bounds: &Bounds,
     ) -> &'m State<'m> {
-        if SHORTCUTS && !self.memory.has_room(machine.unchecked_depth, bounds.depth) {
+        if !self.memory.has_room(machine.unchecked_depth, bounds.depth) {
             return state;
         }
         let locals =

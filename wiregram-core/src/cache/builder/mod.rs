@@ -24,18 +24,16 @@ fn state_budget(budget: usize) -> usize {
     budget / 8 * 5
 }
 
-/// Leaving calls in the states multiplies them, so only a grammar with few of them does.
+/// Leaving calls in the states multiplies them, so only a small grammar with few of them does.
 fn may_nest(program: &Program) -> Option<Vec<bool>> {
-    const FEW_CALLS: usize = 12;
-    let nests = |id: usize| {
-        program.notes[id].nesting > 0 || program.terms[id].callees().any(|callee| callee.nests)
-    };
+    const MOST_CALLS_BY_TERMS: usize = 2500;
+    let nests = |id: usize| program.terms[id].callees().any(|callee| callee.nests);
     let calls = (0..program.terms.len()).filter(|&id| nests(id)).count();
     let next = |id: usize| {
-        program.terms[id].successors().chain(program.notes[id].ascent).map(|next| next as usize)
+        program.terms[id].successors().map(|next| next as usize)
     };
     let update = |id, known: &[bool]| nests(id) || next(id).any(|next| known[next]);
-    (1..=FEW_CALLS).contains(&calls).then(|| fixpoint::least(program.terms.len(), next, update))
+    (!program.has_ascents && (1..=MOST_CALLS_BY_TERMS).contains(&(calls * program.terms.len()))).then(|| fixpoint::least(program.terms.len(), next, update))
 }
 
 pub(super) struct Builder<'m> {
