@@ -58,7 +58,10 @@ fn errors_make_the_status_two_and_appear_in_the_json() {
 
 #[test]
 fn a_start_rule_is_told_whether_its_states_close() {
-    let files = [("g.abnf", "nested = \"(\" *nested \")\"\nsum = sum \"+\" sum / \"1\"\nruns = runs runs / \"1\"\n")];
+    let files = [(
+        "g.abnf",
+        "nested = \"(\" *nested \")\"\nsum = sum \"+\" sum / \"1\"\nruns = runs runs / \"1\"\n",
+    )];
     let nested = run(&files, "check g.abnf --rule nested --json").json();
     assert_eq!(
         (&nested["states"]["closed"], &nested["ambiguity"]["input"]),

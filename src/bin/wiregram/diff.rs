@@ -1,9 +1,8 @@
 //! `wiregram diff`
 
 use std::ffi::OsString;
-use std::io::{self, IsTerminal, Write};
+use std::io::{self, Write};
 use std::path::PathBuf;
-use std::time::{Duration, Instant};
 
 use clap::{ArgMatches, Args, Command, FromArgMatches};
 use serde_json::json;
@@ -11,6 +10,7 @@ use wiregram::Grammar;
 use wiregram::analysis::{Diff, diff};
 
 use crate::load::{GrammarOptions, StartOptions};
+use crate::progress::Progress;
 use crate::{Failure, Output, json, warnings};
 
 /// The most bytes of an input that are shown to people.
@@ -92,11 +92,15 @@ pub fn run(options: &Options, output: &mut Output, differs: &mut bool) -> Result
     let second = load(second, &options.second_overlay, second_rule)
         .map_err(|error| format!("in the second grammar: {error}"))?;
 
-    let mut progress = Progress { due: Instant::now() + Duration::from_secs(1), is_shown: false };
+    let mut progress = Progress::new();
     let found = diff((&first, rule), (&second, second_rule), options.steps, |steps| {
-        progress.show(steps, options.steps)
+        progress.show(format_args!(
+            "comparing: {} of at most {} steps",
+            steps.min(options.steps),
+            options.steps
+        ))
     });
-    progress.clear();
+    drop(progress);
     let found = found?;
     *differs = found.equal() == Some(false);
     if !options.json {
@@ -140,26 +144,5 @@ fn quoted(input: &[u8]) -> String {
     match input.get(..SHOWN_LEN).filter(|_| input.len() > SHOWN_LEN) {
         Some(start) => format!("\"{}\"... ({} bytes)", start.escape_ascii(), input.len()),
         None => format!("\"{}\"", input.escape_ascii()),
-    }
-}
-
-/// One line on a terminal, written over and over.
-struct Progress {
-    due: Instant,
-    is_shown: bool,
-}
-
-impl Progress {
-    fn show(&mut self, steps: u64, most: u64) {
-        if Instant::now() >= self.due && io::stderr().is_terminal() {
-            (self.due, self.is_shown) = (Instant::now() + Duration::from_millis(200), true);
-            _ = write!(io::stderr(), "\rcomparing: {} of at most {most} steps", steps.min(most));
-        }
-    }
-
-    fn clear(&self) {
-        if self.is_shown {
-            _ = write!(io::stderr(), "\r\x1b[K");
-        }
     }
 }

@@ -11,6 +11,7 @@ mod json;
 mod load;
 mod output;
 mod parse;
+mod progress;
 mod tree;
 mod types;
 mod warnings;

@@ -53,6 +53,10 @@ impl Cursor {
         bounds: &Bounds,
         scratch: &mut Scratch,
     ) -> Option<u64> {
+        // Such a grammar has no sizes.
+        if machine.has_layers {
+            return Some(0);
+        }
         let mut state = self.current(machine)?;
         let input = &Input { is_last: true, ..*input };
         let mut path = SlowPath { cursor: self, machine, input, bounds, scratch };

@@ -15,6 +15,7 @@ use wiregram::{ByteSet, GrammarError, RfcImport};
 use crate::json;
 use crate::load::{GivenOptions, GrammarOptions, StartOptions};
 use crate::output::readable;
+use crate::progress::Progress;
 use crate::{Failure, Output, warnings};
 use readings::Readings;
 
@@ -111,18 +112,21 @@ impl Report {
         let is_gap =
             |fault: &Finding| matches!(fault.kind(), FindingKind::Undefined | FindingKind::Prose);
         let captures = || options.capture.iter().map(String::as_str);
+        let mut progress = Progress::new();
         if let Some(start) = start {
             self.restrictions = Some(analysis.restrictions());
             let states = match options.given.builder(&grammar, start).captures(captures()).build() {
                 Err(fault) if !self.faults.iter().any(is_gap) => return Err(fault.into()),
                 compiled => compiled.map(|language| {
                     language.warnings().iter().for_each(warnings::show);
+                    progress.announce(format_args!("making the states of {start}"));
                     certify(&language)
                 }),
             };
             self.states = Some((start.clone(), states));
         }
         if let Some(start) = start.or(self.rules.first()).filter(|_| options.search > 0) {
+            progress.announce(format_args!("looking for an ambiguity in {start}"));
             // A rule that does not compile has had its warning.
             let found = find_ambiguity(&grammar, start, options.search).ok();
             self.ambiguity = found.map(|found| (start.clone(), found));

@@ -6,7 +6,6 @@ mod findings;
 mod list;
 mod markup;
 mod page;
-mod progress;
 mod written;
 
 use std::collections::{HashMap, HashSet};
@@ -16,9 +15,9 @@ use wiregram::analysis::Analysis;
 use wiregram_core::inspect::{self, Definition};
 
 use crate::load::{GrammarOptions, StartOptions};
+use crate::progress::Progress;
 use crate::{Failure, Output};
 use page::{Entry, Page};
-use progress::Progress;
 use written::Texts;
 
 const RULE_HELP: &str = "Show only what this rule leads to, and tell how its time grows";

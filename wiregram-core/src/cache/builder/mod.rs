@@ -29,11 +29,10 @@ fn may_nest(program: &Program) -> Option<Vec<bool>> {
     const MOST_CALLS_BY_TERMS: usize = 2500;
     let nests = |id: usize| program.terms[id].callees().any(|callee| callee.nests);
     let calls = (0..program.terms.len()).filter(|&id| nests(id)).count();
-    let next = |id: usize| {
-        program.terms[id].successors().map(|next| next as usize)
-    };
+    let next = |id: usize| program.terms[id].successors().map(|next| next as usize);
     let update = |id, known: &[bool]| nests(id) || next(id).any(|next| known[next]);
-    (!program.has_ascents && (1..=MOST_CALLS_BY_TERMS).contains(&(calls * program.terms.len()))).then(|| fixpoint::least(program.terms.len(), next, update))
+    (!program.has_ascents && (1..=MOST_CALLS_BY_TERMS).contains(&(calls * program.terms.len())))
+        .then(|| fixpoint::least(program.terms.len(), next, update))
 }
 
 pub(super) struct Builder<'m> {
