@@ -82,7 +82,7 @@ impl<'m> FastPath<'_, 'm> {
         self.machine.width.run(&mut WithShortcuts(self))
     }
 
-    /// Takes a transition that is already there, and has a fork or many marks.
+    /// Takes a transition that is already there, and that the hot loop leaves, as one with a fork.
     #[inline(never)]
     fn step(&mut self, from: &State<'m>, bytes: &[u8], may_trace: bool) -> Option<&'m State<'m>> {
         let (ahead, cursor) = (&bytes[self.cursor.position..], &mut *self.cursor);

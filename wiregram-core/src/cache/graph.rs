@@ -194,9 +194,16 @@ pub(super) struct MarkBlock {
 
 impl MarkBlock {
     pub(super) fn new(marks: &[Mark]) -> Option<Self> {
-        let mut block = Self { marks: [Mark::FILLER; MARKS_AT_ONCE], len: marks.len() };
-        block.marks.get_mut(..marks.len())?.copy_from_slice(marks);
-        Some(block)
+        let (earlier, block) = Self::last_of(marks);
+        earlier.is_empty().then_some(block)
+    }
+
+    /// The marks before the last block, and that.
+    pub(super) fn last_of(marks: &[Mark]) -> (&[Mark], Self) {
+        let (earlier, last) = marks.split_at(marks.len().saturating_sub(MARKS_AT_ONCE));
+        let mut block = Self { marks: [Mark::FILLER; MARKS_AT_ONCE], len: last.len() };
+        block.marks[..last.len()].copy_from_slice(last);
+        (earlier, block)
     }
 }
 
@@ -247,9 +254,9 @@ pub(super) struct Effects<'m> {
 }
 
 impl Effects<'_> {
-    /// The marks, if there is nothing else to do but the operations.
+    /// The last marks, if there is nothing else to do but the operations.
     pub(super) fn mark_block(&self) -> Option<MarkBlock> {
-        MarkBlock::new(self.marks)
+        Some(MarkBlock::last_of(self.marks).1)
             .filter(|_| self.may_fuse() && self.resolves.is_none() && self.fork.is_none())
     }
 

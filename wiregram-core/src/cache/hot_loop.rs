@@ -104,10 +104,18 @@ impl<'a, 'm> Locals<'a, 'm> {
         memory: &mut Memory,
         bounds: &Bounds,
     ) -> bool {
-        let position = self.position();
-        let is_done = marks.write(self.marks, self.written, position)
-            && memory.apply(operations, position, bounds.depth);
-        is_done.then(|| self.advance(&Step { marks, length, target })).is_some()
+        let (position, earlier) = (self.position(), operations.marks);
+        if !(marks.write(self.marks, self.written + earlier.len(), position)
+            && memory.apply(operations, position, bounds.depth))
+        {
+            return false;
+        }
+        for mark in earlier {
+            self.marks[self.written] = mark.shifted(position);
+            self.written += 1;
+        }
+        self.advance(&Step { marks, length, target });
+        true
     }
 
     #[inline(always)]

@@ -2,10 +2,13 @@
 
 use super::continuation::StackId;
 use super::registers::{REGISTERS, Register, RegisterSet};
+use crate::compile::Mark;
 
 /// What a transition or a stride writes to the memory, in this order.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Operations<'m> {
+    /// Those that come before the step's own block, which has no room for them. They are the hot loop's to write.
+    pub(super) marks: &'m [Mark],
     /// Each register that gets a position, and the offset of that from the first byte.
     pub(super) positions: &'m [(Register, u8)],
     pub(super) push: Option<Push>,
@@ -25,7 +28,7 @@ pub(super) struct Push {
 
 impl Operations<'_> {
     pub(super) fn is_empty(&self) -> bool {
-        self.positions.is_empty() && self.push.is_none() && self.depth == 0
+        self.marks.is_empty() && self.positions.is_empty() && self.push.is_none() && self.depth == 0
     }
 }
 

@@ -105,9 +105,8 @@ impl<'m> Shortcuts<'_, 'm> {
         if !matches!(state.kind, Kind::Bytes) {
             return Some(());
         }
-        // Near a deadline there is no room for a stride.
-        let class = Some(state.class_of[usize::from(byte)])
-            .filter(|&class| class != REFUSED && !state.deadlines.is_empty())?;
+        // No stride fits, or near a deadline there is no room for one.
+        let class = Some(state.class_of[usize::from(byte)]).filter(|&class| class != REFUSED)?;
         let transition = state.transitions[usize::from(class)].get()?;
         let may_trace = transition.wants_trace(input.len() - self.locals.index())
             && lanes.window_at(input, self.locals.index()).is_some();

@@ -9,11 +9,12 @@ use std::sync::atomic::{AtomicU8, Ordering};
 use once_cell::race::OnceRef;
 
 use super::forks::read_back;
-use super::graph::{Branch, Kind, MarkBlock, REFUSED, State, Stride, Transition};
+use super::graph::{Branch, Kind, MARKS_AT_ONCE, MarkBlock, REFUSED, State, Stride, Transition};
 use super::lanes::{Pattern, Run, WINDOW};
 use super::machine::Machine;
 use super::memory::{Operations, Push};
 use super::registers::Register;
+use crate::compile::Mark;
 use crate::grammar::ByteSet;
 
 /// A class up to this size is guessed to stay as it was seen, as the single space in `*(SP / HTAB)`.
@@ -63,6 +64,7 @@ pub(super) fn trace<'m>(
 /// The operations of several transitions, joined.
 #[derive(Clone, Default)]
 struct Joined {
+    marks: Vec<Mark>,
     positions: Vec<(Register, u8)>,
     push: Option<Push>,
     depth: u32,
@@ -84,7 +86,12 @@ impl Joined {
     }
 
     fn operations(&self) -> Operations<'_> {
-        Operations { positions: &self.positions, push: self.push, depth: self.depth }
+        Operations {
+            marks: &self.marks,
+            positions: &self.positions,
+            push: self.push,
+            depth: self.depth,
+        }
     }
 }
 
@@ -119,7 +126,14 @@ fn follow<'m>(
         }
         marks.extend(effects.marks.iter().map(|mark| mark.shifted(lane)));
         forks.extend(effects.fork.map(|(_, branches)| (lane, branches)));
-        let Some(block) = MarkBlock::new(&marks) else { break };
+        // More marks than a block holds are an operation, so they are worth it only beside another.
+        let (earlier, block) = MarkBlock::last_of(&marks);
+        let has_operations = !(effects.operations.is_empty() && joined.operations().is_empty());
+        if !earlier.is_empty() && (!has_operations || lane > 0 && earlier.len() > 2 * MARKS_AT_ONCE)
+        {
+            break;
+        }
+        joined.marks = earlier.to_vec();
         if forks.is_empty() {
             let stride = Stride {
                 pattern,

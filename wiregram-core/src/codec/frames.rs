@@ -94,7 +94,7 @@ impl Decoder for FrameCodec {
     type Item = Frame;
     type Error = Error;
 
-    #[inline]
+    #[inline(always)]
     fn decode(&mut self, buffer: &mut BytesMut) -> Result<Option<Frame>, Error> {
         let scan = self.scanner.scan(buffer)?;
         Ok(self.take(scan, buffer))

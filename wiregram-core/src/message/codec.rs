@@ -89,17 +89,15 @@ impl<T: Message> Codec<T> {
             return Ok(None);
         };
         // Sharing the buffer takes two atomic operations.
-        let (len, marks, limits) = (matched.len(), matched.marks(), self.splitter.scanner.limits());
-        let variant = marks.first().map_or(0, |mark| mark.capture() % MAX_PARTS);
-        let is_shared = self.self_contained >> variant.min(63) & 1 == 0;
-        let owner = is_shared.then(|| buffer.split_to(len).freeze());
-        let frame = owner.as_deref().unwrap_or_else(|| &buffer[..len]);
-        let message =
-            T::read(&mut Reader::of(frame, owner.as_ref(), marks, matched.offset(), limits), 0);
-        if !is_shared {
-            buffer.advance(len);
+        let variant = matched.marks().first().map_or(0, |mark| mark.capture() % MAX_PARTS);
+        if self.self_contained >> variant.min(63) & 1 == 1 {
+            let (frame, limits) = (&buffer[..matched.len()], self.splitter.scanner.limits());
+            let message =
+                T::read(&mut Reader::of(frame, None, matched.marks(), matched.offset(), limits), 0);
+            buffer.advance(matched.len());
+            return message.map(Some).map_err(|error| self.splitter.fail(error));
         }
-        match message {
+        match self.read(&buffer.split_to(matched.len()).freeze(), &matched) {
             Ok(message) => Ok(Some(message)),
             Err(error) => Err(self.splitter.fail(error)),
         }
@@ -192,7 +190,7 @@ impl Head {
         let (marks, start) = match (0..marks.len()).rfind(begins) {
             Some(index) => (&marks[index + 1..], marks[index].offset()),
             None if self.is_first && self.schema.is_message(&self.schema.views[0][0], shape()) => {
-                (&marks[..], 0)
+                (marks, 0)
             }
             None => {
                 return Err(Error::new(

@@ -270,7 +270,7 @@ impl Scanner {
     /// # Panics
     /// If `bytes` is not as long as the match, or the match is of neither the language in use nor
     /// that of the scanner's latest match.
-    #[inline]
+    #[inline(always)]
     pub fn frame(&self, mut matched: Match, bytes: Bytes) -> Frame {
         assert_eq!(bytes.len(), matched.len, "these are not the bytes of the match");
         let attempt = matched.attempt.as_mut().expect("it is there until the match is dropped");

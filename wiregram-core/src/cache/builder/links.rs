@@ -73,14 +73,20 @@ impl<'m> Builder<'m> {
     fn effects(&mut self, successor: &Successor) -> Effects<'m> {
         let positions =
             self.arena.keep_all(successor.positions.iter().map(|&register| (register, 0)));
+        let marks = self.arena.marks(&successor.marks);
         Effects {
-            operations: Operations { positions, push: None, depth: 0 },
+            operations: Operations {
+                marks: MarkBlock::last_of(marks).0,
+                positions,
+                push: None,
+                depth: 0,
+            },
             depth: 0,
             passes_ending: false,
             ends_piece: false,
             marks_stream: successor.marks_stream,
             resolves: successor.resolves,
-            marks: self.arena.marks(&successor.marks),
+            marks,
             fork: self.fork(&successor.fork),
             fork_marks: successor.fork.iter().map(|(_, tags)| tags.len() as u32).max().unwrap_or(0),
         }

@@ -99,11 +99,17 @@ impl<'m> Builder<'m> {
         operations: Operations<'_>,
     ) -> Option<&'m Stride<'m>> {
         let arena = &mut self.stride_arena;
-        let bytes = size_of::<(Stride<'m>, Operations<'m>)>() + size_of_val(operations.positions);
+        let bytes = size_of::<(Stride<'m>, Operations<'m>)>()
+            + size_of_val(operations.positions)
+            + size_of_val(operations.marks);
         (arena.bytes + bytes <= self.budget / 4).then(|| {
             let positions = arena.keep_all(operations.positions.iter().copied());
-            let operations =
-                Operations { positions, push: operations.push, depth: operations.depth };
+            let operations = Operations {
+                marks: arena.keep_all(operations.marks.iter().copied()),
+                positions,
+                push: operations.push,
+                depth: operations.depth,
+            };
             let operations = (!operations.is_empty()).then(|| arena.keep(operations));
             arena.keep(Stride { operations, ..stride })
         })

@@ -18,8 +18,6 @@ use crate::resolve::{Node, NodeId, Resolved};
 const MAX_TERMS: usize = 2_000_000;
 /// Rules and repetitions up to this weight are written out: a call costs more than they do.
 const INLINE_WEIGHT: u32 = 48;
-/// A run whose length can vary by more than this is faster with a counter.
-const SHORT_RUN: u32 = 20;
 /// The operands of a filter are written out up to this weight, to be multiplied out.
 const REGULAR_WEIGHT: u32 = 20_000;
 /// Bounds the recursion that writing out adds to that of one expression.
@@ -273,10 +271,7 @@ impl Lowering<'_> {
         scope: Scope,
     ) -> TermId {
         let copies = max.unwrap_or(min.saturating_add(1));
-        let is_run = self.plain_set(body, scope).is_some()
-            && max.is_some_and(|max| max.saturating_sub(min) > SHORT_RUN);
-        let small =
-            self.facts.shape[body].weight.saturating_mul(copies) <= INLINE_WEIGHT && !is_run;
+        let small = self.facts.shape[body].weight.saturating_mul(copies) <= INLINE_WEIGHT;
         let nullable = self.facts.flow[body].nullable;
         let (optional, mandatory) = match max {
             Some(1) if min == 1 => (rest, 1),
