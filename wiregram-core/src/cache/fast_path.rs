@@ -2,7 +2,7 @@
 //! path so that a short frame, or one byte, pays for no more than it uses.
 
 use super::cursor::Cursor;
-use super::graph::{Deadline, State};
+use super::graph::Deadline;
 use super::lanes::{Lanes, Portable, WINDOW, WithLanes};
 use super::machine::Machine;
 use super::shortcuts::Window;
@@ -31,12 +31,10 @@ impl Cursor {
         pauses: bool,
         bounds: &Bounds,
     ) -> Verdict {
-        let is_few = input.len() <= self.position + FEW_BYTES;
         let mut path = FastPath { cursor: self, machine, input, whole, pauses, bounds };
-        match (is_few, machine.uses_memory) {
-            (true, _) => path.bytewise(),
-            (false, true) => path.with_shortcuts(),
-            (false, false) => machine.width.run(&mut path),
+        match path.dispatch() {
+            Verdict::Unfinished => path.go_on(),
+            verdict => verdict,
         }
     }
 }
@@ -70,7 +68,21 @@ impl WithLanes for FastPath<'_, '_> {
     }
 }
 
-impl<'m> FastPath<'_, 'm> {
+impl<'a> FastPath<'a, '_> {
+    #[inline(always)]
+    fn bytes(&self) -> &'a [u8] {
+        &self.input[..self.input.len().min(self.bounds.frame as usize)]
+    }
+
+    #[inline(always)]
+    fn dispatch(&mut self) -> Verdict {
+        match (self.input.len() <= self.cursor.position + FEW_BYTES, self.machine.uses_memory) {
+            (true, _) => self.bytewise(),
+            (false, true) => self.with_shortcuts(),
+            (false, false) => self.machine.width.run(self),
+        }
+    }
+
     #[inline(never)]
     fn bytewise(&mut self) -> Verdict {
         self.run(Portable::<false>)
@@ -82,38 +94,44 @@ impl<'m> FastPath<'_, 'm> {
         self.machine.width.run(&mut WithShortcuts(self))
     }
 
-    /// Takes a transition that is already there, and that the hot loop leaves, as one with a fork.
+    /// Takes transitions that the hot loop leaves, as one with a fork. It is kept apart, since any more
+    /// code around that loop costs every grammar.
     #[inline(never)]
-    fn step(&mut self, from: &State<'m>, bytes: &[u8], may_trace: bool) -> Option<&'m State<'m>> {
-        let (ahead, cursor) = (&bytes[self.cursor.position..], &mut *self.cursor);
-        let transition =
-            from.transitions.get(usize::from(from.class_of[usize::from(ahead[0])]))?.get()?;
+    fn go_on(&mut self) -> Verdict {
+        let mut verdict = Verdict::Unfinished;
+        while verdict == Verdict::Unfinished && self.step().is_some() {
+            verdict = self.dispatch();
+        }
+        verdict
+    }
+
+    #[inline(always)]
+    fn step(&mut self) -> Option<()> {
+        let (bytes, cursor) = (self.bytes(), &mut *self.cursor);
+        let (from, ahead) = (cursor.current(self.machine)?, bytes.get(cursor.position..)?);
+        let transition = from
+            .transitions
+            .get(usize::from(from.class_of[usize::from(*ahead.first()?)]))?
+            .get()?;
         let is_ahead =
             |deadline: &Deadline<'_>| cursor.memory.get(deadline.register) > cursor.position as u64;
-        let may_trace = may_trace && ahead.len() > 1 && bytes.len() >= WINDOW;
+        let may_trace = ahead.len() > FEW_BYTES && bytes.len() >= WINDOW;
         let is_taken = transition.effects.may_fuse()
-            && !(may_trace && transition.wants_trace(ahead.len()))
+            && !(cursor.is_complete || may_trace && transition.wants_trace(ahead.len()))
             && from.deadlines.iter().all(is_ahead)
             && cursor.fits_with_forks(self.bounds)
             && cursor.apply(self.machine, from, &transition.effects, self.bounds.depth);
-        cursor.position += usize::from(is_taken);
-        is_taken.then_some(transition.target)
+        is_taken.then(|| {
+            (cursor.state, cursor.position) = (Some(transition.target.id), cursor.position + 1)
+        })
     }
 
     #[inline(always)]
     fn settle<L: Lanes, const SHORTCUTS: bool>(&mut self, lanes: L) -> Verdict {
-        let Some(mut state) = self.cursor.current(self.machine) else { return Verdict::Unfinished };
-        let bytes = &self.input[..self.input.len().min(self.bounds.frame as usize)];
-        let window = Window { bytes, origin: 0, streamed: 0, pauses: self.pauses };
-        loop {
-            state =
-                self.cursor.run::<L, SHORTCUTS>(lanes, self.machine, state, window, self.bounds);
-            if !state.goes_on || self.cursor.position >= bytes.len() {
-                break;
-            }
-            let Some(next) = self.step(state, bytes, L::LOOKS_AHEAD) else { break };
-            state = next;
-        }
+        let Some(state) = self.cursor.current(self.machine) else { return Verdict::Unfinished };
+        let window = Window { bytes: self.bytes(), origin: 0, streamed: 0, pauses: self.pauses };
+        let state =
+            self.cursor.run::<L, SHORTCUTS>(lanes, self.machine, state, window, self.bounds);
         let cursor = &mut *self.cursor;
         cursor.state = Some(state.id);
         let is_at_end = cursor.position == self.input.len();

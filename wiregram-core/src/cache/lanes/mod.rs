@@ -27,14 +27,14 @@ pub(super) const AFTER_GAP: u32 = 2;
 pub(super) struct Run {
     /// By low nibble, the ASCII bytes that differ from those above. Twice, to fill a vector.
     rows: [u8; HALF],
-    /// The same for the *gaps*: other ASCII bytes that may be passed too, if [`AFTER_GAP`] bytes of the
-    /// class follow.
-    gap_rows: [u8; HALF],
-    has_gaps: bool,
     /// All ones if the bytes above ASCII are in the class.
     flip: u64,
-    holds: [bool; 256],
+    has_gaps: bool,
     pub(super) len: usize,
+    /// As `rows`, for the *gaps*: other ASCII bytes that may be passed too, if [`AFTER_GAP`] bytes of the
+    /// class follow.
+    gap_rows: [u8; HALF],
+    holds: [bool; 256],
 }
 
 impl Run {
