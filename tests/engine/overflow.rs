@@ -150,3 +150,32 @@ fn nesting_too_deep_for_layers_is_still_parsed() {
     let frame = support::parse(&grammar.cached, Limits::none().max_work(1 << 20), &input, 4096);
     assert_eq!(frame.unwrap().find_all("t").count(), 5001);
 }
+
+#[test]
+fn work_that_layers_waste_gets_no_later_frame_refused() {
+    let grammar = abnf("top = s \";\"\ns = \"a\" / \"a\" s s \"a\" / \"a\" s \"a\"");
+    let frame = "a".repeat(61) + ";";
+    assert_eq!(
+        grammar.limits(Limits::default().max_work(200_000)).frames(frame.repeat(3)),
+        [&*frame; 3]
+    );
+}
+
+#[test]
+fn short_frames_cannot_keep_making_private_states() {
+    let grammar = "r = e \";\"\ne = e \"+\" t / t\nt = *x \"a\" 15x\nx = \"a\" / \"b\"";
+    let language = Language::builder(&Grammar::from_abnf(grammar).unwrap())
+        .start("r")
+        .cache_bytes(1 << 20)
+        .build()
+        .unwrap();
+    let random = &mut Rng::with_seed(0);
+    let frame =
+        |_| [inputs::noise(random, 40), vec![b'a'], inputs::noise(random, 15), vec![b';']].concat();
+    let input: Vec<u8> = (0..400).flat_map(frame).collect();
+    // Only the uncached path spends work, so running out of it shows that frames went there.
+    let (frames, refusal) =
+        support::frames(&language, Limits::default().max_work(0), &input, usize::MAX);
+    assert!(frames.len() > 20 && refusal.is_some_and(|it| it.limit_name() == Some("max_work")));
+    assert_eq!(support::frames(&language, Limits::default(), &input, usize::MAX).0.len(), 400);
+}

@@ -6,7 +6,7 @@ use super::forks::ForkLog;
 use super::graph::{Effects, MARKS_AT_ONCE, State};
 use super::machine::Machine;
 use super::memory::Memory;
-use super::overflow::Overflow;
+use super::overflow::{Debts, Overflow};
 use crate::compile::{Mark, hoist};
 use crate::derive::Bounds;
 
@@ -53,6 +53,11 @@ pub(super) struct Rare {
     /// What the frame has spent on making transitions: see [`Transition::effort`](super::graph::Transition::effort).
     pub(super) effort: usize,
     pub(super) overflow: Option<Overflow>,
+    /// Those of earlier frames, until it has overflowed.
+    pub(super) debts: Debts,
+    pub(super) has_overflowed: bool,
+    /// Whether the fast path has done more than run the hot loop.
+    pub(super) has_stepped: bool,
 }
 
 impl Cursor {
@@ -71,6 +76,7 @@ impl Cursor {
         rare.wanted.clear();
         (rare.ending, rare.comparison, rare.has_new_stream_marks) = (None, None, false);
         (rare.effort, rare.overrun, rare.released) = (0, 0, 0);
+        (rare.debts, rare.has_overflowed, rare.has_stepped) = Default::default();
         if rare.overflow.is_some() {
             self.leave();
         }
@@ -90,10 +96,9 @@ impl Cursor {
         (self.position, self.written) = (0, 0);
     }
 
-    /// In layers, the steps that are left, and the most entries that the outermost has had.
-    pub(crate) fn layer_figures(&self) -> Option<(u64, usize)> {
-        let Some(Overflow::Layers(walk)) = &self.rare.overflow else { return None };
-        Some((walk.fuel, walk.peak_entries))
+    /// The most entries that the outermost layer has had.
+    pub(crate) fn peak_entries(&self) -> usize {
+        if let Some(Overflow::Layers(walk)) = &self.rare.overflow { walk.peak_entries } else { 0 }
     }
 
     /// Puts the marks of a complete frame in their places: see [`hoist`].
@@ -146,7 +151,7 @@ impl Cursor {
     /// Whether the fast path has left anything to clear.
     #[inline(always)]
     pub(crate) fn has_leftovers(&self) -> bool {
-        self.memory.peak_tails | self.rare.forks.len() != 0
+        self.memory.peak_tails > 0 || self.rare.has_stepped
     }
 
     #[inline]

@@ -99,6 +99,7 @@ impl<'a> FastPath<'a, '_> {
     #[inline(never)]
     fn go_on(&mut self) -> Verdict {
         let mut verdict = Verdict::Unfinished;
+        self.cursor.rare.has_stepped = true;
         while verdict == Verdict::Unfinished && self.step().is_some() {
             verdict = self.dispatch();
         }

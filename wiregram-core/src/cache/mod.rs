@@ -52,6 +52,7 @@ pub(crate) use fast_path::Verdict;
 use graph::Kind;
 use layers::{Memo, Plan, Walk};
 use machine::{Generation, Machine};
+pub(crate) use overflow::Debts;
 use overflow::Overflow;
 use spares::Spares;
 
@@ -101,7 +102,7 @@ impl Cache {
     }
 
     /// Derives by the bytes of `input` past the position. If the frame is over where that stops,
-    /// completes the marks. `None` if it has to leave the cache. Layers start with `fuel` steps.
+    /// completes the marks. `None` if it has to leave the cache.
     #[inline(always)]
     pub(crate) fn slow_path(
         &self,
@@ -109,7 +110,6 @@ impl Cache {
         input: &Input<'_>,
         bounds: &Bounds,
         scratch: &mut Scratch,
-        fuel: u64,
     ) -> Option<Stop> {
         loop {
             if let Some(Overflow::Layers(_)) = cursor.rare.overflow {
@@ -121,7 +121,7 @@ impl Cache {
             if stop.is_some() {
                 return stop;
             }
-            self.move_on(cursor, input, bounds, fuel)?;
+            self.move_on(cursor, input, bounds)?;
         }
     }
 
@@ -144,7 +144,7 @@ impl Cache {
             if end.is_some() {
                 return end;
             }
-            self.move_on(cursor, input, bounds, bounds.work)?;
+            self.move_on(cursor, input, bounds)?;
         }
     }
 
@@ -167,7 +167,7 @@ impl Cache {
                 return expectation;
             }
             let position = cursor.position;
-            self.move_on(cursor, input, bounds, bounds.work)?;
+            self.move_on(cursor, input, bounds)?;
             // Layers may begin again at the start of the frame.
             if cursor.position < position {
                 cursor.walk(input, bounds)?;
@@ -201,15 +201,15 @@ impl Cache {
 
     /// Finds another place for a frame that cannot go on in its states.
     #[cold]
-    fn move_on(
-        &self,
-        cursor: &mut Cursor,
-        input: &Input<'_>,
-        bounds: &Bounds,
-        fuel: u64,
-    ) -> Option<()> {
+    fn move_on(&self, cursor: &mut Cursor, input: &Input<'_>, bounds: &Bounds) -> Option<()> {
         cursor.fits_with_forks(bounds).then_some(())?;
         let distance = input.distance(cursor.position);
+        let fuel = bounds
+            .work
+            .saturating_sub(cursor.rare.debts.steps.saturating_sub(bounds.work_per_byte));
+        if !std::mem::replace(&mut cursor.rare.has_overflowed, true) {
+            cursor.rare.effort += cursor.rare.debts.effort;
+        }
         let overflow = self.with(cursor, |cursor, machine| {
             let is_stuck = cursor
                 .state

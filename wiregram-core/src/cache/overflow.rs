@@ -31,7 +31,38 @@ impl Spare for Arc<Generation> {
     }
 }
 
+/// What a connection's frames have spent outside the shared states, and its bytes have yet to earn back.
+/// It only decides how a frame is derived: the uncached path has a budget of its own.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Debts {
+    /// In layers.
+    pub(super) steps: u64,
+    /// On making states.
+    pub(super) effort: usize,
+}
+
+impl Debts {
+    pub(crate) fn after(self, bytes: u64, bounds: &Bounds) -> Self {
+        Self {
+            steps: self.steps.saturating_sub(bytes.saturating_mul(bounds.work_per_byte)),
+            effort: self.effort.saturating_sub(bytes.try_into().unwrap_or(usize::MAX)),
+        }
+    }
+}
+
 impl Cursor {
+    pub(crate) fn inherit(&mut self, debts: Debts) {
+        if !self.rare.has_overflowed {
+            self.rare.debts = debts;
+        }
+    }
+
+    /// What the connection owes if the frame ends here, if it has overflowed.
+    #[inline]
+    pub(crate) fn debts(&self) -> Option<Debts> {
+        self.rare.has_overflowed.then_some(Debts { effort: self.rare.effort, ..self.rare.debts })
+    }
+
     /// Gives up all ids of `machine` but those of the state and the tails.
     fn detach(&mut self, machine: &Machine<'_>) {
         self.detach_ending(machine);
@@ -104,7 +135,9 @@ impl Cursor {
     pub(super) fn walk(&mut self, input: &Input<'_>, bounds: &Bounds) -> Option<Stop> {
         let most_marks = self.room_for_marks(bounds);
         let Some(Overflow::Layers(walk)) = &mut self.rare.overflow else { return None };
-        let stop = walk.run(input, bounds)?;
+        let stop = walk.run(input, bounds);
+        self.rare.debts.steps = bounds.work.saturating_sub(walk.fuel);
+        let stop = stop?;
         self.position = walk.position;
         if self.is_complete || !Self::is_over(&stop, input) || self.position > bounds.frame as usize
         {

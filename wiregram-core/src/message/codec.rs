@@ -3,13 +3,13 @@
 use std::fmt;
 use std::marker::PhantomData;
 
-use bytes::{Buf, Bytes, BytesMut};
+use bytes::{Bytes, BytesMut};
 use tokio_util::codec::{Decoder, Encoder};
 
 use super::field::Encode;
 use super::read::Reader;
 use super::schema::Schema;
-use super::shape::{Kind, MAX_PARTS};
+use super::shape::Kind;
 use super::{Message, write};
 use crate::parser::splitter::{Change, Part, Splitter};
 use crate::parser::{Error, ErrorKind, Event, Frame, Limits, Match, Scan};
@@ -20,20 +20,13 @@ use crate::parser::{Error, ErrorKind, Event, Frame, Limits, Match, Scan};
 /// into [`incoming`](Self::incoming).
 pub struct Codec<T> {
     splitter: Splitter,
-    /// See [`Shape::self_contained`](super::shape::Shape::self_contained).
-    self_contained: u64,
     item: PhantomData<fn() -> T>,
 }
 
 impl<T: Message> Codec<T> {
     #[inline]
     pub(super) fn new() -> Self {
-        Self::with(Splitter::new(T::schema().language.scanner()))
-    }
-
-    #[inline]
-    fn with(splitter: Splitter) -> Self {
-        Self { splitter, self_contained: T::schema().self_contained, item: PhantomData }
+        Self { splitter: Splitter::new(T::schema().language.scanner()), item: PhantomData }
     }
 
     /// The same codec with other limits. [`max_depth`](Limits::max_depth) bounds how deep messages nest
@@ -57,7 +50,7 @@ impl<T: Message> Codec<T> {
     /// Goes on with messages of another type, with the same limits and offsets. No byte is lost.
     pub fn switch<U: Message>(mut self) -> Codec<U> {
         self.splitter.change(Change::Language(U::schema().language.clone()));
-        Codec::with(self.splitter)
+        Codec { splitter: self.splitter, item: PhantomData }
     }
 
     /// A codec that gives [`Streamed`](super::Streamed) fields as they arrive, and recovers if `T` names a
@@ -88,15 +81,6 @@ impl<T: Message> Codec<T> {
         let Scan::Complete(matched) = scan.map_err(|error| T::schema().explain(error))? else {
             return Ok(None);
         };
-        // Sharing the buffer takes two atomic operations.
-        let variant = matched.marks().first().map_or(0, |mark| mark.capture() % MAX_PARTS);
-        if self.self_contained >> variant.min(63) & 1 == 1 {
-            let (frame, limits) = (&buffer[..matched.len()], self.splitter.scanner.limits());
-            let message =
-                T::read(&mut Reader::of(frame, None, matched.marks(), matched.offset(), limits), 0);
-            buffer.advance(matched.len());
-            return message.map(Some).map_err(|error| self.splitter.fail(error));
-        }
         match self.read(&buffer.split_to(matched.len()).freeze(), &matched) {
             Ok(message) => Ok(Some(message)),
             Err(error) => Err(self.splitter.fail(error)),
@@ -137,7 +121,7 @@ impl<T: Message> Default for Codec<T> {
 
 impl<T> Clone for Codec<T> {
     fn clone(&self) -> Self {
-        Self { splitter: self.splitter.clone(), ..*self }
+        Self { splitter: self.splitter.clone(), item: PhantomData }
     }
 }
 

@@ -122,8 +122,6 @@ impl<T: Field> Field for Box<T> {
 }
 
 impl Field for Bytes {
-    const KIND: Kind = Kind::Shared;
-
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn read(reader: &mut Reader<'_>, start: usize) -> Result<Self, Error> {
         Ok(reader.shared(start))

@@ -54,9 +54,7 @@ pub(super) fn whole<T: Message>(bytes: &Bytes) -> Result<T, Error> {
 }
 
 pub struct Reader<'a> {
-    frame: &'a [u8],
-    /// The same bytes, if fields may keep them.
-    owner: Option<&'a Bytes>,
+    frame: &'a Bytes,
     marks: std::slice::Iter<'a, Mark>,
     /// Of the frame in its stream, and the streamed bytes so far.
     offset: u64,
@@ -68,25 +66,7 @@ pub struct Reader<'a> {
 impl<'a> Reader<'a> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn new(frame: &'a Bytes, marks: &'a [Mark], offset: u64, limits: Limits) -> Self {
-        Self::of(frame, Some(frame), marks, offset, limits)
-    }
-
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn of(
-        frame: &'a [u8],
-        owner: Option<&'a Bytes>,
-        marks: &'a [Mark],
-        offset: u64,
-        limits: Limits,
-    ) -> Self {
-        Self {
-            frame,
-            owner,
-            marks: marks.iter(),
-            offset,
-            streamed: [].iter(),
-            depth: Depth::new(limits),
-        }
+        Self { frame, marks: marks.iter(), offset, streamed: [].iter(), depth: Depth::new(limits) }
     }
 
     pub(super) fn with_streamed(self, lengths: &'a [u64]) -> Self {
@@ -113,11 +93,7 @@ impl<'a> Reader<'a> {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn shared(&mut self, start: usize) -> Bytes {
-        let span = start..self.close();
-        match self.owner {
-            Some(owner) => owner.slice(span),
-            None => Bytes::copy_from_slice(&self.frame[span]),
-        }
+        self.frame.slice(start..self.close())
     }
 
     /// Passes the opening mark that a start rule has if it is streamed.

@@ -28,8 +28,6 @@ pub struct Schema {
     pub(super) types: Vec<Type>,
     pub(super) views: Vec<Vec<Part>>,
     pub(super) recovers: bool,
-    /// See [`Shape::self_contained`].
-    pub(super) self_contained: u64,
     pub(super) plans: OnceLock<Plans>,
 }
 
@@ -97,7 +95,6 @@ impl Schema {
             types,
             views,
             recovers: recovery.is_some(),
-            self_contained: shape.self_contained(),
             plans: OnceLock::new(),
         }
     }
@@ -219,7 +216,7 @@ impl Joiner {
                 self.view(vec![Part { content, capture, ..Part::of(shape.rule, shape.name) }])
             }
             // A message of another grammar parses the bytes itself.
-            Kind::Leaf | Kind::Shared | Kind::Message(_) => Content::Leaf,
+            Kind::Leaf | Kind::Message(_) => Content::Leaf,
         }
     }
 

@@ -26,31 +26,12 @@ pub struct Slot {
     pub kind: Kind,
 }
 
-impl Shape {
-    /// One bit for each variant that is sure to keep no bytes of the frame. The last stands for any more.
-    pub(super) fn self_contained(&self) -> u64 {
-        let owns_all = |variant: &Variant| {
-            variant.slots.iter().all(|it| matches!(it.kind, Kind::Flag | Kind::Leaf))
-        };
-        match self.variants.iter().all(owns_all) {
-            true => u64::MAX,
-            false => (0..63)
-                .zip(self.variants)
-                .filter(|it| self.is_enum && owns_all(it.1))
-                .map(|it| 1 << it.0)
-                .sum(),
-        }
-    }
-}
-
 #[derive(Clone, Copy)]
 pub enum Kind {
     /// Only whether the rule matched.
     Flag,
     /// Something made of the rule's bytes.
     Leaf,
-    /// The same, but it keeps them.
-    Shared,
     Streamed,
     Message(fn() -> &'static Shape),
 }

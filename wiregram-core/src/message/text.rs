@@ -92,8 +92,6 @@ impl fmt::Debug for Text {
 }
 
 impl Field for Text {
-    const KIND: super::shape::Kind = super::shape::Kind::Shared;
-
     #[inline]
     fn read(reader: &mut Reader<'_>, start: usize) -> Result<Self, Error> {
         let text = ByteString::try_from(reader.shared(start));

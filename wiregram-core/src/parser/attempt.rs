@@ -90,16 +90,7 @@ pub(super) struct Attempt {
     pub(super) language_id: usize,
     /// Whether anything but the fast path has touched it.
     has_advanced: bool,
-    /// It is charged when the frame is over. If layers give up, the uncached path so starts with all
-    /// that they had, and they never get a frame refused.
-    spent_in_layers: Option<u64>,
     names: Option<SharedNames>,
-}
-
-/// The first byte earns its steps before it is read.
-#[inline(always)]
-fn first_fuel(bounds: &Bounds, spent: u64) -> u64 {
-    bounds.work.saturating_sub(spent.saturating_sub(bounds.work_per_byte))
 }
 
 impl Attempt {
@@ -119,7 +110,7 @@ impl Attempt {
         if std::mem::take(&mut self.has_advanced) || self.cursor.has_leftovers() {
             self.cursor.clear();
             self.scratch.clear();
-            (self.streamed, self.spent_in_layers) = (0, None);
+            self.streamed = 0;
             return self.derivative.is_none()
                 && self.cursor.capacity().max(self.scratch.pauses.capacity()) <= MAX_CAPACITY;
         }
@@ -176,7 +167,7 @@ impl Attempt {
         self.scratch.pauses.resume();
         self.check_position(settings, bytes)?;
         let input = &self.input_as_it_is(settings, bytes, mode);
-        let stop = match self.run_cached(settings, input, *spent) {
+        let stop = match self.run_cached(settings, input) {
             Some(Stop::Streamed) if !settings.language.streams_cached => {
                 self.run_uncached(settings, input, spent)
             }
@@ -187,13 +178,7 @@ impl Attempt {
             }
             None => self.run_uncached(settings, input, spent),
         };
-        let progress = self.verdict(settings, input, mode, stop, spent);
-        if let Some(steps) =
-            self.spent_in_layers.filter(|_| !matches!(progress, Ok(Progress::Incomplete)))
-        {
-            *spent = steps.max(if self.derivative.is_some() { *spent } else { 0 });
-        }
-        let progress = progress?;
+        let progress = self.verdict(settings, input, mode, stop, spent)?;
         let Progress::Complete { len, .. } = progress else { return Ok(progress) };
         if let Some(derivative) = self.derivative.take() {
             let marks =
@@ -263,22 +248,11 @@ impl Attempt {
     }
 
     #[inline(always)]
-    fn run_cached(
-        &mut self,
-        settings: &Settings<'_>,
-        input: &Input<'_>,
-        spent: u64,
-    ) -> Option<Stop> {
+    fn run_cached(&mut self, settings: &Settings<'_>, input: &Input<'_>) -> Option<Stop> {
         let Self { cursor, scratch, .. } = self;
         let Settings { language, bounds, .. } = *settings;
         let was_shared = cursor.is_shared;
-        let stop = language.cache.as_ref()?.slow_path(
-            cursor,
-            input,
-            bounds,
-            scratch,
-            first_fuel(bounds, spent),
-        );
+        let stop = language.cache.as_ref()?.slow_path(cursor, input, bounds, scratch);
         language.note_tails(cursor.peak_tails());
         if !cursor.is_shared {
             self.note_overflow(settings, was_shared);
@@ -291,10 +265,7 @@ impl Attempt {
         if was_shared {
             settings.language.note_uncached_frame();
         }
-        if let Some((fuel, entries)) = self.cursor.layer_figures() {
-            settings.language.note_derivative(entries);
-            self.spent_in_layers = Some(settings.bounds.work.saturating_sub(fuel));
-        }
+        settings.language.note_derivative(self.cursor.peak_entries());
     }
 
     /// Leaves the cache, if the frame has not yet, and derives by the rest of `input`.
@@ -311,7 +282,7 @@ impl Attempt {
             }
             self.cursor.leave();
             self.has_advanced = true;
-            let fuel = first_fuel(bounds, *spent);
+            let fuel = bounds.work.saturating_sub(spent.saturating_sub(bounds.work_per_byte));
             Box::new(Derivative::new(&language.program, start, *bounds, self.is_framed, fuel))
         });
         derivative.set_bounds(*bounds);

@@ -8,7 +8,7 @@ use bytes::Bytes;
 
 use super::attempt::{Arrived, Attempt, Mode, Progress, Settings};
 use super::{Error, Frame, Language, Limits, Match, pool};
-use crate::cache::Verdict;
+use crate::cache::{Debts, Verdict};
 use crate::compile::Mark;
 use crate::derive::{Exceeded, Given};
 
@@ -58,6 +58,8 @@ struct Rare {
     /// The language of the latest match, which may yet be made into a tree, and the offset at which
     /// the scanner left it.
     former: Option<(Language, u64)>,
+    /// What earlier frames spent outside the shared states, and the offset of the latest.
+    debts: (Debts, u64),
 }
 
 /// How far [`Scanner::stream`] got.
@@ -180,8 +182,19 @@ impl Scanner {
         if bytes.window.is_empty() && mode.is_framed() && self.streamed() == 0 {
             return Status::Incomplete;
         }
+        let debts = self
+            .rare
+            .as_ref()
+            .map(|rare| rare.debts.0.after(self.offset.wrapping_sub(rare.debts.1), &self.limits.0));
         let (attempt, settings, spent) = self.attempt(mode);
-        match attempt.advance(&settings, bytes, mode, spent) {
+        if let Some(debts) = debts {
+            attempt.cursor.inherit(debts);
+        }
+        let progress = attempt.advance(&settings, bytes, mode, spent);
+        if let Some(debts) = attempt.cursor.debts() {
+            self.rare.get_or_insert_default().debts = (debts, self.offset);
+        }
+        match progress {
             Ok(Progress::Incomplete) => Status::Incomplete,
             Ok(Progress::Paused) => Status::Paused,
             Ok(Progress::Piece) => Status::Piece,

@@ -115,10 +115,16 @@ impl Report {
         let mut progress = Progress::new();
         if let Some(start) = start {
             self.restrictions = Some(analysis.restrictions());
-            let states = match options.given.builder(&grammar, start).captures(captures()).build() {
+            // Only for left recursion do the captures decide whether a frame stays cached.
+            let is_left = self.faults.iter().any(|it| it.kind() == FindingKind::LeftRecursive);
+            let all = grammar.rule_names().filter(|_| is_left && options.capture.is_empty());
+            let builder = options.given.builder(&grammar, start).captures(captures().chain(all));
+            let states = match builder.build() {
                 Err(fault) if !self.faults.iter().any(is_gap) => return Err(fault.into()),
                 compiled => compiled.map(|language| {
-                    language.warnings().iter().for_each(warnings::show);
+                    if !options.capture.is_empty() {
+                        language.warnings().iter().for_each(warnings::show);
+                    }
                     progress.announce(format_args!("making the states of {start}"));
                     certify(&language)
                 }),

@@ -12,6 +12,10 @@ use crate::grammar::ByteSet;
 /// With no recursion, nodes that did not fit in the states hardly repeat, and a small memo is faster.
 const FLAT_BUDGET: usize = 2 << 20;
 
+/// The steps that a frame may take in layers, and how many more for each byte. Past that, its threads
+/// are so entangled that a forest is likely to be cheaper.
+const MOST_STEPS: (u64, u64) = (300_000, 1500);
+
 /// Methods give `None` when the frame has to be derived by other means.
 #[derive(Clone)]
 pub(in crate::cache) struct Walk {
@@ -30,6 +34,7 @@ pub(in crate::cache) struct Walk {
     /// The latest position at which the frame could have ended, and what came next.
     accepted: Option<(usize, Class)>,
     pub(in crate::cache) fuel: u64,
+    steps: u64,
     pub(in crate::cache) peak_entries: usize,
 }
 
@@ -67,6 +72,7 @@ impl Walk {
             position,
             accepted,
             fuel,
+            steps: 0,
             peak_entries: 0,
         })
     }
@@ -121,6 +127,11 @@ impl Walk {
                 self.trail.push(self.current);
             }
             (self.current, self.position) = (next, self.position + 1);
+            self.steps += fuel - memo.fuel;
+            if plan.is_recursive && self.steps > MOST_STEPS.0 + MOST_STEPS.1 * self.position as u64
+            {
+                return None;
+            }
             let may_have_grown = memo.fuel != fuel || self.position.is_multiple_of(1024);
             memo.fuel = memo.fuel.saturating_add(bounds.work_per_byte).min(most_fuel);
             if may_have_grown && self.bytes() > self.limit.min(bounds.memory) {
