@@ -21,7 +21,7 @@ pub(super) const REFUSED: u8 = 0;
 
 /// The hot loop always writes this many marks, and then counts only the real ones.
 pub(super) const MARKS_AT_ONCE: usize = 4;
-pub(super) const STRIDES_PER_TRANSITION: u8 = 4;
+pub(super) const STRIDES_PER_TRANSITION: u8 = 8;
 
 /// A link that is made when it is first followed.
 pub(super) type Link<'m, T> = OnceRef<'m, T>;
