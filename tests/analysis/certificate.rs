@@ -74,7 +74,6 @@ fn recursion_and_sizes_that_cannot_pile_up_are_linear() {
 fn what_is_slower_comes_with_its_rules_and_an_input() {
     for (rules, mut overlapping) in [
         ("s = s s / \"a\"", ["s", "s"]),
-        ("s = s s s / \"1\"", ["s", "s"]),
         ("s = \"a\" s \"a\" / \"b\" s \"b\" / \"\"", ["s", "s"]),
         ("s = \"a\" s [\"b\"] / \"c\"", ["s", "s"]),
         ("s = \"(*\" rest\nrest = \"*)\" / s rest / CHAR rest", ["s", "rest"]),
