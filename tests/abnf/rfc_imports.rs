@@ -234,3 +234,37 @@ fn a_character_may_be_named_with_a_gloss_or_a_code() {
         assert!(Grammar::from_abnf(wider).unwrap().compile("s", []).is_err(), "{wider}");
     }
 }
+
+#[test]
+fn prose_that_cites_two_rfcs_or_adds_a_limit_gives_a_guess() {
+    let revised = with_two_suppliers("s = <user-id, see RFC 3, as updated by RFC 2>");
+    assert_eq!(revised.sources(), [("user-id", 3, true)]);
+    assert_eq!(revised.imports[0].rivals(), [2]);
+    assert_eq!(
+        with_two_suppliers("s = <user-id, see RFC 3, except 7>").sources(),
+        [("user-id", 3, true)]
+    );
+}
+
+#[test]
+fn a_rule_that_is_passed_on_or_imports_from_elsewhere_is_a_rival_too() {
+    let first = || rfc(1, "", "s = user-id *SP ; user-id is defined in RFC 4 and RFC 3", &[3, 4]);
+    let passed_on = [
+        first(),
+        plain(2, "user-id = 1*ALPHA"),
+        plain(3, "user-id = 1*DIGIT"),
+        plain(4, "user-id = <user-id, see RFC 2>"),
+    ];
+    let using = |rfc| format!("user-id = \"x\" id-part ; id-part is defined in RFC {rfc}");
+    let alike = [
+        first(),
+        plain(3, &using(5)),
+        plain(4, &using(6)),
+        plain(5, "id-part = \"5\""),
+        plain(6, "id-part = \"6\""),
+    ];
+    for joined in [Joined::first(&passed_on), Joined::first(&alike)] {
+        assert!(joined.sources().iter().all(|&(rule, _, is_guess)| is_guess || rule != "user-id"));
+        joined.warns("user-id");
+    }
+}

@@ -101,3 +101,18 @@ fn a_refusal_that_is_not_printed_allocates_once() {
         assert_eq!(allocation_counter::measure(refuse).count_total, 1, "{input}");
     }
 }
+
+#[test]
+fn a_message_quotes_only_its_rule_and_stays_short() {
+    let message = |abnf: &str, input: &str| {
+        let language = Grammar::from_abnf(abnf).unwrap().compile("r", []).unwrap();
+        language.parse(input).unwrap_err().message().to_owned()
+    };
+    let pair = message(
+        "r = key \":\" val \";\"\nkey = 1*ALPHA\nval = *(ALPHA / \":\")",
+        &("k".repeat(70) + ":v!"),
+    );
+    assert!(pair.contains("\"v\";") && !pair.contains("kk"), "{pair}");
+    let long = message(&format!("r = \"{}\"", "a".repeat(2000)), "ab");
+    assert!(long.ends_with("expected \"a\""), "{long}");
+}

@@ -52,7 +52,6 @@ fn label(text: &str) -> Option<&str> {
 /// The name in `name definition from ..`, `the "name" rule of ..` or `defined as name by ..`.
 fn rule_in_phrase(text: &str) -> Option<&str> {
     const NOUNS: &str = "definition rule production element syntax construct abnf";
-    const LIMITS: &str = "except excepting excluding but not without with only";
     let is_among =
         |word: &str, words: &str| words.split(' ').any(|it| it.eq_ignore_ascii_case(word));
     let words: Vec<&str> = text.split(|c| !is_in_name(c)).filter(|word| !word.is_empty()).collect();
@@ -68,7 +67,14 @@ fn rule_in_phrase(text: &str) -> Option<&str> {
         && !is_pointer(name)
         && !is_among(name, NOUNS)
         && !is_among(name, "same formal above corresponding");
-    (is_name && !words.iter().any(|word| is_among(word, LIMITS))).then_some(name)
+    (is_name && !has_limit(text)).then_some(name)
+}
+
+/// Whether prose may mean less, or other, than the rule that it cites.
+pub(super) fn has_limit(text: &str) -> bool {
+    const LIMITS: &str = "except excepting excluding but not without with only";
+    text.split(|c| !is_in_name(c))
+        .any(|word| LIMITS.split(' ').any(|it| it.eq_ignore_ascii_case(word)))
 }
 
 fn is_pointer(word: &str) -> bool {
@@ -80,7 +86,11 @@ fn is_pointer(word: &str) -> bool {
 
 /// The first `RFC 1234` in `text`.
 pub(crate) fn rfc_number(text: &str) -> Option<u32> {
-    text.split("RFC").skip(1).find_map(|rest| {
+    rfc_numbers(text).next()
+}
+
+pub(super) fn rfc_numbers(text: &str) -> impl Iterator<Item = u32> {
+    text.split("RFC").skip(1).filter_map(|rest| {
         let rest = rest.trim_start_matches(|c: char| c.is_whitespace() || c == '-');
         rest.split(|c: char| !c.is_ascii_digit()).next()?.parse().ok()
     })

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use hashbrown::HashMap;
 
+use super::citation::{has_limit, rfc_numbers};
 use super::{Expr, Grammar, GrammarError, Kind, Rule, Span, core_rule};
 
 /// What all gaps of a grammar that must be filled alike have in common.
@@ -28,10 +29,23 @@ pub(crate) struct Gap {
     pub(crate) name: String,
     /// The RFC that a prose value names.
     pub(crate) cited: Option<u32>,
+    /// Any others that it names, and whether it says more than where the rule is.
+    pub(crate) also_cited: Vec<u32>,
+    pub(crate) is_qualified: bool,
     pub(crate) kind: GapKind,
     /// The label of the rule that holds it.
     pub(crate) owner: Arc<str>,
     pub(crate) span: Option<Span>,
+}
+
+impl Gap {
+    fn in_prose(mut self, prose: &Expr) -> Self {
+        if let Kind::Prose(text) = prose.kind() {
+            self.also_cited = rfc_numbers(text).filter(|&rfc| Some(rfc) != self.cited).collect();
+            self.is_qualified = !self.also_cited.is_empty() || has_limit(text);
+        }
+        self
+    }
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -64,6 +78,8 @@ impl Grammar {
             key,
             name: name.to_owned(),
             cited,
+            also_cited: Vec::new(),
+            is_qualified: false,
             kind,
             owner: rule.label.clone(),
             span: span.or(rule.span.as_ref()).cloned(),
@@ -73,9 +89,9 @@ impl Grammar {
         if rule.lacks_base {
             gaps.push(whole(None, GapKind::Base));
         } else if rule.is_placeholder() {
-            return vec![whole(body.cited_rfc(), GapKind::Missing)];
+            return vec![whole(body.cited_rfc(), GapKind::Missing).in_prose(body)];
         } else if let (None, Some(rfc)) = (body.citation(Some(&rule.label)), body.cited_rfc()) {
-            return vec![whole(Some(rfc), GapKind::Described)];
+            return vec![whole(Some(rfc), GapKind::Described).in_prose(body)];
         }
         for part in body.walk() {
             if let (Kind::Prose(text), Some(cited)) = (part.kind(), part.citation(None))
@@ -83,7 +99,9 @@ impl Grammar {
                     || self.find(cited.rule).is_none_or(|own| *own.name != *cited.rule))
             {
                 let key = GapKey::Prose(text.clone());
-                gaps.push(gap(key, cited.rule, cited.rfc, GapKind::Missing, part.span()));
+                gaps.push(
+                    gap(key, cited.rule, cited.rfc, GapKind::Missing, part.span()).in_prose(part),
+                );
             }
             for name in part.named_rules().filter(|name| self.index_of(name).is_none()) {
                 let kind = match core_rule(name) {

@@ -199,7 +199,7 @@ impl Error {
     }
 
     /// What went wrong, in one line and without the offset. It is put into words only now, and may
-    /// quote up to 24 bytes of the input, escaped.
+    /// quote up to 24 bytes of the input, and an HTTP field name of up to 64, escaped.
     pub fn message(&self) -> String {
         let message = match &self.0.cause {
             Cause::Mismatch(mismatch) => mismatch.message(self.0.blamed.as_deref()),

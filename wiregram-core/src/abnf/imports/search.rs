@@ -60,12 +60,12 @@ struct Search<'s, 'a> {
 impl Search<'_, '_> {
     fn fill(&mut self, home: usize, gap: &Gap, hops: usize) -> Outcome {
         let (name, document) = (&*gap.name, self.shelf.get(home));
-        let mut leads = match (gap.cited, gap.kind) {
-            (Some(rfc), GapKind::Described) => {
-                vec![Lead { rfc, evidence: Evidence::Described, distance: 0 }]
-            }
-            (Some(rfc), _) => vec![Lead { rfc, evidence: Evidence::Prose, distance: 0 }],
-            (None, _) => document.leads().to(name),
+        let is_plain = gap.kind != GapKind::Described && !gap.is_qualified;
+        let evidence = if is_plain { Evidence::Prose } else { Evidence::Described };
+        let cited = gap.cited.iter().chain(&gap.also_cited).enumerate();
+        let mut leads = match gap.cited {
+            Some(_) => cited.map(|(distance, &rfc)| Lead { rfc, evidence, distance }).collect(),
+            None => document.leads().to(name),
         };
         leads.retain(|lead| Some(lead.rfc) != document.number);
         leads.retain(|lead| {
@@ -75,9 +75,9 @@ impl Search<'_, '_> {
         });
         let (stated, others) =
             leads.split_at(leads.partition_point(|it| it.evidence <= Evidence::Described));
-        let mut found = self.definitions(stated, name);
-        if found.is_empty() {
-            found = stated.iter().filter_map(|lead| self.passed_on(lead, name, hops)).collect();
+        let mut found = Vec::new();
+        for lead in stated {
+            found.extend(self.definition(lead, name).or_else(|| self.passed_on(lead, name, hops)));
         }
         if found.is_empty() && matches!(gap.kind, GapKind::Missing | GapKind::Base) {
             // The RFC that is missing is more likely meant than any that is at hand.

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use hashbrown::{HashMap, HashSet};
 
-use super::leads::Leads;
+use super::leads::{Evidence, Leads};
 use crate::abnf::definition::canonical;
 use crate::abnf::rfc::document::header_numbers;
 use crate::abnf::{read_any, source};
@@ -156,7 +156,15 @@ impl Document {
     pub(super) fn meaning(&self, rule: usize) -> BTreeMap<String, Option<String>> {
         let grammar = self.grammar();
         let rules = grammar.mark_reached(rule, &mut vec![false; grammar.rules().len()]);
-        rules.iter().map(|rule| (folded(&rule.name), rule.expr().map(canonical))).collect()
+        let own = rules.iter().map(|rule| (folded(&rule.name), rule.expr().map(canonical)));
+        // Equal texts can take a name from different RFCs.
+        let gaps = rules.iter().flat_map(|rule| grammar.gaps_in(rule));
+        let sources = gaps.filter(|gap| gap.cited.is_none()).filter_map(|gap| {
+            let lead =
+                self.leads().to(&gap.name).into_iter().find(|it| it.evidence == Evidence::Named)?;
+            Some((format!("{} from", folded(&gap.name)), Some(lead.rfc.to_string())))
+        });
+        own.chain(sources).collect()
     }
 }
 

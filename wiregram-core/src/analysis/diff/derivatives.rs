@@ -26,6 +26,8 @@ pub(super) struct Derivatives<'a> {
     pub(super) compared: HashMap<[Id; 2], bool>,
     known: HashMap<(Id, Letter), Id>,
     unfolding: HashSet<u32>,
+    /// The term at which the recursion has just had to stop, if it can be derived on its own.
+    too_deep: Option<Id>,
     progress: &'a mut dyn FnMut(u64),
     reported: u64,
 }
@@ -39,6 +41,7 @@ impl<'a> Derivatives<'a> {
             compared: HashMap::new(),
             known: HashMap::new(),
             unfolding: HashSet::new(),
+            too_deep: None,
             progress,
             reported: 0,
         }
@@ -78,7 +81,15 @@ impl<'a> Derivatives<'a> {
 
     /// `None` past the limits, and for left recursion through a filter.
     pub(super) fn of(&mut self, id: Id, letter: Letter) -> Option<Id> {
-        self.derive(id, letter, 0)
+        let mut pending = vec![id];
+        loop {
+            let next = pending.pop()?;
+            match self.derive(next, letter, 0) {
+                Some(derivative) if pending.is_empty() => return Some(derivative),
+                Some(_) => {}
+                None => pending.extend([next, self.too_deep.take()?]),
+            }
+        }
     }
 
     fn derive(&mut self, id: Id, letter: Letter, depth: usize) -> Option<Id> {
@@ -90,10 +101,15 @@ impl<'a> Derivatives<'a> {
             (_, Term::Symbol(_) | Term::Opaque(_)) => {
                 return Some(if letter == Letter::Symbol(id) { EMPTY } else { NOTHING });
             }
-            _ => self.spend(1).filter(|()| depth < MAX_DEPTH)?,
+            _ => self.spend(1)?,
         }
         if let Some(&known) = self.known.get(&(id, letter)) {
             return Some(known);
+        }
+        if depth >= MAX_DEPTH {
+            let notes = self.terms.notes(id);
+            self.too_deep = (!notes.has_rule && !notes.has_hole).then_some(id);
+            return None;
         }
         let derivative = self.derive_afresh(id, letter, depth + 1)?;
         if !self.terms.notes(derivative).has_hole {

@@ -212,7 +212,10 @@ impl<'a> Chart<'a> {
                 pending.extend(self.callers(item));
             }
         }
-        let origin = origins.into_iter().min()?;
-        Some(Quote { bytes: &self.bytes[origin.unwrap_or(0).into()..], is_whole: origin.is_some() })
+        // Without the frame's start, every origin is only supposed, and only the latest is sure to be inside.
+        let (first, last) = (*origins.iter().min()?, *origins.iter().max()?);
+        let origin = if self.root.is_some() { first } else { last };
+        let is_whole = origin.is_some() && origin == first;
+        Some(Quote { bytes: &self.bytes[origin.unwrap_or(0).into()..], is_whole })
     }
 }

@@ -10,6 +10,9 @@ use crate::grammar::expr::{caseless, literal};
 use crate::grammar::{ByteSet, Kind, core_rule};
 use crate::resolve::{Node, NodeId};
 
+/// A longer literal is named by its next byte.
+const LONGEST_WORD: usize = 64;
+
 /// With more words than this, whole rules are named in place of their beginnings.
 const FEW: usize = 6;
 const MOST: usize = 12;
@@ -125,7 +128,8 @@ impl Namer<'_> {
             if first.is_empty() {
                 continue;
             }
-            if let Some(text) = self.text(here).filter(|_| !(is_long && is_loose)) {
+            let fits = |text: &String| text.len() <= LONGEST_WORD && !(is_long && is_loose);
+            if let Some(text) = self.text(here).filter(fits) {
                 words.push(Word { text, first, is_long });
                 continue;
             }
