@@ -77,7 +77,7 @@ fn what_is_slower_comes_with_its_rules_and_an_input() {
         ("s = \"a\" s \"a\" / \"b\" s \"b\" / \"\"", ["s", "s"]),
         ("s = \"a\" s [\"b\"] / \"c\"", ["s", "s"]),
         ("s = \"(*\" rest\nrest = \"*)\" / s rest / CHAR rest", ["s", "rest"]),
-        ("s = *(e \"b\" / \"a\")\ne = e \"a\" / \"a\"", ["s", "e"]),
+        ("s = s s s / \"1\"", ["s", "s"]),
         ("s = *OCTET size \":\" data", ["s", "size"]),
     ] {
         let abnf = format!("{rules}\n{SIZED}");

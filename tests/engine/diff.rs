@@ -177,5 +177,5 @@ fn what_is_not_proved_is_not_called_equal() {
 fn a_deep_chain_of_rules_is_decided() {
     let chain: String = (0..700).map(|at| format!("a{at} = [a{}] \"y\"\n", at + 1)).collect();
     let found = compare(&(chain + "a700 = \"x\""), "r = 1*700\"y\" / \"x\" 700\"y\"");
-    assert_eq!(found.is_equal(), Some(true));
+    assert_eq!(found.equal(), Some(true));
 }
