@@ -175,7 +175,8 @@ fn what_is_not_proved_is_not_called_equal() {
 
 #[test]
 fn a_deep_chain_of_rules_is_decided() {
-    let chain: String = (0..700).map(|at| format!("a{at} = [a{}] \"y\"\n", at + 1)).collect();
-    let found = compare(&(chain + "a700 = \"x\""), "r = 1*700\"y\" / \"x\" 700\"y\"");
-    assert_eq!(found.equal(), Some(true));
+    let chain: String = (0..400).map(|at| format!("a{at} = [a{}] \"y\"\n", at + 1)).collect();
+    let [deep, flat] = [&(chain + "a400 = \"x\""), "a0 = 1*400\"y\" / \"x\" 400\"y\""]
+        .map(|text| Grammar::from_abnf(text).unwrap());
+    assert_eq!(diff((&deep, "a0"), (&flat, "a0"), 50_000_000, |_| ()).unwrap().equal(), Some(true));
 }

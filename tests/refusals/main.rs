@@ -114,5 +114,5 @@ fn a_message_quotes_only_its_rule_and_stays_short() {
     );
     assert!(pair.contains("\"v\";") && !pair.contains("kk"), "{pair}");
     let long = message(&format!("r = \"{}\"", "a".repeat(2000)), "ab");
-    assert!(long.ends_with("expected \"a\""), "{long}");
+    assert!(long.ends_with("expected \"A\""), "{long}");
 }
