@@ -33,7 +33,7 @@ fn cold_start(name: &str, overlay: Option<&str>) {
         };
         let time = best_of_turns(TURNS, &mut [&mut || timed(&mut run)])[0];
         let (rules, stats) = last.unwrap();
-        let path = if stats.uncached_frames == 0 { "cached" } else { "uncached" };
+        let path = if stats.uncached_frames == 0 { "cached" } else { "layers" };
         println!("| {name} | {rules} | {TOKENS} | {path} | {} | {:.0} |", stats.states, time / 1e6);
     }
 }

@@ -179,3 +179,18 @@ fn short_frames_cannot_keep_making_private_states() {
     assert!(frames.len() > 20 && refusal.is_some_and(|it| it.limit_name() == Some("max_work")));
     assert_eq!(support::frames(&language, Limits::default(), &input, usize::MAX).0.len(), 400);
 }
+
+#[test]
+fn remarks_do_not_pile_up_where_their_text_is_a_call_too() {
+    let mut grammar = Grammar::from_abnf(inputs::SETTINGS).unwrap();
+    let planes: String =
+        (1..=16).map(|plane| format!(" / %x{plane:X}0000-{plane:X}FFFD")).collect();
+    let text = format!(
+        "remark-rest = \"*)\" / remark remark-rest / char remark-rest\nchar = %x20-7E / LF{planes}"
+    );
+    grammar.overlay(text).unwrap();
+    let input = inputs::settings(&mut Rng::with_seed(0), 1000, "(* note *)\n");
+    for captures in [&[][..], &["remark", "char"]] {
+        assert!(grammar.compile("file", captures.iter().copied()).unwrap().parse(&input).is_ok());
+    }
+}

@@ -34,8 +34,8 @@ pub(super) enum Wants {
 pub(super) struct Known<'a> {
     /// `None` at the end of the input.
     pub(super) next: Option<u8>,
-    /// By term: whether a call that returns there is a layer.
-    pub(super) ends_layer: &'a [bool],
+    /// By term: whether a call that returns there is a layer, if it does not nest and if it does.
+    pub(super) ends_layer: &'a [[bool; 2]],
 }
 
 #[derive(Clone, Copy)]

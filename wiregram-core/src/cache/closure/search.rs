@@ -266,7 +266,7 @@ impl Search<'_> {
 
     /// A callee that may be empty is entered at once, since what follows it may take the byte.
     fn is_layer(&self, callee: Callee, rest: TermId) -> bool {
-        self.known.is_some_and(|known| known.ends_layer[rest as usize])
+        self.known.is_some_and(|known| known.ends_layer[rest as usize][usize::from(callee.nests)])
             && !self.program.notes(callee.entry).nullable
     }
 

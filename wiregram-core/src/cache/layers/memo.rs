@@ -138,10 +138,11 @@ impl Memo {
             let may_end =
                 |(_, top): (_, Return)| self.program.notes(top.place.term).surely_nullable;
             let is_optional = !self.plan.has_lookahead && self.stacks.iter(local).all(may_end);
-            let optional_bit = match is_optional && self.plan.ends_layer[place.term as usize] {
-                true => self.optional_bit(settled),
-                false => 0,
-            };
+            let optional_bit =
+                match is_optional && self.plan.ends_layer[place.term as usize].contains(&true) {
+                    true => self.optional_bit(settled),
+                    false => 0,
+                };
             let summary = Summary {
                 depth: self.stacks.depth(local),
                 layers: (0, 0),
@@ -198,7 +199,9 @@ impl Memo {
         let (mut inner, mut place, mut stack) = (LEAF, thread.place, thread.stack);
         let mut nesting = 0;
         loop {
-            let ends_layer = |top: &Return| self.plan.ends_layer[top.place.term as usize];
+            let ends_layer = |top: &Return| {
+                self.plan.ends_layer[top.place.term as usize][usize::from(top.nesting > 0)]
+            };
             let Some((end, top)) = self.stacks.iter(stack).find(|(_, top)| ends_layer(top)) else {
                 return Entry { local: self.local(place, stack, nesting), inner };
             };

@@ -18,8 +18,8 @@ pub(in crate::cache) struct Plan {
     class_of: [u8; 256],
     /// One of each class.
     bytes: Vec<u8>,
-    /// By term: whether a call that returns there is a layer.
-    pub(super) ends_layer: Vec<bool>,
+    /// By term: whether a call that returns there is a layer, if it does not nest and if it does.
+    pub(super) ends_layer: Vec<[bool; 2]>,
     pub(super) is_recursive: bool,
     pub(super) has_lookahead: bool,
 }
@@ -50,16 +50,27 @@ impl Plan {
             bytes.extend(part.iter().next());
         }
         let layers = Calls::of(program).layers();
-        let mut ends_layer = vec![false; program.terms.len()];
+        let mut ends = vec![[None; 2]; program.terms.len()];
         for term in &program.terms {
             if let Term::Call { callee, rest } = *term {
-                ends_layer[rest as usize] |= layers.contains(&callee.entry);
+                let (known, is_layer) = (
+                    &mut ends[rest as usize][usize::from(callee.nests)],
+                    layers.contains(&callee.entry),
+                );
+                // Calls that return alike cannot be told apart, and a recursive one needs its layer.
+                *known = Some(if callee.nests {
+                    is_layer || *known == Some(true)
+                } else {
+                    is_layer && *known != Some(false)
+                });
             }
         }
+        let ends_layer: Vec<_> =
+            ends.into_iter().map(|pair| pair.map(|it| it == Some(true))).collect();
         Self {
             class_of,
             bytes,
-            is_recursive: ends_layer.contains(&true),
+            is_recursive: ends_layer.as_flattened().contains(&true),
             ends_layer,
             has_lookahead: program.terms.iter().any(|term| matches!(term, Term::Peek { .. })),
         }
