@@ -156,6 +156,11 @@ impl Landmark {
         mark.capture() == self as usize
     }
 
+    #[inline]
+    pub(super) fn is_any(mark: Mark) -> bool {
+        mark.capture() < Self::RULES.len()
+    }
+
     /// Whether the mark shows something that has to be repaired.
     #[inline]
     pub(super) fn is_flaw(mark: Mark) -> bool {

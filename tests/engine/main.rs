@@ -24,4 +24,5 @@ mod recovery;
 mod streaming;
 mod streams;
 mod support;
+mod warm_sizes;
 mod wording;

@@ -100,10 +100,11 @@ fn json_lines() -> Option<Row> {
 }
 
 fn syslog() -> Option<Row> {
-    // What its comments say of a value, and a line end that no message holds.
+    // What its comments say of a name and a value, and a line end that no message holds.
     let overlay = r#"
         frame        = SYSLOG-MSG LF
         PARAM-VALUE  = *(%x20-21 / %x23-5B / %x5E-FF / "\" %x20-FF)
+        SD-NAME      = 1*32(%x21 / %x23-3C / %x3E-5C / %x5E-7E)
         UTF-8-STRING = *%x20-FF
         MSG-ANY      = *%x20-FF
     "#;

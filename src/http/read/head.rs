@@ -61,9 +61,11 @@ impl Survey {
         // A fold's marks break up the pairs, but one of them comes first in a pair.
         for &[colon, end] in marks[LINE_MARKS..].as_chunks().0 {
             let len = (colon.offset() - start) % NOTABLE_INITIALS.len();
-            survey.notable |= u32::from(frame[start] | 0x20 == NOTABLE_INITIALS[len]) << len;
-            survey.hosts += usize::from(Landmark::HostRest.has(colon));
-            survey.is_folded |= Landmark::Fold.has(colon);
+            if frame[start] | 0x20 == NOTABLE_INITIALS[len] || Landmark::is_any(colon) {
+                survey.notable |= u32::from(frame[start] | 0x20 == NOTABLE_INITIALS[len]) << len;
+                survey.hosts += usize::from(Landmark::HostRest.has(colon));
+                survey.is_folded |= Landmark::Fold.has(colon);
+            }
             start = end.offset();
         }
         survey

@@ -54,6 +54,11 @@ impl<'a, 'm> SlowPath<'a, 'm> {
         };
         // In this order, since a full cache has the question asked again.
         let target = self.machine.answered(from, query, outcome).ok_or(None)?;
+        if let (Work::Size(SizeWork { plain: Some(size), .. }), Outcome::Yes) =
+            (&query.work, outcome)
+        {
+            size.skip.get_or_init(|| self.machine.skip(target, query.result));
+        }
         self.cursor.memory.set(query.result, result);
         Ok(target)
     }

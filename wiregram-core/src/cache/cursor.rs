@@ -23,7 +23,11 @@ fn most_marks(bounds: &Bounds) -> usize {
 pub(crate) struct Cursor {
     /// Whether the frame is in the shared states. If not, it has overflowed, or has left the cache.
     pub(crate) is_shared: bool,
-    pub(super) start: usize,
+    pub(crate) start: usize,
+    /// Whether it was begun in a mode that notes where frames could end.
+    pub(crate) is_framed: bool,
+    /// Whether the caller is told of counted bytes.
+    pub(super) pauses: bool,
     /// `None` before the first byte.
     pub(super) state: Option<u32>,
     pub(super) position: usize,
@@ -56,27 +60,25 @@ pub(super) struct Rare {
     /// Those of earlier frames, until it has overflowed.
     pub(super) debts: Debts,
     pub(super) has_overflowed: bool,
-    /// Whether the fast path has done more than run the hot loop.
-    pub(super) has_stepped: bool,
 }
 
 impl Cursor {
-    /// After more than the fast path, it must have been cleared.
+    /// After more than the hot loop, it must have been cleared.
     #[inline(always)]
-    pub(crate) fn begin(&mut self, start: usize) {
+    pub(crate) fn begin(&mut self, start: usize, is_framed: bool, pauses: bool) {
         (self.is_shared, self.start, self.state) = (true, start, None);
-        (self.position, self.written) = (0, 0);
+        (self.is_framed, self.pauses, self.position, self.written) = (is_framed, pauses, 0, 0);
+        self.memory.clear();
     }
 
     #[inline]
     pub(crate) fn clear(&mut self) {
         let rare = &mut self.rare;
-        self.memory.clear();
         rare.forks.clear();
         rare.wanted.clear();
         (rare.ending, rare.comparison, rare.has_new_stream_marks) = (None, None, false);
         (rare.effort, rare.overrun, rare.released) = (0, 0, 0);
-        (rare.debts, rare.has_overflowed, rare.has_stepped) = Default::default();
+        (rare.debts, rare.has_overflowed) = Default::default();
         if rare.overflow.is_some() {
             self.leave();
         }
@@ -125,7 +127,7 @@ impl Cursor {
     /// A forest takes more than marks do, so the other path will refuse too, at its own offset.
     #[inline(always)]
     pub(super) fn fits_in_memory(&self, bounds: &Bounds) -> bool {
-        self.written <= most_marks(bounds)
+        self.written <= bounds.memory / BYTES_PER_MARK
     }
 
     /// The same, counting the log of forks and the marks that it may stand for.
@@ -148,12 +150,6 @@ impl Cursor {
         self.rare.overrun
     }
 
-    /// Whether the fast path has left anything to clear.
-    #[inline(always)]
-    pub(crate) fn has_leftovers(&self) -> bool {
-        self.memory.peak_tails > 0 || self.rare.has_stepped
-    }
-
     #[inline]
     pub(crate) fn peak_tails(&self) -> usize {
         self.memory.peak_tails
@@ -168,9 +164,14 @@ impl Cursor {
 
     #[inline(always)]
     pub(super) fn current<'m>(&self, machine: &Machine<'m>) -> Option<&'m State<'m>> {
+        if self.state.is_some() { self.known_state(machine) } else { machine.start(self.start) }
+    }
+
+    #[inline(always)]
+    pub(super) fn known_state<'m>(&self, machine: &Machine<'m>) -> Option<&'m State<'m>> {
         match self.state {
             Some(id) => machine.states.get(id as usize).copied(),
-            None => machine.start(self.start),
+            None => machine.starts.get(self.start)?.get(),
         }
     }
 
@@ -216,6 +217,7 @@ impl Cursor {
         if !self.memory.has_room(effects.depth, max_depth) {
             return false;
         }
+        self.memory.reserve(&effects.operations);
         self.memory.apply(&effects.operations, self.position, u32::MAX);
         if effects.passes_ending {
             self.pass_ending(from);

@@ -7,6 +7,7 @@ use std::sync::atomic::{AtomicU8, Ordering};
 use once_cell::race::OnceRef;
 
 use super::continuation::{StackId, Thread};
+use super::field::Field;
 use super::lanes::{Pattern, Run, WINDOW};
 use super::memory::Operations;
 use super::question::{Answer, Lookahead, Outcome, Question};
@@ -59,10 +60,6 @@ pub(super) struct State<'m> {
     pub(super) goes_on: bool,
     /// Whether the threads have more than one history.
     pub(super) undecided: bool,
-    /// Whether it has a deadline, and only one class of bytes until then.
-    pub(super) has_one_class: bool,
-    /// Whether every byte leads silently back here.
-    pub(super) skips: bool,
     /// Whether all threads are inside one match of a streamed rule, and need none of its bytes.
     pub(super) releases_bytes: bool,
     /// The most recursive calls that any thread is inside, the connection's stack aside.
@@ -86,6 +83,7 @@ pub(super) struct State<'m> {
 
 /// What a state needs in order to move on.
 #[derive(Clone, Copy)]
+#[repr(u8)]
 pub(super) enum Kind<'m> {
     Bytes,
     /// A thread has reached the hole, so the connection's tail goes back in. Hashed by tail.
@@ -139,6 +137,7 @@ pub(super) struct Query<'m> {
     pub(super) questions: &'m [Question],
 }
 
+#[repr(u8)]
 pub(super) enum Work<'m> {
     Size(SizeWork<'m>),
     Another { counter: Register },
@@ -194,16 +193,20 @@ pub(super) struct MarkBlock {
 
 impl MarkBlock {
     pub(super) fn new(marks: &[Mark]) -> Option<Self> {
-        let (earlier, block) = Self::last_of(marks);
-        earlier.is_empty().then_some(block)
+        let mut block = Self { marks: [Mark::FILLER; MARKS_AT_ONCE], len: marks.len() };
+        block.marks.get_mut(..marks.len())?.copy_from_slice(marks);
+        Some(block)
     }
 
-    /// The marks before the last block, and that.
-    pub(super) fn last_of(marks: &[Mark]) -> (&[Mark], Self) {
-        let (earlier, last) = marks.split_at(marks.len().saturating_sub(MARKS_AT_ONCE));
-        let mut block = Self { marks: [Mark::FILLER; MARKS_AT_ONCE], len: last.len() };
-        block.marks[..last.len()].copy_from_slice(last);
-        (earlier, block)
+    pub(super) fn as_slice(&self) -> &[Mark] {
+        &self.marks[..self.len]
+    }
+
+    /// The blocks before the last one, and that.
+    pub(super) fn split(marks: &[Mark]) -> (Vec<Self>, Self) {
+        let mut blocks: Vec<Self> = marks.chunks(MARKS_AT_ONCE).filter_map(Self::new).collect();
+        let last = blocks.pop().unwrap_or(Self { marks: [Mark::FILLER; MARKS_AT_ONCE], len: 0 });
+        (blocks, last)
     }
 }
 
@@ -256,7 +259,7 @@ pub(super) struct Effects<'m> {
 impl Effects<'_> {
     /// The last marks, if there is nothing else to do but the operations.
     pub(super) fn mark_block(&self) -> Option<MarkBlock> {
-        Some(MarkBlock::last_of(self.marks).1)
+        Some(MarkBlock::split(self.marks).1)
             .filter(|_| self.may_fuse() && self.resolves.is_none() && self.fork.is_none())
     }
 
@@ -274,19 +277,63 @@ pub(super) struct Stride<'m> {
     pub(super) target: &'m State<'m>,
     /// The offset of the last byte, which is looked up exactly: it often begins a run.
     pub(super) last: u8,
-    pub(super) length: u8,
     pub(super) last_class: u8,
     pub(super) last_class_of: &'m [u8; 256],
     pub(super) marks: MarkBlock,
-    pub(super) operations: Option<&'m Operations<'m>>,
+    pub(super) extra: Option<&'m Extra<'m>>,
     /// Another stride that begins with the same transition.
     pub(super) next: Link<'m, Stride<'m>>,
 }
 
+/// What a stride does besides writing its marks.
+pub(super) struct Extra<'m> {
+    /// Tried first. It leaves a size that is zero, too large, or of bytes that have yet to arrive.
+    pub(super) size: Option<StrideSize<'m>>,
+    /// The commonest operations, in place. Those that are not needed go to [`NOW`](super::registers::NOW).
+    pub(super) only_positions: Option<[(Register, u8); 2]>,
+    pub(super) operations: Operations<'m>,
+}
+
+/// A size whose field lies in a stride, and all that surely follows from it.
+pub(super) struct StrideSize<'m> {
+    /// The stride's, and its last byte too.
+    pub(super) pattern: Pattern,
+    pub(super) field: Field,
+    /// The smallest value that makes the size more than zero.
+    pub(super) least: u32,
+    /// The size's constant, and the stride's length.
+    pub(super) beyond: i64,
+    pub(super) counts: Counts,
+    /// Whether it leads back to where the stride began, as in a list of counted fields.
+    pub(super) repeats: bool,
+    pub(super) result: Register,
+    /// The stride's, and those at the first byte that is skipped.
+    pub(super) marks: MarkBlock,
+    /// Those of the stride's that the target needs.
+    pub(super) positions: &'m [(Register, u8)],
+    pub(super) target: &'m State<'m>,
+    /// If the target counts off an element, the counter, and the state where one is left.
+    pub(super) another: Option<(Register, &'m State<'m>)>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Counts {
+    SkippedBytes,
+    Bytes,
+    Elements,
+}
+
+impl Stride<'_> {
+    #[inline(always)]
+    pub(super) fn length(&self) -> usize {
+        usize::from(self.last) + 1
+    }
+}
+
 impl<'m> State<'m> {
     #[inline(always)]
-    pub(super) fn only_transition(&self) -> Option<&'m Transition<'m>> {
-        self.transitions.get(usize::from(REFUSED + 1))?.get()
+    pub(super) fn known_transition(&self, byte: u8) -> Option<&'m Transition<'m>> {
+        self.transitions.get(usize::from(self.class_of[usize::from(byte)]))?.get()
     }
 
     /// The first link of the list that holds any pop of `tail`.

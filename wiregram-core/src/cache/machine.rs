@@ -8,10 +8,10 @@ use once_cell::race::OnceRef;
 
 use super::builder::Builder;
 use super::continuation::{StackId, Thread};
-use super::graph::{Branch, Deadline, Key, Pop, Query, State, Transition};
+use super::graph::{Branch, Deadline, Key, MarkBlock, Pop, Query, REFUSED, State, Transition};
 use super::lanes::Width;
-use super::layers::Plan;
 use super::question::{Outcome, Question};
+use super::registers::Register;
 use crate::compile::Program;
 
 self_cell::self_cell!(
@@ -39,7 +39,7 @@ pub(crate) struct Machine<'m> {
     pub(super) unchecked_depth: u32,
     /// Whether a frame can go on in layers.
     pub(super) has_layers: bool,
-    starts: Box<[OnceRef<'m, State<'m>>]>,
+    pub(super) starts: Box<[OnceRef<'m, State<'m>>]>,
     /// By id, since a connection cannot hold references.
     pub(super) states: boxcar::Vec<&'m State<'m>>,
     pub(super) forks: boxcar::Vec<&'m [Branch<'m>]>,
@@ -58,7 +58,7 @@ impl<'m> Machine<'m> {
                 .iter()
                 .any(|term| term.needs_context() || term.callees().any(|it| it.nests))
                 || program.notes.iter().any(|notes| notes.has_counter),
-            has_layers: Plan::suits(program),
+            has_layers: builder.has_layers,
             starts: program.roots.iter().map(|_| OnceRef::new()).collect(),
             states: boxcar::Vec::new(),
             forks: boxcar::Vec::new(),
@@ -157,6 +157,23 @@ impl<'m> Machine<'m> {
             Some(builder.answered(from, &[Question::Reached { end }], Outcome::Yes, end))
         };
         deadline.target.get().or_else(|| self.fill(&deadline.target, make))
+    }
+
+    /// Where the bytes from `first` up to the position in `end` lead, if any bytes will do and nothing
+    /// else is alive. With it, the marks at the first of them.
+    #[cold]
+    pub(super) fn skip(
+        &self,
+        first: &'m State<'m>,
+        end: Register,
+    ) -> Option<(MarkBlock, &'m State<'m>)> {
+        let takes_any = |state: &State<'m>| {
+            state.class_of == [REFUSED + 1; 256]
+                && matches!(state.deadlines, [only] if only.register == end)
+        };
+        let transition = takes_any(first).then(|| self.transition(first, REFUSED + 1))??;
+        let rest = Some(transition.target).filter(|it| takes_any(it) && it.run.is_some())?;
+        Some((transition.plain?, self.reached(rest, &rest.deadlines[0])?))
     }
 
     #[inline]

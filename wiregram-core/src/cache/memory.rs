@@ -1,14 +1,14 @@
 //! What a connection keeps because states must not: its registers, and a stack of tails.
 
 use super::continuation::StackId;
+use super::graph::MarkBlock;
 use super::registers::{REGISTERS, Register, RegisterSet};
-use crate::compile::Mark;
 
 /// What a transition or a stride writes to the memory, in this order.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Operations<'m> {
     /// Those that come before the step's own block, which has no room for them. They are the hot loop's to write.
-    pub(super) marks: &'m [Mark],
+    pub(super) marks: &'m [MarkBlock],
     /// Each register that gets a position, and the offset of that from the first byte.
     pub(super) positions: &'m [(Register, u8)],
     pub(super) push: Option<Push>,
@@ -28,7 +28,11 @@ pub(super) struct Push {
 
 impl Operations<'_> {
     pub(super) fn is_empty(&self) -> bool {
-        self.marks.is_empty() && self.positions.is_empty() && self.push.is_none() && self.depth == 0
+        self.positions.is_empty() && self.sets_only_positions()
+    }
+
+    pub(super) fn sets_only_positions(&self) -> bool {
+        self.marks.is_empty() && self.push.is_none() && self.depth == 0
     }
 }
 
@@ -78,6 +82,13 @@ impl Memory {
         self.registers[usize::from(register) % REGISTERS] = value;
     }
 
+    #[inline(always)]
+    pub(super) fn set_positions(&mut self, offsets: &[(Register, u8)], position: usize) {
+        for &(register, offset) in offsets {
+            self.set(register, position as u64 + u64::from(offset));
+        }
+    }
+
     /// Whether `depth` more levels fit on the tails.
     #[inline(always)]
     pub(super) fn has_room(&self, depth: u32, max_depth: u32) -> bool {
@@ -85,30 +96,41 @@ impl Memory {
             || self.tails.last().map_or(0, |tail| tail.depth).saturating_add(depth) <= max_depth
     }
 
-    /// Does nothing, and says so, if the operations would nest deeper than `max_depth`.
+    /// Makes room, so that [`apply`](Self::apply) fails only for the nesting.
+    #[inline(always)]
+    pub(super) fn reserve(&mut self, operations: &Operations<'_>) {
+        if let Some(push) = operations.push {
+            self.tails.reserve(1);
+            self.saved.reserve(push.saved.len());
+        }
+    }
+
+    /// Does nothing if the operations would nest deeper than `max_depth`, or would have to allocate.
     #[inline(always)]
     pub(super) fn apply(
         &mut self,
         operations: &Operations<'_>,
         position: usize,
         max_depth: u32,
-    ) -> bool {
-        let below = self.tails.last().map_or(0, |tail| tail.depth);
-        if !self.has_room(operations.depth, max_depth) {
-            return false;
-        }
-        for &(register, offset) in operations.positions {
-            self.set(register, position as u64 + u64::from(offset));
-        }
-        if let Some(push) = operations.push {
+    ) -> Option<()> {
+        let fits = |push: &Push| {
+            self.tails.len() < self.tails.capacity()
+                && push.saved.len() <= self.saved.capacity() - self.saved.len()
+        };
+        (self.has_room(operations.depth, max_depth) && operations.push.as_ref().is_none_or(fits))
+            .then_some(())?;
+        self.set_positions(operations.positions, position);
+        if let Some(push) = &operations.push {
+            let depth = self.tails.last().map_or(0, |tail| tail.depth) + push.depth;
             let open_until = self.open_until(push.regions);
-            self.tails.push(Tail { stack: push.tail, depth: below + push.depth, open_until });
+            push_in_room(&mut self.tails, Tail { stack: push.tail, depth, open_until });
             self.peak_tails = self.peak_tails.max(self.tails.len());
             for register in push.saved.iter() {
-                self.saved.push(self.get(register));
+                let value = self.get(register);
+                push_in_room(&mut self.saved, value);
             }
         }
-        true
+        Some(())
     }
 
     /// The furthest of `ends`, and of the regions in the tails.
@@ -144,5 +166,13 @@ impl Memory {
             let value = self.saved.pop().unwrap_or_default();
             self.set(register, value);
         }
+    }
+}
+
+/// The test, which holds, lets the compiler leave out the call that would grow the list.
+#[inline(always)]
+fn push_in_room<T>(list: &mut Vec<T>, value: T) {
+    if list.len() < list.capacity() {
+        list.push(value);
     }
 }

@@ -9,8 +9,8 @@
 //! | --- | --- |
 //! | see what a state is made of | `continuation`, `registers`, `question`, then `graph` |
 //! | make one | `closure` finds where its next byte can go, `successor` what that leaves, and `builder` interns both; `machine` holds the lock |
-//! | run a frame | a `cursor`, with its `memory` and `forks`, goes through the `hot_loop` and the `shortcuts` around it. The `fast_path` runs those once, and the `slow_path` does all that they leave, with `answers`, `ending`, `expectation` and `streaming` |
-//! | take many bytes at once | `stride` fuses transitions, and `lanes` tests them with vector instructions |
+//! | run a frame | a `cursor`, with its `memory` and `forks`, goes through the `hot_loop`, with its `shortcuts` and `sizes`. The `fast_path` runs that once, and the `slow_path` does all that it leaves, with `answers`, `ending`, `expectation` and `streaming` |
+//! | take many bytes at once | `stride` fuses transitions, `lanes` tests them with vector instructions, and `field` reads a size in one |
 //!
 //! A frame that finds the states full, or makes too many, goes on as `overflow` says: in one of the
 //! `spares`, which holds states or `layers`. What neither can take (binds, very many readings of a size)
@@ -27,6 +27,7 @@ mod ending;
 mod expectation;
 mod explore;
 mod fast_path;
+mod field;
 mod forks;
 mod graph;
 mod hot_loop;
@@ -38,6 +39,7 @@ mod overflow;
 mod question;
 mod registers;
 mod shortcuts;
+mod sizes;
 mod slow_path;
 mod spares;
 mod streaming;
@@ -84,21 +86,19 @@ impl Cache {
 
     /// Tries the common case, which needs the shared states.
     #[inline(always)]
-    pub(crate) fn fast_path(
-        &self,
-        cursor: &mut Cursor,
-        input: &[u8],
-        whole: bool,
-        pauses: bool,
-        bounds: &Bounds,
-    ) -> Verdict {
+    pub(crate) fn fast_path(&self, cursor: &mut Cursor, input: &[u8], bounds: &Bounds) -> Verdict {
         if !cursor.is_shared {
             return Verdict::Unfinished;
         }
-        self.shared.with_dependent(
-            #[inline(always)]
-            |_, machine| cursor.fast_path(machine, input, whole, pauses, bounds),
-        )
+        self.shared.with_dependent(|_, machine| cursor.fast_path(machine, input, bounds))
+    }
+
+    /// After [`Verdict::Unfinished`]: see [`Cursor::go_on`].
+    pub(crate) fn go_on(&self, cursor: &mut Cursor, input: &[u8], bounds: &Bounds) -> Verdict {
+        if !cursor.is_shared {
+            return Verdict::Unfinished;
+        }
+        self.shared.with_dependent(|_, machine| cursor.go_on(machine, input, bounds))
     }
 
     /// Derives by the bytes of `input` past the position. If the frame is over where that stops,

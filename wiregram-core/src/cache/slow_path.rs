@@ -3,9 +3,9 @@
 
 use super::cursor::Cursor;
 use super::graph::{Deadline, Kind, MARKS_AT_ONCE, REFUSED, State, Transition};
+use super::hot_loop::Window;
 use super::lanes::{Lanes, WithLanes};
 use super::machine::Machine;
-use super::shortcuts::Window;
 use super::stride;
 use crate::derive::{Bounds, Exceeded, FlawKind, Input, Scratch, Stop};
 
@@ -152,7 +152,9 @@ impl<'a, 'm> SlowPath<'a, 'm> {
                 .len()
                 .min((self.bounds.frame as usize + 1).max(self.cursor.position) - origin)];
         }
-        Window { bytes, origin, streamed: self.input.streamed, pauses: self.scratch.pauses.wanted }
+        let pauses = self.scratch.pauses.wanted;
+        let is_plain = !pauses && origin + bytes.len() <= self.bounds.frame as usize;
+        Window { bytes, origin, streamed: self.input.streamed, pauses, is_plain }
     }
 
     pub(super) fn deadline_here(&self, state: &State<'m>) -> Option<&'m Deadline<'m>> {
@@ -184,7 +186,7 @@ impl<'a, 'm> SlowPath<'a, 'm> {
         match room {
             _ if !state.goes_on => Err(Some(state.flaw.map_or(Stop::Halted, Stop::Flawed))),
             0 => Err(Some(Stop::Starved)),
-            _ => self.step(state, &input[index..], lanes.window_at(input, index).is_some()),
+            _ => self.step(state, &input[index..], lanes.window_at(window.bytes, index).is_some()),
         }
     }
 

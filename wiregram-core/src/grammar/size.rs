@@ -54,20 +54,20 @@ impl SizeFormat {
     /// The same for a field so short that it cannot overflow, and otherwise `None`.
     #[inline(always)]
     pub(crate) fn read_short(self, field: &[u8]) -> Option<u64> {
+        let push = |base: u64| move |number: u64, digit: u8| base * number + u64::from(digit);
+        let bytes = field.iter().copied();
         match (self, field) {
+            (Self::Decimal, _) if (1..=16).contains(&field.len()) => digits::<10>(field),
             (Self::BigEndian, &[a, b, c, d]) => Some(u32::from_be_bytes([a, b, c, d]).into()),
             (Self::BigEndian, &[high, low]) => Some(u16::from_be_bytes([high, low]).into()),
             (Self::BigEndian | Self::LittleEndian, &[only]) => Some(only.into()),
             (Self::Varint, &[only]) => Some((only & 0x7F).into()),
-            (_, []) => None,
-            (Self::Decimal, _) if field.len() <= 16 => {
-                let push = |number: u64, byte: &u8| {
-                    byte.is_ascii_digit().then(|| 10 * number + u64::from(byte - b'0'))
-                };
-                field.iter().try_fold(0, push)
-            }
-            _ if field.len() <= 8 => self.read(field).filter(|&number| number < u64::MAX),
-            _ => None,
+            _ if !(1..=8).contains(&field.len()) => None,
+            (Self::BigEndian, _) => Some(bytes.fold(0, push(256))),
+            (Self::LittleEndian, _) => Some(bytes.rev().fold(0, push(256))),
+            (Self::Varint, _) => Some(bytes.rev().map(|byte| byte & 0x7F).fold(0, push(128))),
+            (Self::Hex, _) => digits::<16>(field),
+            (Self::Decimal, _) => None,
         }
     }
 
@@ -110,6 +110,15 @@ impl SizeFormat {
             Self::Varint => digits.iter_mut().rev().skip(1).for_each(|digit| *digit |= 0x80),
         }
     }
+}
+
+#[inline(always)]
+fn digits<const BASE: u32>(field: &[u8]) -> Option<u64> {
+    let mut number = 0;
+    for &byte in field {
+        number = u64::from(BASE) * number + u64::from(char::from(byte).to_digit(BASE)?);
+    }
+    Some(number)
 }
 
 /// A number worked out from earlier length fields, for [`Expr::counted_by`](crate::Expr::counted_by)

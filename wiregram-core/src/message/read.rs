@@ -139,9 +139,9 @@ impl<'a> Reader<'a> {
         decode(self.slice(start)).map_err(|why| self.invalid(start, &why))
     }
 
-    #[cold]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn invalid(&self, at: usize, why: &dyn Display) -> Error {
-        Error::new(ErrorKind::Invalid, self.offset + at as u64, why.to_string())
+        invalid(self.offset + at as u64, why)
     }
 
     /// Reads a message of another grammar.
@@ -163,8 +163,19 @@ impl<'a> Reader<'a> {
     }
 
     /// A field has had no match. That can only be in the head of a streamed message.
-    #[cold]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn missing(&self, name: &str) -> Error {
-        self.invalid(self.frame.len(), &format_args!("`{name}` has not arrived"))
+        missing(self.offset + self.frame.len() as u64, name)
     }
+}
+
+/// No call gets the reader itself, which can then stay in the processor's registers.
+#[cold]
+fn invalid(offset: u64, why: &dyn Display) -> Error {
+    Error::new(ErrorKind::Invalid, offset, why.to_string())
+}
+
+#[cold]
+fn missing(offset: u64, name: &str) -> Error {
+    invalid(offset, &format_args!("`{name}` has not arrived"))
 }

@@ -92,7 +92,7 @@ impl fmt::Debug for Text {
 }
 
 impl Field for Text {
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn read(reader: &mut Reader<'_>, start: usize) -> Result<Self, Error> {
         let text = ByteString::try_from(reader.shared(start));
         text.map(Self)

@@ -43,7 +43,6 @@ pub(super) struct Settings<'a> {
     pub(super) language: &'a Shared,
     pub(super) bounds: &'a Bounds,
     pub(super) start: usize,
-    pub(super) pause: bool,
     pub(super) given: &'a [Given],
 }
 
@@ -84,11 +83,8 @@ pub(super) struct Attempt {
     pub(super) scratch: Scratch,
     /// The bytes that have been taken out.
     pub(super) streamed: u64,
-    /// Whether it was begun in a mode that notes where frames could end.
-    pub(super) is_framed: bool,
-    pub(super) start: usize,
     pub(super) language_id: usize,
-    /// Whether anything but the fast path has touched it.
+    /// Whether anything but the hot loop has touched it.
     has_advanced: bool,
     names: Option<SharedNames>,
 }
@@ -96,25 +92,28 @@ pub(super) struct Attempt {
 impl Attempt {
     /// It must be new, or recycled.
     #[inline(always)]
-    pub(super) fn begin(&mut self, settings: &Settings<'_>, is_framed: bool) {
-        self.cursor.begin(settings.start);
-        self.language_id = settings.language.id;
-        (self.is_framed, self.start, self.scratch.pauses.wanted) =
-            (is_framed, settings.start, settings.pause);
+    pub(super) fn begin(&mut self, language: &Shared, start: usize, is_framed: bool, pauses: bool) {
+        self.cursor.begin(start, is_framed, pauses);
+        self.language_id = language.id;
+        self.scratch.pauses.wanted = pauses;
+    }
+
+    /// Whether it can be begun again as it is.
+    #[inline(always)]
+    pub(super) fn is_clean(&self) -> bool {
+        !self.has_advanced
     }
 
     /// Clears it for another frame, unless it is too large to keep.
-    #[inline(always)]
     pub(super) fn recycle(&mut self) -> bool {
         const MAX_CAPACITY: usize = 2048;
-        if std::mem::take(&mut self.has_advanced) || self.cursor.has_leftovers() {
+        if std::mem::take(&mut self.has_advanced) {
             self.cursor.clear();
             self.scratch.clear();
             self.streamed = 0;
-            return self.derivative.is_none()
-                && self.cursor.capacity().max(self.scratch.pauses.capacity()) <= MAX_CAPACITY;
         }
-        true
+        self.derivative.is_none()
+            && self.cursor.capacity().max(self.scratch.pauses.capacity()) <= MAX_CAPACITY
     }
 
     #[inline]
@@ -135,23 +134,26 @@ impl Attempt {
         self.cursor.position()
     }
 
-    /// Settles most calls. If it does not, [`advance`](Self::advance) goes on from where it stopped.
+    /// Settles most calls. If it does not, [`go_on`](Self::go_on) and then [`advance`](Self::advance)
+    /// take over where it stopped.
     #[inline(always)]
     pub(super) fn fast_path(
         &mut self,
-        settings: &Settings<'_>,
+        language: &Shared,
+        bounds: &Bounds,
         input: &[u8],
-        whole: bool,
     ) -> Verdict {
-        let Some(cache) = &settings.language.cache else { return Verdict::Unfinished };
-        let verdict = cache.fast_path(
-            &mut self.cursor,
-            input,
-            whole,
-            self.scratch.pauses.wanted,
-            settings.bounds,
-        );
-        settings.language.note_tails(self.cursor.peak_tails());
+        let Some(cache) = &language.cache else { return Verdict::Unfinished };
+        let verdict = cache.fast_path(&mut self.cursor, input, bounds);
+        language.note_tails(self.cursor.peak_tails());
+        verdict
+    }
+
+    pub(super) fn go_on(&mut self, language: &Shared, bounds: &Bounds, input: &[u8]) -> Verdict {
+        let Some(cache) = &language.cache else { return Verdict::Unfinished };
+        self.has_advanced = true;
+        let verdict = cache.go_on(&mut self.cursor, input, bounds);
+        language.note_tails(self.cursor.peak_tails());
         verdict
     }
 
@@ -283,7 +285,13 @@ impl Attempt {
             self.cursor.leave();
             self.has_advanced = true;
             let fuel = bounds.work.saturating_sub(spent.saturating_sub(bounds.work_per_byte));
-            Box::new(Derivative::new(&language.program, start, *bounds, self.is_framed, fuel))
+            Box::new(Derivative::new(
+                &language.program,
+                start,
+                *bounds,
+                self.cursor.is_framed,
+                fuel,
+            ))
         });
         derivative.set_bounds(*bounds);
         let stop = derivative.run(input, &mut self.scratch);

@@ -299,7 +299,7 @@ fn unpruned(
     let language = (settings.language.unpruned())
         .map_err(|fault| Error::new(ErrorKind::Invalid, 0, fault.message().to_owned()))?;
     let (mut fresh, settings) = (Attempt::default(), Settings { language, ..settings });
-    fresh.begin(&settings, false);
+    fresh.begin(settings.language, settings.start, false, false);
     Ok((fresh, settings, 0))
 }
 

@@ -97,10 +97,10 @@ impl Language {
         if start >= self.0.names.starts.len() {
             return Err(no_such_start(start));
         }
-        let settings =
-            Settings { language: &self.0, bounds: &limits.0, start, pause: false, given };
-        let mut attempt = pool::take(&settings, false);
-        if attempt.fast_path(&settings, input, true) != Verdict::Complete
+        let settings = Settings { language: &self.0, bounds: &limits.0, start, given };
+        let mut attempt = pool::take(&self.0, start, false, false);
+        if attempt.fast_path(&self.0, &limits.0, input) != Verdict::Complete
+            && attempt.go_on(&self.0, &limits.0, input) != Verdict::Complete
             && let Err(error) =
                 attempt.advance(&settings, Arrived::buffered(input), Mode::Whole, &mut 0)
         {

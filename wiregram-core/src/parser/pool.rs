@@ -2,7 +2,8 @@
 
 use std::cell::Cell;
 
-use super::attempt::{Attempt, Settings};
+use super::attempt::Attempt;
+use super::shared::Shared;
 
 thread_local! {
     /// Two, since a protocol may scan a field while it holds the match of the message.
@@ -10,10 +11,10 @@ thread_local! {
 }
 
 #[inline(always)]
-pub(super) fn take(settings: &Settings<'_>, is_framed: bool) -> Box<Attempt> {
+pub(super) fn take(language: &Shared, start: usize, is_framed: bool, pauses: bool) -> Box<Attempt> {
     let spare = SPARE.try_with(|[first, second]| first.take().or_else(|| second.take()));
     let mut attempt = spare.ok().flatten().unwrap_or_else(fresh);
-    attempt.begin(settings, is_framed);
+    attempt.begin(language, start, is_framed, pauses);
     attempt
 }
 
@@ -24,15 +25,22 @@ fn fresh() -> Box<Attempt> {
 
 /// Out of line, and with nothing to drop in the usual case, so that its callers stay small.
 #[inline(never)]
-pub(super) fn give_back(mut attempt: Box<Attempt>) {
+pub(super) fn give_back(attempt: Box<Attempt>) {
+    if attempt.is_clean() { keep(attempt) } else { clear_and_keep(attempt) }
+}
+
+#[inline(always)]
+fn keep(attempt: Box<Attempt>) {
+    let keep = |[first, second]: &[Cell<_>; 2]| second.replace(Some(first.replace(Some(attempt))?));
+    if let Ok(Some(third)) = SPARE.try_with(keep) {
+        discard(third);
+    }
+}
+
+#[inline(never)]
+fn clear_and_keep(mut attempt: Box<Attempt>) {
     if attempt.recycle() {
-        let keep =
-            |[first, second]: &[Cell<_>; 2]| second.replace(Some(first.replace(Some(attempt))?));
-        if let Ok(Some(third)) = SPARE.try_with(keep) {
-            discard(third);
-        }
-    } else {
-        discard(attempt);
+        keep(attempt);
     }
 }
 

@@ -137,7 +137,11 @@ impl Scanner {
     /// [`restart`](Self::restart).
     #[inline(always)]
     pub fn scan(&mut self, buffered: &[u8]) -> Result<Scan, Error> {
-        let status = self.fast_path(buffered);
+        let status = match self.fast_path(buffered) {
+            Verdict::Starved => Status::Incomplete,
+            Verdict::Complete => Status::Complete,
+            Verdict::Unfinished => self.go_on(buffered),
+        };
         self.report(status)
     }
 
@@ -151,21 +155,48 @@ impl Scanner {
     }
 
     pub(super) fn advance(&mut self, buffered: &[u8], mode: Mode) -> Result<Scan, Error> {
-        let status = if mode == Mode::Frame {
-            self.fast_path(buffered)
-        } else {
-            self.slow_path(Arrived::buffered(buffered), mode)
-        };
+        if mode == Mode::Frame {
+            return self.scan(buffered);
+        }
+        let status = self.slow_path(Arrived::buffered(buffered), mode);
         self.report(status)
     }
 
-    fn fast_path(&mut self, buffered: &[u8]) -> Status {
-        if buffered.is_empty() && self.refusal.is_none() {
-            return Status::Incomplete;
+    #[inline(always)]
+    fn may_hurry(&self) -> bool {
+        self.refusal.is_none() && self.reread == 0
+    }
+
+    #[inline(always)]
+    fn fast_path(&mut self, buffered: &[u8]) -> Verdict {
+        match (self.may_hurry(), &mut self.attempt) {
+            (false, _) => Verdict::Unfinished,
+            _ if buffered.is_empty() => Verdict::Starved,
+            (_, None) => self.begin(buffered),
+            (_, Some(attempt)) if attempt.cursor.is_framed => {
+                attempt.fast_path(&self.language.0, &self.limits.0, buffered)
+            }
+            _ => Verdict::Unfinished,
         }
-        if self.refusal.is_none() && self.reread == 0 {
-            let (attempt, settings, _) = self.attempt(Mode::Frame);
-            match attempt.fast_path(&settings, buffered, false) {
+    }
+
+    #[inline(never)]
+    fn begin(&mut self, buffered: &[u8]) -> Verdict {
+        let (language, bounds) = (&self.language.0, &self.limits.0);
+        let attempt = pool::take(language, self.start as usize, true, self.pause);
+        // There is none to drop, and saying so keeps a call out of this path.
+        std::mem::forget(self.attempt.replace(attempt));
+        self.attempt
+            .as_mut()
+            .map_or(Verdict::Unfinished, |it| it.fast_path(language, bounds, buffered))
+    }
+
+    #[inline(never)]
+    fn go_on(&mut self, buffered: &[u8]) -> Status {
+        if self.may_hurry()
+            && let Some(attempt) = self.attempt.as_mut().filter(|it| it.cursor.is_framed)
+        {
+            match attempt.go_on(&self.language.0, &self.limits.0, buffered) {
                 Verdict::Starved => return Status::Incomplete,
                 Verdict::Complete => return Status::Complete,
                 Verdict::Unfinished => {}
@@ -251,14 +282,18 @@ impl Scanner {
             language: &self.language.0,
             bounds: &self.limits.0,
             start: self.start as usize,
-            pause: self.pause,
             given: self.rare.as_ref().map_or(&[], |rare| &rare.given),
         };
-        self.attempt.take_if(|attempt| mode.is_framed() && !attempt.is_framed);
+        self.attempt.take_if(|attempt| mode.is_framed() && !attempt.cursor.is_framed);
         // `get_or_insert_with` is not inlined here, and the settings would then be copied.
         let attempt = match &mut self.attempt {
             Some(attempt) => attempt,
-            none => none.insert(pool::take(&settings, mode.is_framed())),
+            none => none.insert(pool::take(
+                settings.language,
+                settings.start,
+                mode.is_framed(),
+                self.pause,
+            )),
         };
         (attempt, settings, &mut self.spent)
     }
@@ -290,7 +325,7 @@ impl Scanner {
         let mut known = [&self.language].into_iter().chain(self.former().map(|former| &former.0));
         let language = known.find(|language| language.0.id == attempt.language_id);
         let names = attempt.names(&language.expect("the match is of another language").0.names);
-        Frame::new(bytes, matched.offset, names, attempt.start, attempt.marks())
+        Frame::new(bytes, matched.offset, names, attempt.cursor.start, attempt.marks())
     }
 
     /// The marks of the unfinished or refused frame that are already certain. They are complete only

@@ -76,7 +76,7 @@ impl<'m> Builder<'m> {
         let marks = self.arena.marks(&successor.marks);
         Effects {
             operations: Operations {
-                marks: MarkBlock::last_of(marks).0,
+                marks: self.arena.keep_all(MarkBlock::split(marks).0),
                 positions,
                 push: None,
                 depth: 0,

@@ -12,10 +12,11 @@ use hashbrown::HashMap;
 
 use super::arena::Arena;
 use super::continuation::{StackId, Stacks, Thread};
-use super::graph::{Branch, Key, State, Stride};
+use super::graph::{Branch, Extra, Key, State, Stride, StrideSize};
 use super::lanes::Run;
 use super::layers::Plan;
 use super::memory::Operations;
+use super::registers::NOW;
 use crate::compile::{Program, fixpoint};
 use crate::grammar::ByteSet;
 
@@ -46,7 +47,7 @@ pub(super) struct Builder<'m> {
     forks: u32,
     unpublished: (Vec<&'m State<'m>>, Vec<&'m [Branch<'m>]>),
     budget: usize,
-    has_layers: bool,
+    pub(super) has_layers: bool,
     /// By term, whether the rest of its rule can nest, if tails are pushed [late](Stacks::shared_tail).
     may_nest: Option<Vec<bool>>,
     pub(super) largest_state: usize,
@@ -93,26 +94,34 @@ impl<'m> Builder<'m> {
         self.bytes() - self.stride_arena.bytes < state_budget(self.budget)
     }
 
+    /// Gives the stride its extra, if there is room for it.
     pub(super) fn stride(
         &mut self,
         stride: Stride<'m>,
         operations: Operations<'_>,
+        size: Option<StrideSize<'m>>,
     ) -> Option<&'m Stride<'m>> {
+        let Operations { marks, positions, push, depth } = operations;
+        let bytes =
+            size_of::<(Stride<'m>, Extra<'m>)>() + 2 * size_of_val(positions) + size_of_val(marks);
+        (self.stride_arena.bytes + bytes <= self.budget / 4).then_some(())?;
+        let size = size.map(|size| {
+            let needed = self.registers_in_use(size.target.key);
+            let live: Vec<_> =
+                positions.iter().copied().filter(|it| needed.contains(it.0)).collect();
+            let repeats = size.repeats && live.is_empty();
+            StrideSize { positions: self.stride_arena.keep_all(live), repeats, ..size }
+        });
         let arena = &mut self.stride_arena;
-        let bytes = size_of::<(Stride<'m>, Operations<'m>)>()
-            + size_of_val(operations.positions)
-            + size_of_val(operations.marks);
-        (arena.bytes + bytes <= self.budget / 4).then(|| {
-            let positions = arena.keep_all(operations.positions.iter().copied());
-            let operations = Operations {
-                marks: arena.keep_all(operations.marks.iter().copied()),
-                positions,
-                push: operations.push,
-                depth: operations.depth,
-            };
-            let operations = (!operations.is_empty()).then(|| arena.keep(operations));
-            arena.keep(Stride { operations, ..stride })
-        })
+        let extra = (size.is_some() || !operations.is_empty()).then(|| {
+            let only_positions = (operations.sets_only_positions() && positions.len() <= 2)
+                .then(|| [0, 1].map(|index| *positions.get(index).unwrap_or(&(NOW, 0))));
+            let marks = arena.keep_all(marks.iter().copied());
+            let positions = arena.keep_all(positions.iter().copied());
+            let operations = Operations { marks, positions, push, depth };
+            arena.keep(Extra { size, only_positions, operations })
+        });
+        Some(arena.keep(Stride { extra, ..stride }))
     }
 
     pub(super) fn publish(

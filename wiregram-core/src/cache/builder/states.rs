@@ -40,8 +40,6 @@ impl<'m> Builder<'m> {
             id: self.states.len() as u32,
             goes_on: false,
             undecided: threads.iter().any(|thread| thread.history != 0),
-            has_one_class: false,
-            skips: false,
             releases_bytes: threads.iter().all(|it| {
                 it.stream_history == 0
                     && self.program.notes(it.place.term).streaming == Streaming::Releases
@@ -138,8 +136,6 @@ impl<'m> Builder<'m> {
                 state.run = Some(self.run(*set, gaps));
             }
         }
-        state.has_one_class = classes.len() == 1 && !closure.deadlines.is_empty();
-        state.skips = matches!(classes[..], [(_, ByteSet::ALL)]) && state.run.is_some();
         state.transitions = self.arena.links(classes.len() + 1);
         state.goes_on = !classes.is_empty();
         Ok(())

@@ -2,7 +2,7 @@
 //!
 //! An ASCII byte is in a class if the row for its low nibble has the bit for its high nibble. A
 //! block is split into those two once, and each class then costs one shuffle. One generic version
-//! serves AVX2, SSE4.2 and NEON; [`Portable`] is the plain table. Near the end of a slice, loads
+//! serves AVX-512, AVX2, SSE4.2 and NEON; [`Portable`] is the plain table. Near the end of a slice, loads
 //! overlap backwards.
 
 #![cfg_attr(
@@ -11,7 +11,7 @@
 )]
 
 use fearless_simd::prelude::*;
-use fearless_simd::{Level, i8x16, u8x16, u8x32};
+use fearless_simd::{Level, i8x16, u8x16, u8x32, u8x64};
 
 use crate::grammar::ByteSet;
 
@@ -23,17 +23,17 @@ const HALF: usize = BLOCK / 2;
 pub(super) const AFTER_GAP: u32 = 2;
 
 /// A class of bytes, laid out for skipping. It holds all bytes above ASCII, or none of them.
-#[repr(C, align(32))]
+#[repr(C, align(16))]
 pub(super) struct Run {
-    /// By low nibble, the ASCII bytes that differ from those above. Twice, to fill a vector.
-    rows: [u8; HALF],
+    /// By low nibble, the ASCII bytes that differ from those above.
+    rows: [u8; 16],
     /// All ones if the bytes above ASCII are in the class.
     flip: u64,
     has_gaps: bool,
     pub(super) len: usize,
     /// As `rows`, for the *gaps*: other ASCII bytes that may be passed too, if [`AFTER_GAP`] bytes of the
     /// class follow.
-    gap_rows: [u8; HALF],
+    gap_rows: [u8; 16],
     holds: [bool; 256],
 }
 
@@ -45,11 +45,17 @@ impl Run {
         let (set, differing) = if holds_high { (set, !set) } else { (set - high, set - high) };
         let holds = std::array::from_fn(|byte| set.contains(byte as u8));
         let (rows, flip) = (rows(differing), if holds_high { u64::MAX } else { 0 });
-        Self { rows, gap_rows: [0; HALF], has_gaps: false, flip, holds, len: set.len() }
+        Self { rows, gap_rows: [0; 16], has_gaps: false, flip, holds, len: set.len() }
     }
 
+    #[inline(always)]
     pub(super) fn holds(&self, byte: u8) -> bool {
         self.holds[usize::from(byte)]
+    }
+
+    #[inline(always)]
+    pub(super) fn holds_all(&self) -> bool {
+        self.len == 256
     }
 
     pub(super) fn with_gaps(self, gaps: ByteSet) -> Self {
@@ -58,10 +64,10 @@ impl Run {
     }
 }
 
-fn rows(ascii: ByteSet) -> [u8; HALF] {
-    let mut rows = [0; HALF];
-    for (byte, copy) in ascii.iter().flat_map(|byte| [(byte, 0), (byte, 16)]) {
-        rows[copy + usize::from(byte & 15)] |= 1 << (byte >> 4);
+fn rows(ascii: ByteSet) -> [u8; 16] {
+    let mut rows = [0; 16];
+    for byte in ascii.iter() {
+        rows[usize::from(byte & 15)] |= 1 << (byte >> 4);
     }
     rows
 }
@@ -93,6 +99,19 @@ impl Pattern {
     }
 }
 
+/// No input is longer than `u32::MAX`. Saying so spares the sum a check for overflow.
+#[inline(always)]
+pub(super) fn chunk_at<const N: usize>(input: &[u8], at: usize) -> Option<&[u8; N]> {
+    let at = at as u32 as usize;
+    input.get(at..at + N)?.try_into().ok()
+}
+
+/// Keeps the compiler from preparing, at every call of the hot loop, what only the input's end needs.
+#[inline(always)]
+fn rarely(input: &[u8]) -> &[u8] {
+    std::hint::black_box(input)
+}
+
 pub(super) trait Lanes: Copy {
     /// Whether to use blocks and windows at all.
     const LOOKS_AHEAD: bool = true;
@@ -104,8 +123,8 @@ pub(super) trait Lanes: Copy {
     /// The first offset from `at` whose byte is not in `run`, if the block has one. It may pass gaps.
     fn skip_in(self, block: Self::Block<'_>, run: &Run, at: usize) -> Option<usize>;
 
-    /// The first position from `at` whose byte is not in `run`, or the length of `input`.
-    fn skip(self, run: &Run, input: &[u8], at: usize) -> usize;
+    /// The first position from `at` whose byte is not in `run`, or `limit`. Loads may pass that.
+    fn skip(self, run: &Run, input: &[u8], at: usize, limit: usize) -> usize;
 
     fn window(self, bytes: &[u8; WINDOW]) -> Self::Window;
 
@@ -130,12 +149,15 @@ impl<const LOOKS_AHEAD: bool> Lanes for Portable<LOOKS_AHEAD> {
 
     #[inline(always)]
     fn skip_in(self, block: Self::Block<'_>, run: &Run, at: usize) -> Option<usize> {
-        Some(self.skip(run, block, at)).filter(|&end| end < BLOCK)
+        Some(self.skip(run, block, at, BLOCK)).filter(|&end| end < BLOCK)
     }
 
     #[inline(always)]
-    fn skip(self, run: &Run, input: &[u8], mut at: usize) -> usize {
-        while input.get(at).is_some_and(|&byte| run.holds[usize::from(byte)]) {
+    fn skip(self, run: &Run, input: &[u8], mut at: usize, limit: usize) -> usize {
+        if LOOKS_AHEAD && run.holds_all() {
+            return limit;
+        }
+        while input[..limit].get(at).is_some_and(|&byte| run.holds[usize::from(byte)]) {
             at += 1;
         }
         at
@@ -160,51 +182,53 @@ impl<const LOOKS_AHEAD: bool> Lanes for Portable<LOOKS_AHEAD> {
 #[derive(Clone, Copy)]
 pub(super) struct Vector<S>(S);
 
-/// Half a block: each byte's low nibble, and the bit for its high one.
+/// Each byte's low nibble, and the bit for its high one.
 #[derive(Clone, Copy)]
-pub(super) struct Split<S: Simd>(u8x32<S>, u8x32<S>);
+pub(super) struct Split<V>(V, V);
 
 impl<S: Simd> Vector<S> {
     #[inline(always)]
-    fn split(self, bytes: &[u8]) -> Split<S> {
-        const BITS: [[u8; 8]; 4] =
-            [[1, 2, 4, 8, 16, 32, 64, 128], [0; 8], [1, 2, 4, 8, 16, 32, 64, 128], [0; 8]];
-        let (bytes, bits) =
-            (u8x32::from_slice(self.0, bytes), u8x32::from_slice(self.0, BITS.as_flattened()));
-        Split(bytes & 15, bits.swizzle_dyn_within_blocks(bytes >> 4))
+    fn split<V: SimdInt<S, Element = u8, Block = u8x16<S>, ByteVector = V>>(
+        self,
+        bytes: &[u8],
+    ) -> Split<V> {
+        const BITS: [u8; 16] = [1, 2, 4, 8, 16, 32, 64, 128, 0, 0, 0, 0, 0, 0, 0, 0];
+        let bytes = V::from_slice(self.0, bytes);
+        Split(bytes & 15, V::block_splat(self.window(&BITS)).swizzle_dyn_within_blocks(bytes >> 4))
     }
 
     /// One bit for each byte that is not in `rows`.
     #[inline(always)]
-    fn like_high(self, Split(nibbles, bits): Split<S>, rows: &[u8; HALF]) -> u64 {
-        (u8x32::from_slice(self.0, rows).swizzle_dyn_within_blocks(nibbles) & bits)
-            .simd_eq(0)
-            .to_bitmask()
+    fn like_high<V: SimdInt<S, Element = u8, ByteVector = V>>(
+        self,
+        Split(nibbles, bits): Split<V>,
+        rows: V,
+    ) -> u64 {
+        (rows.swizzle_dyn_within_blocks(nibbles) & bits).simd_eq(0).to_bitmask()
     }
 
     #[inline(always)]
     fn outsiders(self, half: &[u8; HALF], run: &Run) -> u32 {
-        (self.like_high(self.split(half), &run.rows) ^ run.flip) as u32
+        let rows = u8x32::block_splat(self.window(&run.rows));
+        (self.like_high(self.split(half), rows) ^ run.flip) as u32
     }
 }
 
 impl<S: Simd> Lanes for Vector<S> {
-    type Block<'a> = [Split<S>; 2];
+    type Block<'a> = Split<u8x64<S>>;
     type Window = u8x16<S>;
 
     #[inline(always)]
     fn block(self, bytes: &[u8; BLOCK]) -> Self::Block<'_> {
-        [self.split(&bytes[..HALF]), self.split(&bytes[HALF..])]
+        self.split(bytes)
     }
 
     #[inline(always)]
-    fn skip_in(self, [first, second]: Self::Block<'_>, run: &Run, at: usize) -> Option<usize> {
-        let mut outsiders = (self.like_high(first, &run.rows)
-            | self.like_high(second, &run.rows) << HALF)
-            ^ run.flip;
+    fn skip_in(self, block: Self::Block<'_>, run: &Run, at: usize) -> Option<usize> {
+        let mut outsiders =
+            self.like_high(block, u8x64::block_splat(self.window(&run.rows))) ^ run.flip;
         if run.has_gaps {
-            let gaps = !(self.like_high(first, &run.gap_rows)
-                | self.like_high(second, &run.gap_rows) << HALF);
+            let gaps = !self.like_high(block, u8x64::block_splat(self.window(&run.gap_rows)));
             outsiders &=
                 !(1..=AFTER_GAP).fold(gaps, |gaps, distance| gaps & !outsiders >> distance);
         }
@@ -213,21 +237,28 @@ impl<S: Simd> Lanes for Vector<S> {
     }
 
     #[inline(always)]
-    fn skip(self, run: &Run, input: &[u8], mut at: usize) -> usize {
-        while let Some(half) = input[at..].first_chunk() {
+    fn skip(self, run: &Run, input: &[u8], mut at: usize, limit: usize) -> usize {
+        if run.holds_all() {
+            return limit;
+        }
+        while let Some(half) = chunk_at(input, at) {
             let outsiders = self.outsiders(half, run);
             if outsiders != 0 {
-                return at + outsiders.trailing_zeros() as usize;
+                return limit.min(at + outsiders.trailing_zeros() as usize);
             }
             at += HALF;
+            if at >= limit {
+                return limit;
+            }
         }
+        let input = rarely(input);
         let left = input.len() - at;
         match input.last_chunk() {
             Some(half) if left > 2 => {
                 let outsiders = u64::from(self.outsiders(half, run)) | 1 << HALF;
-                at + (outsiders >> (HALF - left)).trailing_zeros() as usize
+                limit.min(at + (outsiders >> (HALF - left)).trailing_zeros() as usize)
             }
-            _ => Portable::<false>.skip(run, input, at),
+            _ => Portable::<false>.skip(run, input, at, limit),
         }
     }
 
@@ -239,10 +270,11 @@ impl<S: Simd> Lanes for Vector<S> {
     #[inline(always)]
     fn window_at(self, input: &[u8], at: usize) -> Option<Self::Window> {
         const LANES: [u8; WINDOW] = [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15];
-        let ahead = input.get(at..)?;
-        if let Some(bytes) = ahead.first_chunk() {
+        if let Some(bytes) = chunk_at(input, at) {
             return Some(self.window(bytes));
         }
+        let input = rarely(input);
+        let ahead = input.get(at..)?;
         let last = input.last_chunk().filter(|_| ahead.len() > 1)?;
         let rotation = (self.window(&LANES) + (WINDOW - ahead.len()) as u8) & 15;
         Some(self.window(last).swizzle_dyn_within_blocks(rotation))
@@ -269,6 +301,8 @@ pub(super) enum Width {
     Sse(fearless_simd::Sse4_2),
     #[cfg(target_arch = "x86_64")]
     Avx2(fearless_simd::Avx2),
+    #[cfg(target_arch = "x86_64")]
+    Avx512(fearless_simd::Avx512),
     #[cfg(target_arch = "aarch64")]
     Neon(fearless_simd::Neon),
 }
@@ -278,6 +312,8 @@ impl Width {
     fn available() -> impl Iterator<Item = Self> {
         let _level = Level::new();
         let vector = [
+            #[cfg(target_arch = "x86_64")]
+            _level.as_avx512().map(Self::Avx512),
             #[cfg(target_arch = "x86_64")]
             _level.as_avx2().map(Self::Avx2),
             #[cfg(target_arch = "x86_64")]
@@ -313,6 +349,8 @@ impl Width {
             Self::Sse(simd) => vectorised(simd, job),
             #[cfg(target_arch = "x86_64")]
             Self::Avx2(simd) => vectorised(simd, job),
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx512(simd) => vectorised(simd, job),
             #[cfg(target_arch = "aarch64")]
             Self::Neon(simd) => vectorised(simd, job),
         }

@@ -18,11 +18,10 @@ impl WithLanes for SkipsLikeTheSet {
                 let stop = (!self.0.contains(byte)).then_some(place);
                 for from in [0, place / 2, place, place + 1] {
                     let stop = stop.filter(|&stop| stop >= from);
-                    assert_eq!(
-                        lanes.skip(&run, &input[..len], from),
-                        stop.unwrap_or(len),
-                        "{byte} at {place}"
-                    );
+                    for limit in [from, from.midpoint(len), len] {
+                        let end = lanes.skip(&run, &input[..len], from, limit);
+                        assert_eq!(end, stop.unwrap_or(len).min(limit), "{byte} at {place}");
+                    }
                     if len == BLOCK && from < BLOCK {
                         let block = lanes.block(input.first_chunk().unwrap());
                         assert_eq!(lanes.skip_in(block, &run, from), stop, "{byte} at {place}");

@@ -4,23 +4,26 @@
 //! begin a value; close the name at 0, open the value at 2". It is exact: any input that fits takes
 //! those same transitions. Which strides exist depends on what came first, and only speed depends on that.
 
+mod size;
+
 use std::sync::atomic::{AtomicU8, Ordering};
 
 use once_cell::race::OnceRef;
 
 use super::forks::read_back;
-use super::graph::{Branch, Kind, MARKS_AT_ONCE, MarkBlock, REFUSED, State, Stride, Transition};
+use super::graph::{Branch, Kind, MarkBlock, REFUSED, State, Stride, Transition};
 use super::lanes::{Pattern, Run, WINDOW};
 use super::machine::Machine;
 use super::memory::{Operations, Push};
 use super::registers::Register;
-use crate::compile::Mark;
 use crate::grammar::ByteSet;
 
 /// A class up to this size is guessed to stay as it was seen, as the single space in `*(SP / HTAB)`.
 const NARROW: usize = 3;
 /// A run of a class up to this size that was empty is guessed to stay so, as the white space in JSON.
 const RARE: usize = 6;
+/// A run of a class up to this size, in a variable, is guessed to keep its length, as the digits of a size.
+const DIGITS: usize = 10;
 
 /// Adds a stride to `transition`, which the first byte of `ahead` takes from `from`.
 #[cold]
@@ -44,15 +47,16 @@ pub(super) fn trace<'m>(
     // The last stride stops where the others differ, so that it fits where they do not.
     let is_last = transition.traces_left.load(Ordering::Relaxed) == 1;
     let limit = known().filter(|_| is_last).map(agreement).min().unwrap_or(WINDOW).max(1);
-    let (stride, ran_out) = follow(machine, from, &ahead[..ahead.len().min(WINDOW)], limit, effort);
+    let (traced, ran_out) = follow(machine, from, &ahead[..ahead.len().min(WINDOW)], limit, effort);
     if ran_out {
         spend(&transition.short_traces_left).ok();
         return;
     }
+    let size = traced.as_ref().and_then(|traced| size::of(machine, from, traced));
     let mut builder = machine.builder();
     if spend(&transition.traces_left).is_ok()
-        && let Some((stride, joined)) = stride
-        && let Some(stride) = builder.stride(stride, joined.operations())
+        && let Some(Traced { stride, joined, .. }) = traced
+        && let Some(stride) = builder.stride(stride, joined.operations(), size)
     {
         known().last().map_or(&transition.strides, |last| &last.next).set(stride).ok();
         if from.first_stride.set(Stride { next: OnceRef::new(), ..*stride }).is_err() {
@@ -61,10 +65,19 @@ pub(super) fn trace<'m>(
     }
 }
 
+struct Traced<'m> {
+    stride: Stride<'m>,
+    joined: Joined,
+    /// With the last byte.
+    pattern: Pattern,
+    /// The state that takes that.
+    last_state: &'m State<'m>,
+}
+
 /// The operations of several transitions, joined.
 #[derive(Clone, Default)]
 struct Joined {
-    marks: Vec<Mark>,
+    marks: Vec<MarkBlock>,
     positions: Vec<(Register, u8)>,
     push: Option<Push>,
     depth: u32,
@@ -102,7 +115,7 @@ fn follow<'m>(
     ahead: &[u8],
     limit: usize,
     effort: &mut usize,
-) -> (Option<(Stride<'m>, Joined)>, bool) {
+) -> (Option<Traced<'m>>, bool) {
     let mut joined = Joined::default();
     let (mut state, mut pattern, mut longest) = (from, Pattern::ANYTHING, None);
     let (mut marks, mut forks) = (Vec::new(), Vec::<(usize, &[Branch<'m>])>::new());
@@ -127,33 +140,32 @@ fn follow<'m>(
         marks.extend(effects.marks.iter().map(|mark| mark.shifted(lane)));
         forks.extend(effects.fork.map(|(_, branches)| (lane, branches)));
         // More marks than a block holds are an operation, so they are worth it only beside another.
-        let (earlier, block) = MarkBlock::last_of(&marks);
+        let (earlier, block) = MarkBlock::split(&marks);
         let has_operations = !(effects.operations.is_empty() && joined.operations().is_empty());
-        if !earlier.is_empty() && (!has_operations || lane > 0 && earlier.len() > 2 * MARKS_AT_ONCE)
-        {
+        if !earlier.is_empty() && (!has_operations || lane > 0 && earlier.len() > 2) {
             break;
         }
-        joined.marks = earlier.to_vec();
+        joined.marks = earlier;
+        let (set, before_last) = (state.class(class), pattern);
+        let covered = narrow_to(&mut pattern, lane, set, byte);
         if forks.is_empty() {
             let stride = Stride {
-                pattern,
+                pattern: before_last,
                 target: transition.target,
                 last: lane as u8,
-                length: lane as u8 + 1,
                 last_class: class,
                 last_class_of: &state.class_of,
                 marks: block,
-                operations: None,
+                extra: None,
                 next: OnceRef::new(),
             };
-            longest = Some((stride, joined.clone()));
+            longest = Some(Traced { stride, joined: joined.clone(), pattern, last_state: state });
         }
-        let set = state.class(class);
-        let covered = narrow_to(&mut pattern, lane, set, byte);
         state = transition.target;
         let is_absent =
             |run: &Run| run.len <= RARE && ahead.get(lane + 1).is_some_and(|&it| !run.holds(it));
-        let runs_on = state.run.is_some_and(|run| run.len > NARROW && !is_absent(run));
+        let narrow = if joined.positions.is_empty() { NARROW } else { DIGITS };
+        let runs_on = state.run.is_some_and(|run| run.len > narrow && !is_absent(run));
         if runs_on
             || covered < set.len() && set.len() > NARROW
             || !matches!(state.kind, Kind::Bytes)

@@ -1,0 +1,61 @@
+//! Long streams of sized fields on a warm cache, where strides take the sizes that they end at.
+
+use wiregram::analysis::Generator;
+use wiregram::{Grammar, Language, Limits};
+
+use crate::events::{events, log};
+
+const SHAPES: [&str; 9] = [
+    "s = \"L\" n <be n(item)>\nitem = %xFF / w v\nn = %x00-09\nw = %x00 OCTET\nv = <be w(OCTET)>",
+    "s = n <items in be n - 2 octets>\nitems = *(t w v)\nn = 2OCTET\nt = ALPHA\nw = OCTET\nv = <le w(OCTET)>",
+    "s = *(w v) %x00\nw = %x01-3F\nv = <be w + 3(OCTET)>",
+    "s = *(w v) %xFF\nw = %x00.00 %x00-20\nv = <be w(DIGIT)>",
+    "s = h w <b in varint w octets>\nb = *(s / t)\nh = \"(\"\nt = ALPHA\nw = *1%x80-FF %x00-7F",
+    "s = \"*\" n LF <n(item)>\nitem = \"$\" w LF v LF\nn = 1*DIGIT\nw = 1*DIGIT\nv = <w(OCTET)>",
+    "s = w \":\" v v \",\"\nw = 1*(DIGIT / \"x\")\nv = <w(OCTET)>",
+    "s = w v \"a\" / w \"b\" v\nw = %x00-10\nv = <be w(OCTET)>",
+    "s = f w <b in be w octets> <t if f is on>\nb = 1*20ALPHA *%x00-1F\nf = %x00-03\non = %x02-03\nw = OCTET\nt = 2DIGIT",
+];
+
+const PROTOCOLS: [(&str, &str); 5] = [
+    (include_str!("../../protocols/postgres.abnf"), "backend"),
+    (include_str!("../../protocols/mqtt.abnf"), "packet"),
+    (include_str!("../../protocols/resp.abnf"), "value"),
+    (include_str!("../../protocols/memcached.abnf"), "request"),
+    (include_str!("../../protocols/websocket.abnf"), "client-frame"),
+];
+
+#[test]
+fn the_events_are_those_of_the_uncached_path_also_after_damage() {
+    let mut random = fastrand::Rng::with_seed(1);
+    for (text, start) in SHAPES.map(|text| (text, "s")).into_iter().chain(PROTOCOLS) {
+        let mut grammar = Grammar::from_abnf(text).unwrap();
+        let rules: Vec<String> = grammar.rule_names().map(str::to_owned).collect();
+        grammar.overlay("skip = OCTET").unwrap();
+        let mut generator = Generator::new(&grammar, start, 1).unwrap();
+        let valid = std::iter::repeat_with(|| generator.generate().unwrap());
+        let messages: Vec<Vec<u8>> = valid.filter(|it| it.len() < 400).take(40).collect();
+        for share in [0, 2, 4] {
+            let captures = rules.iter().filter(|_| random.u8(..8) < share).map(String::as_str);
+            let builder =
+                Language::builder(&grammar).start(start).captures(captures).recover("skip");
+            let cached = builder.clone().build().unwrap();
+            let uncached = builder.cache_bytes(0).build().unwrap();
+            for round in 0..24 {
+                let mut input: Vec<u8> =
+                    (0..6).flat_map(|_| random.choice(&messages).unwrap().clone()).collect();
+                for _ in 0..round % 3 {
+                    let byte = random.choice(&mut input).unwrap();
+                    *byte = byte.wrapping_add_signed(random.i8(-2..=2));
+                }
+                let largest = if round % 4 == 3 { random.usize(20..60) } else { 1000 };
+                let limits = Limits::default().max_frame(largest);
+                let wanted = log(events(&uncached, limits, &input, usize::MAX));
+                for chunk in [usize::MAX, usize::MAX, random.usize(20..90)] {
+                    let found = log(events(&cached, limits, &input, chunk));
+                    assert_eq!(found, wanted, "{text}\n{} by {chunk}", input.escape_ascii());
+                }
+            }
+        }
+    }
+}

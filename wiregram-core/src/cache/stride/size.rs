@@ -1,0 +1,77 @@
+//! Lets a stride go on through the size that it ends at, if that size's field lies in it.
+
+use super::Traced;
+use crate::cache::field::Field;
+use crate::cache::graph::{Counts, Deadline, Kind, MarkBlock, Query, State, StrideSize, Work};
+use crate::cache::machine::Machine;
+use crate::cache::question::Outcome;
+use crate::cache::registers::NOW;
+use crate::grammar::ByteSet;
+
+/// The stride begins at `from`. The builder adds the positions.
+pub(super) fn of<'m>(
+    machine: &Machine<'m>,
+    from: &State<'m>,
+    traced: &Traced<'m>,
+) -> Option<StrideSize<'m>> {
+    let Traced { stride, joined, pattern, last_state } = traced;
+    let Kind::Ask(query @ Query { work: Work::Size(work), .. }) = stride.target.kind else {
+        return None;
+    };
+    let size = work.plain.as_ref()?;
+    let offset = |register| match joined.positions.iter().rfind(|set| set.0 == register) {
+        _ if register == NOW => Some(stride.length()),
+        set => set.map(|set| set.1.into()),
+    };
+    let taken = |lane: usize| match lane == stride.last.into() {
+        true => last_state.class(stride.last_class),
+        false => (0..=u8::MAX).filter(|&byte| pattern.holds(lane, byte)).collect::<ByteSet>(),
+    };
+    let span = offset(size.field.0)?..offset(size.field.1)?;
+    let field = Field::new(span.start, &span.map(taken).collect::<Vec<_>>(), size.format)?;
+    let constant = i64::from(i32::try_from(size.constant).ok()?);
+    let is_deadline = |region| last_state.deadlines.iter().any(|it| it.register == region);
+    (joined.operations().sets_only_positions() && size.region.is_none_or(is_deadline))
+        .then_some(())?;
+
+    let first = machine.answered(stride.target, query, Outcome::Yes)?;
+    let skipped = machine.skip(first, query.result).and_then(|(at_first, after)| {
+        let shifted = at_first.as_slice().iter().map(|mark| mark.shifted(stride.length()));
+        let marks: Vec<_> = stride.marks.as_slice().iter().copied().chain(shifted).collect();
+        Some((Counts::SkippedBytes, MarkBlock::new(&marks)?, after))
+    });
+    let (counts, marks, target) = match skipped {
+        _ if size.counts_elements => (Counts::Elements, stride.marks, first),
+        skipped => skipped.unwrap_or((Counts::Bytes, stride.marks, first)),
+    };
+    let another = match target.kind {
+        Kind::Ask(query @ &Query { work: Work::Another { counter }, result, .. })
+            if result == counter =>
+        {
+            machine.answered(target, query, Outcome::Yes).map(|another| (counter, another))
+        }
+        _ => None,
+    };
+    // The hot loop goes on with the deadlines that it has, and the end of these bytes.
+    let is_known = |deadline: &Deadline<'_>| match deadline.register {
+        end if end == query.result => matches!(counts, Counts::Bytes),
+        register => is_deadline(register),
+    };
+    let mut targets = [target].into_iter().chain(another.map(|it| it.1));
+    targets.all(|state| state.deadlines.iter().all(is_known)).then_some(())?;
+    Some(StrideSize {
+        pattern: *pattern,
+        least: (1 - constant).max(0) as u32,
+        beyond: constant + stride.length() as i64,
+        counts,
+        repeats: matches!(counts, Counts::SkippedBytes)
+            && !field.is_decimal
+            && std::ptr::eq(another.map_or(target, |it| it.1), from),
+        field,
+        result: query.result,
+        marks,
+        positions: &[],
+        target,
+        another,
+    })
+}
