@@ -27,6 +27,29 @@ pub const RESTLESS: &str = r#"
     ab    = "a" / "b"
 "#;
 
+/// A name, a grammar, and a frame that never ends: its first bytes, and those that then repeat.
+pub const HOSTILE: [(&str, &str, &str, &str); 8] = [
+    (r#"`s = s s / "a"`"#, r#"s = s s / "a""#, "", "a"),
+    (r#"`s = s s s / s s / "a"`"#, r#"s = s s s / s s / "a""#, "", "a"),
+    ("operators with no precedence", r#"e = e "+" e / e "*" e / "-" e / DIGIT"#, "", "1+2*-"),
+    ("the same, with operands left out", r#"e = e "+" e / e "*" e / [DIGIT]"#, "", "1+2*"),
+    ("the same, after a size", SIZED_SUMS, "2:hi", "1+2*"),
+    ("palindromes", r#"p = "a" p "a" / "b" p "b" / ["a" / "b"]"#, "", "a"),
+    ("sizes that may begin anywhere", "f = *(n <n(OCTET)> / DIGIT) LF\nn = 1*3DIGIT", "", "9"),
+    ("work just below what the bytes earn", STEADY_SUMS, "", "1+1+1+1+1+1+1+1+1+1+1+1+1+1+1+1;"),
+];
+
+const SIZED_SUMS: &str = r#"
+    f = n ":" <n(OCTET)> e
+    n = 1*DIGIT
+    e = e "+" e / e "*" e / DIGIT
+"#;
+
+const STEADY_SUMS: &str = r#"
+    f = *(e ";") LF
+    e = e "+" e / e e / [DIGIT]
+"#;
+
 /// `count` of `terms`, picked at random, with one of `joints` between each two.
 pub fn chain(random: &mut Rng, count: usize, terms: &[&str], joints: &[&str]) -> String {
     let mut pick = |all: &[&str]| all[random.usize(..all.len())].to_owned();

@@ -146,5 +146,7 @@ fn main() {
     longest_call("a new state at each byte", inputs::RESTLESS, "y", || {
         inputs::noise(random, 64 << 10)
     });
-    longest_call("`s = s s / \"a\"`", r#"s = s s / "a""#, "", || vec![b'a'; 64 << 10]);
+    for (name, abnf, first, again) in inputs::HOSTILE {
+        longest_call(name, abnf, first, || again.repeat(64 << 10).into_bytes());
+    }
 }

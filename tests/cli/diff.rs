@@ -18,6 +18,7 @@ fn equal_rules_exit_with_0() {
     let ran = run(FILES, "diff old.abnf new.abnf --rule n --json");
     let expected = json!({
         "equal": true, "only_first": null, "only_second": null, "none_shorter_than": null, "searched_below": null,
+        "obstacle": null,
     });
     assert_eq!((ran.status, ran.json(), &*ran.stderr), (0, expected, ""));
 }
@@ -54,6 +55,25 @@ fn a_search_that_gives_up_says_how_far_it_came() {
     let ran = run(&files, "diff a.abnf b.abnf --rule n --steps 10000 --json");
     assert_eq!((ran.status, &ran.json()["equal"]), (0, &json!(null)));
     assert!(ran.json()["none_shorter_than"].as_u64().unwrap() > 100);
+    assert_eq!(ran.json()["obstacle"], "steps");
+    let said = run(&files, "diff a.abnf b.abnf --rule n --steps 10000").stdout;
+    assert!(said.ends_with("only the limit of 10000 steps is in the way; raise it with --steps\n"));
+}
+
+#[test]
+fn an_open_answer_names_its_cause() {
+    let files = [
+        ("a.abnf", "s = n \":\" <n(%x61)>\nn = 1*DIGIT\nr = *(\"(\" r \")\")\n"),
+        (
+            "b.abnf",
+            "s = n \":\" <as in n octets>\nas = *%x61\nn = 1*DIGIT\nr = [\"(\" r \")\" r]\n",
+        ),
+    ];
+    for (rule, name, words) in [("s", "unbounded", "reads `n`"), ("r", "recursion", "recursive")] {
+        let command = format!("diff a.abnf b.abnf --rule {rule} --steps 100000");
+        assert_eq!(run(&files, &format!("{command} --json")).json()["obstacle"], name);
+        assert!(run(&files, &command).stdout.contains(words));
+    }
 }
 
 #[test]

@@ -2,19 +2,19 @@
 
 use fastrand::Rng;
 use wiregram::Grammar;
-use wiregram::analysis::{Diff, diff};
+use wiregram::analysis::{Diff, Obstacle, diff};
 
 use crate::cases::{ALL_FEATURES, cases};
 use crate::model::{Features, Model, Term};
 
-fn compare(first: &str, second: &str) -> Diff {
+pub fn compare(first: &str, second: &str) -> Diff {
     let [first, second] = [first, second].map(|text| Grammar::from_abnf(text).unwrap());
     let [a, b] = [&first, &second].map(|it| it.rule_names().next().unwrap());
     diff((&first, a), (&second, b), 2_000_000, |_| ()).unwrap()
 }
 
 /// All inputs up to `len`, shortest first.
-fn inputs(alphabet: &[u8], len: usize) -> Vec<Vec<u8>> {
+pub fn inputs(alphabet: &[u8], len: usize) -> Vec<Vec<u8>> {
     let longer = |all: &Vec<Vec<u8>>| {
         Some(
             all.iter()
@@ -26,7 +26,7 @@ fn inputs(alphabet: &[u8], len: usize) -> Vec<Vec<u8>> {
 }
 
 /// Changes one part a little, often in a way that keeps its language.
-fn change(term: &mut Term, rules: &[Term], random: &mut Rng) {
+pub fn change(term: &mut Term, rules: &[Term], random: &mut Rng) {
     let old = Box::new(term.clone());
     match term {
         Term::Sequence(parts) | Term::Choice(parts) if !parts.is_empty() && random.u8(..4) > 0 => {
@@ -169,7 +169,7 @@ fn what_is_not_proved_is_not_called_equal() {
     let balanced = compare(r#"s = *("(" s ")")"#, r#"s = ["(" s ")" s]"#);
     assert_ne!(balanced.equal(), Some(false));
     let far = compare("s = *4000000000DIGIT", "s = *4000000001DIGIT");
-    assert_eq!(far.equal(), None);
+    assert_eq!((far.equal(), far.obstacle()), (None, Some(&Obstacle::Steps)));
     assert!(far.none_shorter_than().unwrap() > 10_000);
 }
 

@@ -9,6 +9,7 @@ mod context;
 mod counted;
 mod descent;
 mod diff;
+mod diff_forms;
 mod enumeration;
 mod events;
 mod framing;

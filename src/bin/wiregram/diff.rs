@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use clap::{ArgMatches, Args, Command, FromArgMatches};
 use serde_json::json;
 use wiregram::Grammar;
-use wiregram::analysis::{Diff, diff};
+use wiregram::analysis::{Diff, Obstacle, diff};
 
 use crate::load::{GrammarOptions, StartOptions};
 use crate::progress::Progress;
@@ -104,7 +104,7 @@ pub fn run(options: &Options, output: &mut Output, differs: &mut bool) -> Result
     let found = found?;
     *differs = found.equal() == Some(false);
     if !options.json {
-        return Ok(report(&found, &mut output.writer)?);
+        return Ok(report(&found, options.steps, &mut output.writer)?);
     }
     Ok(output.line(&json!({
         "equal": found.equal(),
@@ -112,17 +112,21 @@ pub fn run(options: &Options, output: &mut Output, differs: &mut bool) -> Result
         "only_second": found.only_second().map(json::bytes),
         "none_shorter_than": found.none_shorter_than(),
         "searched_below": found.searched_below(),
+        "obstacle": found.obstacle().map(|it| obstacle(it, options.steps).0),
     }))?)
 }
 
-fn report(found: &Diff, out: &mut impl Write) -> io::Result<()> {
+fn report(found: &Diff, steps: u64, out: &mut impl Write) -> io::Result<()> {
     match (found.equal(), found.searched_below()) {
         (Some(true), _) => return writeln!(out, "equal"),
         (None, Some(len)) => {
-            return writeln!(
+            writeln!(
                 out,
                 "not proved equal, but they agree on every input shorter than {len} bytes"
-            );
+            )?;
+            return found
+                .obstacle()
+                .map_or(Ok(()), |it| writeln!(out, "  {}", obstacle(it, steps).1));
         }
         _ => writeln!(out, "different")?,
     }
@@ -138,6 +142,31 @@ fn report(found: &Diff, out: &mut impl Write) -> io::Result<()> {
         writeln!(out, "  only the {name} {answer}")?;
     }
     Ok(())
+}
+
+/// Its name in JSON, and its words for people.
+fn obstacle(obstacle: &Obstacle, steps: u64) -> (&'static str, String) {
+    const MAYBE: &str = "so more --steps need not decide";
+    match obstacle {
+        Obstacle::Steps => (
+            "steps",
+            format!("only the limit of {steps} steps is in the way; raise it with --steps"),
+        ),
+        Obstacle::Recursion => {
+            ("recursion", format!("their recursive rules were not found to correspond, {MAYBE}"))
+        }
+        Obstacle::Unbounded(rule) => (
+            "unbounded",
+            format!(
+                "a size or `same` reads `{rule}`, whose length has no bound, and they were not found to read it alike, {MAYBE}"
+            ),
+        ),
+        _ => (
+            "extent",
+            "their forms nest deeper than the search follows, or count further than a frame can"
+                .to_owned(),
+        ),
+    }
 }
 
 fn quoted(input: &[u8]) -> String {

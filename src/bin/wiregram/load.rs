@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use wiregram::{Grammar, Language, LanguageBuilder, Parser, RfcImport};
 
+use crate::progress::Progress;
 use crate::{Failure, warnings};
 
 #[derive(clap::Args)]
@@ -105,8 +106,9 @@ impl GrammarOptions {
 fn import_rfcs(grammar: &mut Grammar, folder: &Path) -> Result<Vec<RfcImport>, Failure> {
     let cannot_read = |path: &Path, error| format!("cannot read {}: {error}", path.display());
     std::fs::read_dir(folder).map_err(|error| cannot_read(folder, error))?;
-    let mut failure = None;
+    let (mut failure, mut progress) = (None, Progress::new());
     let imports = grammar.import_rfcs(|number| {
+        progress.show(format_args!("looking for rules in RFC {number}"));
         let path = folder.join(format!("rfc{number}.txt"));
         match std::fs::read(&path) {
             Ok(text) => return Some(text),

@@ -21,7 +21,7 @@ use std::fmt;
 
 pub use ambiguity::{Ambiguity, find_ambiguity, find_capture_ambiguity};
 pub use certificate::{Certificate, Overlap, certify};
-pub use diff::{Diff, diff};
+pub use diff::{Diff, Obstacle, diff};
 pub use finding::{Finding, FindingKind};
 pub use generate::Generator;
 pub use lookahead::Lookahead;

@@ -23,7 +23,7 @@ pub(crate) enum DelimiterPart {
 }
 
 impl Delimiter {
-    pub(super) fn of(
+    pub(crate) fn of(
         resolved: &Resolved,
         variables: &Variables,
         root: NodeId,

@@ -8,19 +8,19 @@ use crate::grammar::graph::Components;
 use crate::grammar::{ByteSet, GrammarError};
 use crate::resolve::{Node, NodeId, Resolved, Split};
 
-pub(super) struct Facts {
-    pub(super) flow: Vec<Flow>,
+pub(crate) struct Facts {
+    pub(crate) flow: Vec<Flow>,
     pub(super) shape: Vec<Shape>,
     /// Cycles of any references.
     pub(super) recursion: Components,
     /// Cycles of references that are each the last thing in their rule.
-    pub(super) tail_recursion: Components,
+    pub(crate) tail_recursion: Components,
     pub(super) split: Split,
-    pub(super) variables: Variables,
+    pub(crate) variables: Variables,
     /// Variables that may be read with no direct match. Only for these do sub-rules matter.
-    pub(super) unbound: Slots,
+    pub(crate) unbound: Slots,
     /// For a reference, the variable that it matches.
-    pub(super) writes: Vec<Slots>,
+    pub(crate) writes: Vec<Slots>,
     /// For a reference, the index of its capture. With views, one of those that it may have.
     pub(super) capture: Vec<Option<u32>>,
     /// For a rule, its index in `labels`. A core rule has none, since messages do not name it.
@@ -30,15 +30,17 @@ pub(super) struct Facts {
 
 /// Facts that go round cycles.
 #[derive(Clone, Copy, Default, PartialEq)]
-pub(super) struct Flow {
+pub(crate) struct Flow {
     /// May match the empty string. It errs towards yes.
-    pub(super) nullable: bool,
+    pub(crate) nullable: bool,
     /// Variables that something inside reads.
-    pub(super) uses: Slots,
+    pub(crate) uses: Slots,
     /// Variables that something inside matches.
-    pub(super) mentions: Slots,
+    pub(crate) mentions: Slots,
     /// Variables that may be read before the node has matched them directly.
-    pub(super) needs: Slots,
+    pub(crate) needs: Slots,
+    /// Variables that it is sure to have matched directly when it ends.
+    pub(crate) sure: Slots,
     /// Whether something inside is a streamed rule.
     pub(super) streams: bool,
     /// Whether something inside parses again: a closure, or the pattern of a condition.
@@ -74,7 +76,7 @@ impl Shape {
 }
 
 impl Facts {
-    pub(super) fn of(
+    pub(crate) fn of(
         vocabulary: &Vocabulary,
         resolved: &Resolved,
         split: Split,
@@ -133,7 +135,7 @@ impl Facts {
 }
 
 /// The nodes that are matched on their own: the roots, and the patterns of conditions.
-pub(super) fn tops(resolved: &Resolved) -> impl Iterator<Item = NodeId> {
+pub(crate) fn tops(resolved: &Resolved) -> impl Iterator<Item = NodeId> {
     let pattern =
         |node: &Node| if let Node::Condition { pattern, .. } = *node { pattern } else { None };
     resolved.roots.iter().copied().chain(resolved.nodes.iter().filter_map(pattern))
@@ -161,7 +163,6 @@ fn flows(
     reads: &[Slots],
     is_streamed: impl Fn(NodeId) -> bool,
 ) -> Vec<Flow> {
-    // The variables that a node is sure to have matched directly when it ends.
     let mut sure = writes.to_vec();
     for (id, node) in nodes.iter().enumerate() {
         let of_children = node.children().map(|child| sure[child]);
@@ -181,6 +182,7 @@ fn flows(
             uses: reads[id],
             mentions: writes[id],
             needs: reads[id],
+            sure: sure[id],
             streams: is_streamed(id),
             parses_again: matches!(
                 node,

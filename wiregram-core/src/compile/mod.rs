@@ -34,6 +34,7 @@ use std::sync::Arc;
 
 pub(crate) use counters::MAX_COUNT_IN_STATES;
 pub(crate) use delimiter::{Delimiter, DelimiterId, DelimiterPart};
+pub(crate) use facts::{Facts, tops};
 pub use mark::Mark;
 pub(crate) use mark::{Tag, balance, hoist};
 pub(crate) use program::{Origin, Program, UnderWay, Vocabulary};
@@ -79,7 +80,7 @@ fn compile_for(
     let mut resolved = Resolved::new(&vocabulary.grammar, roots.iter().map(Root::expr), EARLY);
     resolved.check(&vocabulary.grammar)?;
     let split = resolved.split(&vocabulary.grammar, wanted)?;
-    let facts = facts::Facts::of(vocabulary, &resolved, split, roots)?;
+    let facts = Facts::of(vocabulary, &resolved, split, roots)?;
     check::check(vocabulary, &resolved, &facts)?;
     let (mut program, streamed) = lower::lower(vocabulary, &resolved, &facts)?;
     liveness::remove_dead_variables(&mut program);

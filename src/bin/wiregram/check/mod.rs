@@ -142,6 +142,7 @@ impl Report {
             .as_ref()
             .filter(|(_, found)| start.is_some() && found.example().is_some())
         {
+            progress.announce(format_args!("looking for an ambiguity in the captures of {start}"));
             let all = grammar.rule_names().filter(|_| options.capture.is_empty());
             let found =
                 find_capture_ambiguity(&grammar, start, captures().chain(all), options.search);

@@ -1,21 +1,39 @@
 //! Compares what two rules accept.
 //!
 //! Each `side` is `lower`ed to `terms`, and `pairs` of their `derivatives` are searched for one that
-//! accepts on a single side. Without recursion there are only so many pairs. With it, `recursion`
-//! first finds the rules that are equal. Grammars with `framing` are compared by shape and by parsing.
+//! accepts on a single side. Without recursion there are only so many pairs, unless a variable has no
+//! end of values. Three things make a `proof` shorter than that search, or possible at all:
+//!
+//! - `recursion` finds the rules that are equal, and makes them one letter.
+//! - A framing form is a letter too. A `reading` says which forms are *shown* to the search, so that
+//!   both sides must have them at the same place. The others are *hidden*: `threads` carry them out.
+//!   `variables` leaves out the forms that make no difference.
+//! - `counts` proves a pair for every value of its large counts at once.
+//!
+//! What has no derivatives here is left to `parsing`.
 
+mod counts;
 mod derivatives;
-mod framing;
+mod found;
 mod lower;
 mod pairs;
+mod parsing;
+mod proof;
+mod reading;
 mod recursion;
 mod side;
+mod term;
 mod terms;
+mod threads;
+mod variables;
+
+pub use found::{Diff, Obstacle};
 
 use super::Generator;
 use crate::grammar::{Grammar, GrammarError, Rule};
-use crate::resolve::NodeId;
 use derivatives::Derivatives;
+use lower::Cuts;
+use reading::Reading;
 use recursion::Classes;
 use side::Side;
 
@@ -27,72 +45,12 @@ const SHARES: u64 = 8;
 const RANDOM_INPUT_COST: u64 = 2000;
 const RANDOM_SIZE: usize = 48;
 
-/// What [`diff`] found.
-#[derive(Clone, Debug)]
-pub struct Diff {
-    only: [Option<Vec<u8>>; 2],
-    searched_below: Option<usize>,
-}
-
-impl Diff {
-    const EQUAL: Self = Self { only: [None, None], searched_below: None };
-
-    /// Whether both accept the same inputs. `None` if that is neither proved nor refuted.
-    pub fn equal(&self) -> Option<bool> {
-        match self.only {
-            [None, None] => self.searched_below.is_none().then_some(true),
-            _ => Some(false),
-        }
-    }
-
-    /// An input that the first accepts and the second does not.
-    pub fn only_first(&self) -> Option<&[u8]> {
-        self.only[0].as_deref()
-    }
-
-    /// An input that the second accepts and the first does not.
-    pub fn only_second(&self) -> Option<&[u8]> {
-        self.only[1].as_deref()
-    }
-
-    /// The two agree on every input shorter than this. `None` if they are equal.
-    pub fn none_shorter_than(&self) -> Option<usize> {
-        self.only.iter().flatten().map(Vec::len).chain(self.searched_below).min()
-    }
-
-    /// The search covered every input shorter than this, so an input of a side's own that is no longer
-    /// is a shortest one. `None` if it covered all, and a side with no such input has none.
-    pub fn searched_below(&self) -> Option<usize> {
-        self.searched_below
-    }
-
-    /// Keeps `input` if just one side parses it, and has no shorter one.
-    fn consider(&mut self, sides: &[Side<'_>; 2], input: &[u8]) {
-        let [first, second] = sides.each_ref().map(|side| side.accepts(input));
-        let only = &mut self.only[usize::from(second)];
-        if first != second && only.as_ref().is_none_or(|known| known.len() > input.len()) {
-            *only = Some(input.to_vec());
-        }
-    }
-
-    /// Drops an input that parsing does not bear out, and all that was claimed from its length on.
-    fn checked(mut self, sides: &[Side<'_>; 2]) -> Self {
-        for own in 0..2 {
-            let is_wrong =
-                |input: &mut Vec<u8>| !sides[own].accepts(input) || sides[1 - own].accepts(input);
-            if let Some(input) = self.only[own].take_if(is_wrong) {
-                self.searched_below = self.searched_below.into_iter().chain([input.len()]).min();
-            }
-        }
-        self
-    }
-}
-
 /// Compares the inputs that two rules accept, each given with its grammar. Trees play no part.
 ///
 /// It takes about `steps` steps at most, each of up to 20 bytes of memory, and now and then tells
 /// `progress` how many it has taken. Given enough, it decides any two rules with no recursion and no
-/// framing. It proves others equal where their rules correspond.
+/// closure, unless a size or `same` reads a rule of unbounded length. It proves others equal where their
+/// recursive rules and those forms correspond.
 ///
 /// ```
 /// use wiregram::{Grammar, analysis::diff};
@@ -143,39 +101,84 @@ fn at_random(
 }
 
 fn search(derivatives: &mut Derivatives<'_>, sides: &[Side<'_>; 2], steps: u64) -> Diff {
-    let roots = sides.each_ref().map(Side::root);
-    let is_plain = (0..2).all(|side| sides[side].is_plain[roots[side]]);
-    let is_recursive = sides.iter().any(|side| side.cycles.cyclic.contains(&true));
+    let all_cuts = all_cuts(sides);
+    let obstacle = lasting_obstacle(sides);
+    if obstacle != Some(Obstacle::Closure) && correspond(derivatives, sides, &all_cuts, steps) {
+        return Diff::EQUAL;
+    }
+    derivatives.grant(steps / SHARES);
+    if sides.iter().any(|side| side.has_closures() || side.recurses_with_forms()) {
+        return Diff { obstacle, ..parsing::search(derivatives, sides) };
+    }
+    let readings = sides.each_ref().map(Reading::exact);
+    let ids =
+        Classes::of(derivatives, &readings, all_cuts[0].clone()).unfolded(derivatives, &readings);
+    derivatives.grant(steps / SHARES);
+    let found = match derivatives.started([0, 1].map(|side| ids[side][sides[side].root()])) {
+        Some(roots) if derivatives.prove_by_induction(roots) => return Diff::EQUAL,
+        Some(roots) => {
+            match obstacle {
+                Some(_) => derivatives.grant(steps / SHARES),
+                None => derivatives.limit = steps,
+            }
+            derivatives.search(roots, 2)
+        }
+        None => Diff { searched_below: Some(0), ..Diff::EQUAL },
+    };
+    let passing = if derivatives.is_spent() { Obstacle::Steps } else { Obstacle::Extent };
+    Diff { obstacle: obstacle.or(Some(passing)), ..found }
+}
 
+/// What no number of steps is sure to overcome.
+fn lasting_obstacle(sides: &[Side<'_>; 2]) -> Option<Obstacle> {
+    if sides.iter().any(Side::has_closures) {
+        return Some(Obstacle::Closure);
+    }
+    if sides.iter().any(Side::is_recursive) {
+        return Some(Obstacle::Recursion);
+    }
+    sides.iter().find_map(|side| {
+        let variable =
+            side.variables.all.variables().find(|&it| side.variables.values(it).is_none())?;
+        Some(Obstacle::Unbounded(side.facts.variables.name(variable).to_string()))
+    })
+}
+
+/// The ways to cut the cycles that are worth a try.
+fn all_cuts(sides: &[Side<'_>; 2]) -> Vec<Cuts> {
     // A rule that one side has written out must be no symbol on the other.
     let is_shared = |rule: &Rule| {
         let is_in = |side: &Side<'_>| side.resolved.rule_node(&rule.name).is_some();
         sides.iter().all(is_in)
     };
     let choices: [&dyn Fn(&Rule) -> bool; 3] = [&is_shared, &|_| true, &|_| false];
-    let mut all_cuts =
-        choices.map(|wanted| sides.each_ref().map(|side| side.cuts(wanted))).to_vec();
-    all_cuts.dedup();
-    let mut first_classes = None;
-    for cuts in all_cuts {
-        derivatives.grant(steps / SHARES);
-        let classes = Classes::of(derivatives, sides, cuts);
-        let are_equal = |pair: [NodeId; 2]| {
-            derivatives.prove_equal([0, 1].map(|side| classes.symbolic[side][pair[side]]), steps)
-        };
-        if (is_recursive || !is_plain) && framing::correspond(sides, are_equal) {
-            return Diff::EQUAL;
-        }
-        first_classes.get_or_insert(classes);
-    }
+    let mut all = choices.map(|wanted| sides.each_ref().map(|side| side.cuts(wanted))).to_vec();
+    all.dedup();
+    all
+}
 
-    derivatives.grant(steps / SHARES);
-    let Some(classes) = first_classes.filter(|_| is_plain) else {
-        return framing::search(derivatives, sides);
+/// Whether the two are equal with recursive rules, and the forms of some variables, taken as letters.
+fn correspond(
+    derivatives: &mut Derivatives<'_>,
+    sides: &[Side<'_>; 2],
+    all_cuts: &[Cuts],
+    steps: u64,
+) -> bool {
+    let has_letters = |readings: &[Reading<'_>; 2]| {
+        readings.iter().any(|it| it.side.is_recursive() || it.shows_a_variable())
     };
-    let ids = classes.unfolded(derivatives, sides);
-    if !is_recursive {
-        derivatives.limit = steps;
+    for readings in Reading::for_proofs(sides).into_iter().filter(has_letters) {
+        for cuts in all_cuts {
+            if derivatives.terms.steps > steps / 2 {
+                return false;
+            }
+            derivatives.grant(steps / SHARES);
+            let classes = Classes::of(derivatives, &readings, cuts.clone());
+            let roots = [0, 1].map(|side| classes.symbolic[side][sides[side].root()]);
+            if derivatives.prove_wholes(roots) {
+                return true;
+            }
+        }
     }
-    derivatives.search([0, 1].map(|side| ids[side][roots[side]]), 2)
+    false
 }

@@ -2,9 +2,10 @@
 
 use hashbrown::HashSet;
 
-use super::Diff;
 use super::derivatives::{Derivatives, Letter};
-use super::terms::{Id, Terms};
+use super::found::Diff;
+use super::term::Id;
+use super::terms::Terms;
 
 /// What keeping a pair costs, in steps.
 const PAIR_COST: u64 = 2;
@@ -16,22 +17,6 @@ struct Visit {
 }
 
 impl Derivatives<'_> {
-    /// Whether the two are shown to be equal within `allowance` steps.
-    pub(super) fn prove_equal(&mut self, pair: [Id; 2], allowance: u64) -> bool {
-        if pair[0] == pair[1] {
-            return true;
-        }
-        if let Some(&known) = self.compared.get(&pair) {
-            return known;
-        }
-        let limit = self.limit;
-        self.limit = limit.min(self.terms.steps.saturating_add(allowance));
-        let is_equal = self.spend(1).is_some() && self.search(pair, 1).equal() == Some(true);
-        self.limit = limit;
-        self.compared.insert(pair, is_equal);
-        is_equal
-    }
-
     /// Looks for a shortest input of each side's own, until it has `wanted` of them.
     pub(super) fn search(&mut self, roots: [Id; 2], wanted: usize) -> Diff {
         let alphabet = self.alphabet(roots);
@@ -47,9 +32,11 @@ impl Derivatives<'_> {
             let may_tell = |side: usize| {
                 found.only[side].is_none() && !is_among(&self.terms, pair[side], pair[1 - side])
             };
-            let letters = if may_tell(0) || may_tell(1) { &alphabet[..] } else { &[] };
+            let may_tell = may_tell(0) || may_tell(1);
             found.searched_below = Some(len + 1);
-            for &letter in letters {
+            let letters = if may_tell { self.letters(pair, &alphabet) } else { Some(Vec::new()) };
+            let Some(letters) = letters else { return found };
+            for letter in letters {
                 let [Some(first), Some(second)] = pair.map(|id| self.of(id, letter)) else {
                     return found;
                 };

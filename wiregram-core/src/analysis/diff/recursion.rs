@@ -6,8 +6,8 @@
 
 use super::derivatives::Derivatives;
 use super::lower::{Cuts, lower};
-use super::side::Side;
-use super::terms::{Id, Term};
+use super::reading::Reading;
+use super::term::{Id, Term};
 
 /// The steps for showing that two bodies are equal.
 const BODY_ALLOWANCE: u64 = 1_000_000;
@@ -21,7 +21,11 @@ pub(super) struct Classes {
 }
 
 impl Classes {
-    pub(super) fn of(derivatives: &mut Derivatives<'_>, sides: &[Side<'_>; 2], cuts: Cuts) -> Self {
+    pub(super) fn of(
+        derivatives: &mut Derivatives<'_>,
+        sides: &[Reading<'_>; 2],
+        cuts: Cuts,
+    ) -> Self {
         let mut leaders = vec![0; cuts[0].len() + cuts[1].len()];
         loop {
             let symbol = |&leader: &usize| derivatives.terms.intern(Term::Symbol(leader as u32));
@@ -36,7 +40,7 @@ impl Classes {
                 let mut others =
                     earlier.filter(|&it| refined[it] == it && leaders[it] == leaders[rule]);
                 let equal =
-                    others.find(|&it| derivatives.prove_equal([bodies[it], body], BODY_ALLOWANCE));
+                    others.find(|&it| derivatives.prove_parts([bodies[it], body], BODY_ALLOWANCE));
                 refined.push(equal.unwrap_or(rule));
             }
             if refined == leaders {
@@ -50,10 +54,10 @@ impl Classes {
     pub(super) fn unfolded(
         &self,
         derivatives: &mut Derivatives<'_>,
-        sides: &[Side<'_>; 2],
+        sides: &[Reading<'_>; 2],
     ) -> [Vec<Id>; 2] {
         let rules = sides.iter().zip(&self.cuts);
-        let nullable = rules.flat_map(|(side, cuts)| cuts.iter().map(|&id| side.nullable[id]));
+        let nullable = rules.flat_map(|(it, cuts)| cuts.iter().map(|&id| it.side.nullable[id]));
         let names =
             Vec::from_iter(self.leaders.iter().zip(nullable).map(|(&leader, is_nullable)| {
                 let index = (derivatives.bodies.len() + leader) as u32;

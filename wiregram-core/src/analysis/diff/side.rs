@@ -2,11 +2,12 @@
 
 use hashbrown::HashSet;
 
-use crate::compile::EARLY;
+use super::variables::Variables;
+use crate::compile::{EARLY, Facts};
 use crate::grammar::expr::rule;
 use crate::grammar::graph::Components;
-use crate::grammar::{Grammar, GrammarError, Rule, fixpoint};
-use crate::resolve::{Node, NodeId, Resolved};
+use crate::grammar::{Grammar, GrammarError, Rule};
+use crate::resolve::{Node, NodeId, Resolved, Split};
 use crate::{Language, Limits, Parser};
 
 /// After this many tries to cut few rules, all that still recurse are cut.
@@ -17,12 +18,10 @@ pub(super) struct Side<'a> {
     pub(super) start: &'a str,
     pub(super) resolved: Resolved,
     pub(super) cycles: Components,
-    /// Exact for the nodes that are plain.
+    /// Exact for the nodes that hold no form.
     pub(super) nullable: Vec<bool>,
-    /// Whether a node neither depends on other bytes of the input, nor holds a rule that others do.
-    pub(super) is_plain: Vec<bool>,
-    /// In lower case, the rules whose earlier matches something depends on.
-    variables: HashSet<String>,
+    pub(super) facts: Facts,
+    pub(super) variables: Variables,
     language: Language,
 }
 
@@ -32,23 +31,32 @@ impl<'a> Side<'a> {
         let resolved = Resolved::new(grammar, [&rule(start)], EARLY);
         let cycles = resolved.cycles();
         let nullable = nullable(&resolved.nodes, &cycles);
-        let names = resolved.sources.iter().flat_map(|source| source.earlier_rules());
-        let variables = names.map(str::to_ascii_lowercase).collect();
-        let is_plain = Vec::new();
-        let side =
-            Self { grammar, start, resolved, cycles, nullable, is_plain, variables, language };
-        let nodes = &side.resolved.nodes;
-        let has_context = fixpoint::least(
-            nodes.len(),
-            |id| nodes[id].children(),
-            |id, known: &[bool]| {
-                nodes[id].needs_context()
-                    || matches!(nodes[id], Node::Peek { .. } | Node::Bind { .. } | Node::Deferred)
-                    || side.variable(id).is_some()
-                    || nodes[id].children().any(|child| known[child])
-            },
-        );
-        Ok(Self { is_plain: has_context.into_iter().map(|it| !it).collect(), ..side })
+        let facts = Facts::of(&language.program().vocabulary, &resolved, Split::default(), &[])?;
+        let variables = Variables::of(&resolved, &facts, &cycles);
+        Ok(Self { grammar, start, resolved, cycles, nullable, facts, variables, language })
+    }
+
+    pub(super) fn is_recursive(&self) -> bool {
+        self.cycles.cyclic.contains(&true)
+    }
+
+    /// Whether a recursive rule holds a form, or a match that one reads.
+    pub(super) fn recurses_with_forms(&self) -> bool {
+        let nodes = &self.resolved.nodes;
+        let recursive = (0..nodes.len()).filter(|&id| self.cycles.cyclic[id]).collect();
+        let inside = Components::reached_from(recursive, nodes.len(), |id, out| {
+            out.extend(nodes[id].children())
+        });
+        inside.order.into_iter().any(|id| {
+            nodes[id].needs_context()
+                || matches!(nodes[id], Node::Peek { .. })
+                || self.variables.matched_by(id).is_some()
+        })
+    }
+
+    /// Whether part of it is made only while parsing.
+    pub(super) fn has_closures(&self) -> bool {
+        self.resolved.nodes.iter().any(|node| matches!(node, Node::Bind { .. } | Node::Deferred))
     }
 
     pub(super) fn root(&self) -> NodeId {
@@ -58,11 +66,6 @@ impl<'a> Side<'a> {
     /// The rule, if `id` is the whole of one.
     pub(super) fn rule(&self, id: NodeId) -> Option<&Rule> {
         matches!(self.resolved.nodes[id], Node::Rule { .. }).then(|| self.resolved.owner(id))?
-    }
-
-    /// The same, if something depends on its earlier matches.
-    pub(super) fn variable(&self, id: NodeId) -> Option<&Rule> {
-        self.rule(id).filter(|rule| self.variables.contains(&rule.name.to_ascii_lowercase()))
     }
 
     /// Rules that cut every cycle: the recursive ones that are `wanted`, and as few more as come easily.
@@ -106,7 +109,7 @@ impl<'a> Side<'a> {
     }
 }
 
-/// What is not plain matches nothing here. No cycle passes through the test of a difference, so
+/// A form matches nothing here. No cycle passes through the test of a difference, so
 /// each cycle has a least solution once those below it have theirs.
 fn nullable(nodes: &[Node], cycles: &Components) -> Vec<bool> {
     let mut known = vec![false; nodes.len()];
