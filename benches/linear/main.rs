@@ -103,18 +103,22 @@ fn ambiguous(name: &str, abnf: &str, input: &str) {
     }
 }
 
-/// The longest of the calls that each give 64 KiB more of one frame.
+/// The longest of the calls that each give 64 KiB more of one frame, with all rules captured and with none.
 fn longest_call(name: &str, abnf: &str, first: &str, mut more: impl FnMut() -> Vec<u8>) {
     if is_wanted(name) {
-        let mut run = || {
-            let (mut codec, mut buffer) = (compile(abnf, true).codec(), BytesMut::from(first));
-            let mut call = |_| {
-                buffer.extend_from_slice(&more()[..64 << 10]);
-                timed(|| drop(black_box(codec.decode(&mut buffer))))
+        let [all, none] = [true, false].map(|captures_all| {
+            let mut run = || {
+                let (mut codec, mut buffer) =
+                    (compile(abnf, captures_all).codec(), BytesMut::from(first));
+                let mut call = |_| {
+                    buffer.extend_from_slice(&more()[..64 << 10]);
+                    timed(|| drop(black_box(codec.decode(&mut buffer))))
+                };
+                (0..16).map(&mut call).max().unwrap()
             };
-            (0..16).map(&mut call).max().unwrap()
-        };
-        println!("| {name} | {:.0} |", best_of_turns(TURNS, &mut [&mut run])[0] / 1e6);
+            best_of_turns(TURNS, &mut [&mut run])[0] / 1e6
+        });
+        println!("| {name} | {all:.0} | {none:.0} |");
     }
 }
 
@@ -142,7 +146,7 @@ fn main() {
     ambiguous("query, 400 terms of five kinds", inputs::QUERY, &inputs::queries(random, 400));
     ambiguous("filter, 400 terms", inputs::FILTER, &inputs::filters(random, 400));
 
-    println!("\n| 64 KiB of | longest call, ms |\n| --- | --- |");
+    println!("\n| 64 KiB of | longest call, ms | with no captures |\n| --- | --- | --- |");
     longest_call("a new state at each byte", inputs::RESTLESS, "y", || {
         inputs::noise(random, 64 << 10)
     });

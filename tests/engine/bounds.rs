@@ -37,6 +37,30 @@ fn deep_nesting_costs_a_few_steps_a_byte_and_no_stack() {
 }
 
 #[test]
+fn a_forest_that_grows_too_fast_to_keep_is_made_when_the_frame_is_complete() {
+    let grammar = abnf("f = n <n(OCTET)> s LF\nn = DIGIT\ns = s s / \"a\"");
+    let line = format!("2hi{}\n", "a".repeat(130));
+    for language in [&grammar.cached, &grammar.uncached] {
+        let mut parser = language.parser();
+        let mut found = Vec::new();
+        for read in line.repeat(2).as_bytes().chunks(50) {
+            parser.feed(read);
+            found.extend(parser.next_frame().unwrap());
+        }
+        assert_eq!(found.len(), 2);
+        for frame in found {
+            let leaning_left =
+                (4..=133).rev().map(|end| 3..end).chain((4..133).map(|at| at..at + 1));
+            assert!(frame.find_all("s").map(|it| it.span()).eq(leaning_left));
+        }
+    }
+    let forest = grammar.uncached.forest(&line).unwrap();
+    assert_eq!(forest.preferred().find_all("s").count(), 259);
+    let bare = Grammar::from_abnf("s = s s / \"a\"").unwrap().compile("s", []).unwrap();
+    assert_eq!(bare.parse("a".repeat(130)).unwrap().bytes().len(), 130);
+}
+
+#[test]
 fn each_limit_names_itself_at_one_offset() {
     let nested = || abnf(r#"s = "(" *s ")""#);
     assert_eq!(nested().refusal("(".repeat(2000)), "max_depth@1025");

@@ -93,25 +93,28 @@ impl Bindings {
     }
 
     /// The caller's bindings once a call has ended with those of `inner`.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn after_call(&mut self, caller: BindingsId, inner: BindingsId) -> BindingsId {
-        if inner == NO_BINDINGS {
-            return caller;
-        }
+        if inner == NO_BINDINGS { caller } else { self.bind_all(caller, inner) }
+    }
+
+    fn bind_all(&mut self, caller: BindingsId, inner: BindingsId) -> BindingsId {
         let handed: List = self.iter(inner).collect();
         handed.into_iter().fold(caller, |list, binding| self.bind(list, binding))
     }
 
     /// Drops all but `slots`.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn keep(&mut self, list: BindingsId, slots: Slots) -> BindingsId {
         match self.link(list) {
-            Some(link) if !(link.slots - slots).is_empty() => {
-                let kept = self.iter(list).filter(|binding| binding.slot.meets(slots)).collect();
-                self.intern(kept)
-            }
+            Some(link) if !(link.slots - slots).is_empty() => self.filtered(list, slots),
             _ => list,
         }
+    }
+
+    fn filtered(&mut self, list: BindingsId, slots: Slots) -> BindingsId {
+        let kept = self.iter(list).filter(|binding| binding.slot.meets(slots)).collect();
+        self.intern(kept)
     }
 
     pub(crate) fn map(

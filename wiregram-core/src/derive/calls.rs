@@ -4,13 +4,14 @@
 use hashbrown::HashMap;
 
 use super::Stop;
-use super::bindings::BindingsId;
+use super::bindings::{BindingsId, NO_BINDINGS};
 use super::forest::{NodeId, Step, Trail};
-use super::pass::{Deriver, Next, reuse};
+use super::pass::{Deriver, Next, Pass, reuse};
+use super::pending::Return;
 use super::state::{
-    Caller, CallerId, Context, ContextId, NO_CALLER, Place, ROOT, Role, Surroundings, Thread,
+    Caller, CallerId, Context, ContextId, NO_CALLER, Place, ROOT, Role, State, Surroundings, Thread,
 };
-use crate::compile::{Callee, Streaming, Term, TermId};
+use crate::compile::{Callee, Program, Streaming, Term, TermId};
 
 /// The calls that began and ended in one pass.
 #[derive(Clone, Default)]
@@ -28,6 +29,8 @@ pub(super) struct Calls {
 struct Completion {
     bindings: BindingsId,
     parses: NodeId,
+    /// The distance at which the call began.
+    start: u64,
     /// The index of another one of the same call.
     other: Option<u32>,
 }
@@ -40,13 +43,14 @@ impl Calls {
         reuse(&mut self.begun);
     }
 
+    #[inline(always)]
     fn latest_completion(&self, context: &Context) -> Option<u32> {
         (context.completed.0 == self.pass).then_some(context.completed.1)
     }
 }
 
 impl Deriver<'_> {
-    #[inline]
+    #[inline(always)]
     pub(super) fn call(&mut self, callee: Callee, waiting: Thread, role: Role) -> Next {
         self.call_within(
             self.state.context(waiting.place.context).surroundings,
@@ -62,6 +66,7 @@ impl Deriver<'_> {
     }
 
     /// Makes `waiting` wait for `callee`, which is derived only for the first that does so here.
+    #[inline(always)]
     fn call_within(
         &mut self,
         mut surroundings: Surroundings,
@@ -100,72 +105,133 @@ impl Deriver<'_> {
             nests: callee.nests,
             next: std::mem::replace(&mut context.first_caller, state.callers.len() as CallerId),
         };
+        let caller_id = state.callers.len() as CallerId;
         state.callers.push(caller);
         if id == new_id {
             return Ok(Some(Thread::entering(callee.entry, id, bindings)));
         }
-        let (start, mut next) = (context.start, self.pass.calls.latest_completion(context));
-        while let Some(completion) = next.map(|index| self.pass.calls.completions[index as usize]) {
-            next = completion.other;
-            self.resume(caller, start, completion)?;
+        let mut next = self.pass.calls.latest_completion(context);
+        while let Some(completion) = next {
+            next = self.pass.calls.completions[completion as usize].other;
+            self.resume(role, Return { caller: caller_id, completion })?;
         }
         Ok(None)
     }
 
     /// The thread's rule accepts the empty string here, so its callers go on.
+    #[inline(always)]
     pub(super) fn complete(&mut self, thread: Thread) -> Next {
         let (calls, bindings) = (&mut self.pass.calls, thread.place.bindings);
         let context = &mut self.state.contexts[thread.place.context as usize];
         let other = calls.latest_completion(context);
         let mut next = other;
-        while let Some(known) = next.map(|index| calls.completions[index as usize]) {
+        while let Some(known) = next.map(|index| &calls.completions[index as usize]) {
             if known.bindings == bindings {
                 self.state.forest.add_way(known.parses, thread.trail);
                 return Ok(None);
             }
             (next, *self.fuel) = (known.other, self.fuel.saturating_sub(1));
         }
-        let completion =
-            Completion { bindings, parses: self.state.forest.junction(thread.trail), other };
-        context.completed = (calls.pass, calls.completions.len() as u32);
-        calls.completions.push(completion);
+        let parses = self.state.forest.junction(thread.trail);
+        let (completion, first_caller) = (calls.completions.len() as u32, context.first_caller);
+        context.completed = (calls.pass, completion);
+        calls.completions.push(Completion { bindings, parses, start: context.start, other });
         if thread.place.context == ROOT {
-            self.pass.accepted = Some(completion.parses);
+            self.pass.accepted = Some(parses);
         }
-        let (start, mut next) = (context.start, context.first_caller);
-        while let Some(&caller) = self.state.callers.get(next as usize) {
-            next = caller.next;
-            let term = caller.place.term;
-            if caller.role != Role::Resume
-                || term >= self.base.end_id()
-                || self.is_viable(self.base, term, self.is_at_region_end(caller.place))
-            {
-                self.resume(caller, start, completion)?;
+        self.resume_all(first_caller, completion).map(|()| None)
+    }
+
+    #[inline(never)]
+    fn resume_all(&mut self, mut id: CallerId, completion: u32) -> Result<(), Box<Stop>> {
+        let base: &Program = self.base;
+        let (mut asked, may_be_in_region) =
+            ((TermId::MAX, false, false), base.has_regions || base.grows);
+        while let Some(&Caller { place, role, next, .. }) = self.state.callers.get(id as usize) {
+            let at_end = may_be_in_region && self.is_at_region_end(place);
+            if (asked.0, asked.1) != (place.term, at_end) {
+                let is_viable =
+                    place.term >= base.end_id() || self.is_viable(base, place.term, at_end);
+                asked = (place.term, at_end, is_viable);
+            }
+            if asked.2 || role != Role::Resume {
+                self.resume(role, Return { caller: id, completion })?;
             } else {
                 self.charge(1);
             }
-        }
-        Ok(None)
-    }
-
-    /// Leaves pending what `caller` does after a call that began at `start`.
-    #[inline]
-    fn resume(&mut self, caller: Caller, start: u64, completion: Completion) -> Result<(), Stop> {
-        let idle = caller.place.idle && start == self.distance();
-        let bindings = self.state.bindings.after_call(caller.place.bindings, completion.bindings);
-        let thread = Thread {
-            place: Place { idle, bindings, ..caller.place },
-            trail: Trail { before: caller.before, step: Step::Completed(completion.parses) },
-        };
-        match caller.role {
-            Role::Resume | Role::Region => self.pass.pending.push(thread),
-            Role::Bind => {
-                let picked = self.pick(thread, start)?;
-                self.pass.pending.extend(picked);
-            }
-            side => self.complete_side(thread, side, start),
+            id = next;
         }
         Ok(())
+    }
+
+    /// Leaves pending what a caller in this role does after its call.
+    #[inline(always)]
+    fn resume(&mut self, role: Role, task: Return) -> Result<(), Box<Stop>> {
+        match role {
+            Role::Resume | Role::Region => self.pass.pending.push_return(task),
+            _ => self.resume_at_once(role, task)?,
+        }
+        Ok(())
+    }
+
+    #[cold]
+    fn resume_at_once(&mut self, role: Role, task: Return) -> Result<(), Box<Stop>> {
+        let start = self.pass.calls.completions[task.completion as usize].start;
+        let thread = self.returned(task);
+        if role == Role::Bind {
+            let picked = self.pick(thread, start)?;
+            self.pass.pending.extend(picked);
+        } else {
+            self.complete_side(thread, role, start);
+        }
+        Ok(())
+    }
+
+    /// Takes the next tasks while each only adds its parses to a place that has been reached, as most
+    /// do in an ambiguous grammar. Gives their number, which is their cost.
+    #[inline(never)]
+    pub(super) fn merge_returns(&mut self) -> usize {
+        let (here, base) = (self.distance(), &**self.base);
+        let Pass { pending, calls, junctions, .. } = self.pass;
+        let State { callers, contexts, forest, .. } = self.state;
+        let (callers, contexts, terms) = (&callers[..], &contexts[..], &base.terms[..]);
+        let (mut index, mut completion) = (u32::MAX, &calls.completions[0]);
+        let (mut term, mut is_done) = (TermId::MAX, false);
+        pending.settle_returns(|task| {
+            let Caller { place, before, .. } = callers[task.caller as usize];
+            if (index, term) != (task.completion, place.term) {
+                (index, term) = (task.completion, place.term);
+                completion = &calls.completions[index as usize];
+                is_done = matches!(
+                    terms.get(term.wrapping_sub(base.first_id) as usize),
+                    Some(Term::Done)
+                );
+            }
+            let known = if completion.bindings != NO_BINDINGS {
+                None
+            } else if is_done {
+                let index = calls.latest_completion(&contexts[place.context as usize]);
+                let latest = index.map(|index| &calls.completions[index as usize]);
+                latest.filter(|it| it.bindings == place.bindings).map(|it| it.parses)
+            } else {
+                junctions.find(Place { idle: place.idle && completion.start == here, ..place }).ok()
+            };
+            let trail = Trail { before, step: Step::Completed(completion.parses) };
+            known.map(|node| forest.add_way(node, trail)).is_some()
+        })
+    }
+
+    /// The caller's thread, after its call.
+    #[inline(always)]
+    pub(super) fn returned(&mut self, task: Return) -> Thread {
+        let Caller { place, before, .. } = self.state.callers[task.caller as usize];
+        let completion = &self.pass.calls.completions[task.completion as usize];
+        let idle = place.idle && completion.start == self.distance();
+        let bindings = self.state.bindings.after_call(place.bindings, completion.bindings);
+        Thread {
+            place: Place { idle, bindings, ..place },
+            trail: Trail { before, step: Step::Completed(completion.parses) },
+        }
     }
 
     /// The first part of a bind is complete, so its closure picks the second.

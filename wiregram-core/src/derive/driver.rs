@@ -9,22 +9,29 @@ use super::pass::{Ahead, Deriver, Pass};
 use super::state::{Checkpoint, ContextId, State, Thread};
 use super::streaming::Streaming;
 use super::{Bounds, Exceeded, Expectation, Found, Input, Scratch, Stop};
-use crate::compile::{Element, Program, Term};
+use crate::compile::{Element, Mark, Program, Term};
 use crate::grammar::ByteSet;
 
 /// Below this many nodes, the state is not worth collecting, and cheap to check at every byte.
 const SMALL_STATE: usize = 256;
 
+/// The nodes that a forest may have, and how many more for each byte. Past that, the frame is so
+/// ambiguous that it may well be refused for work, and its forest waits until it is complete.
+const EAGER_FOREST: (usize, usize) = (1 << 17, 32);
+
 /// The derivative of a start rule by the bytes of a frame so far.
 #[derive(Clone)]
 pub(crate) struct Derivative {
     pub(super) program: Arc<Program>,
+    start: usize,
     pub(super) state: State,
     pub(super) pass: Pass,
     pub(super) streaming: Streaming,
     pub(super) bounds: Bounds,
     /// Whether the frame may end before the input does.
     frames: bool,
+    /// Whether the forest is needed on the way, or else is sure to be at the end.
+    needs_forest: bool,
     /// The steps left. Each byte adds some, up to the base: work cannot be saved up for one burst.
     pub(crate) fuel: u64,
     /// The latest position at which the frame could have ended, and its parses.
@@ -45,11 +52,13 @@ impl Derivative {
     ) -> Self {
         Self {
             program: program.clone(),
+            start,
             state: State::new(program.roots[start].entry),
             pass: Pass::default(),
             streaming: Streaming::default(),
             bounds,
             frames,
+            needs_forest: !program.vocabulary.streamed.is_empty(),
             fuel,
             accepted: None,
             collect_at: SMALL_STATE,
@@ -68,12 +77,20 @@ impl Derivative {
     ) -> Result<bool, Stop> {
         let (mut parse, scratch) =
             (Self::new(program, root, bounds, false, *fuel), &mut Scratch::default());
-        let end = match parse.run(input, scratch) {
-            stop @ Stop::Exceeded(_) => Err(stop),
-            _ => parse.settle(input, scratch),
-        };
+        let end = parse.run_to_end(input, scratch);
         *fuel = parse.fuel.min(*fuel);
         Ok(end? == Some(input.len()))
+    }
+
+    fn run_to_end(
+        &mut self,
+        input: &Input<'_>,
+        scratch: &mut Scratch,
+    ) -> Result<Option<usize>, Stop> {
+        match self.run(input, scratch) {
+            stop @ Stop::Exceeded(_) => Err(stop),
+            _ => self.settle(input, scratch),
+        }
     }
 
     pub(crate) fn position(&self) -> usize {
@@ -180,6 +197,11 @@ impl Derivative {
         if self.state.nodes() > self.collect_at {
             self.state.collect();
             self.collect_at = SMALL_STATE + 2 * self.state.nodes();
+        }
+        let eager_nodes =
+            EAGER_FOREST.1.saturating_mul(self.position()).saturating_add(EAGER_FOREST.0);
+        if self.state.forest.len() > eager_nodes && !self.needs_forest {
+            self.state.forest.discard();
         }
         if self.state.bytes() > self.bounds.memory
             || self.state.forest.len() > NodeId::MAX as usize / 2
@@ -314,8 +336,29 @@ impl Derivative {
         Ok(self.accepted.map(|(position, _)| position as usize))
     }
 
-    /// The parses that [`settle`](Self::settle) found.
-    pub(crate) fn into_parses(self) -> Option<Parses> {
+    /// The marks of the preferred one of the parses that [`settle`](Self::settle) found.
+    pub(crate) fn into_marks(self, input: &Input<'_>, scratch: &mut Scratch) -> Option<Vec<Mark>> {
+        if !self.state.forest.is_kept() && !self.program.vocabulary.has_captures() {
+            return Some(Vec::new());
+        }
+        let work = self.bounds.work;
+        self.into_parses(input, scratch)?.preferred(work)
+    }
+
+    /// All of them.
+    pub(crate) fn into_parses(
+        mut self,
+        input: &Input<'_>,
+        scratch: &mut Scratch,
+    ) -> Option<Parses> {
+        if !self.state.forest.is_kept() {
+            // The same steps again, which have been paid for.
+            let (end, bounds) =
+                (self.accepted?.0 as usize, Bounds { work: u64::MAX, ..self.bounds });
+            let again = Self::new(&self.program, self.start, bounds, self.frames, bounds.work);
+            self = Self { needs_forest: true, ..again };
+            self.run_to_end(input, scratch).ok()?.filter(|&len| len == end)?;
+        }
         let opens_in_tail = self.program.opens_in_tail || self.state.programs.opens_in_tail;
         let (forest, may_cycle) = (self.state.forest, self.program.may_cycle);
         self.accepted.map(|(_, root)| Parses { forest, root, opens_in_tail, may_cycle })

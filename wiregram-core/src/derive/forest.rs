@@ -49,38 +49,56 @@ struct Node {
 
 #[derive(Clone, Debug)]
 pub(super) struct Forest {
+    /// None once it is only counted, which the limits cannot tell from its being kept.
     nodes: Vec<Node>,
+    len: usize,
 }
 
 impl Forest {
     pub(super) fn new() -> Self {
-        Self { nodes: vec![Node { trail: Trail::at(BEGINNING), other: BEGINNING }] }
+        Self { nodes: vec![Node { trail: Trail::at(BEGINNING), other: BEGINNING }], len: 1 }
     }
 
     pub(super) fn len(&self) -> usize {
-        self.nodes.len()
+        self.len
     }
 
     pub(super) fn bytes(&self) -> usize {
-        self.nodes.len() * size_of::<Node>()
+        self.len * size_of::<Node>()
     }
 
     pub(super) fn truncate(&mut self, len: usize) {
         self.nodes.truncate(len);
+        self.len = len;
+    }
+
+    #[inline(always)]
+    pub(super) fn is_kept(&self) -> bool {
+        !self.nodes.is_empty()
+    }
+
+    /// From now on its nodes are only counted.
+    pub(super) fn discard(&mut self) {
+        self.nodes = Vec::new();
     }
 
     /// A new node, to which other ways can be added.
-    #[inline]
+    #[inline(always)]
     pub(super) fn junction(&mut self, trail: Trail) -> NodeId {
-        self.nodes.push(Node { trail, other: BEGINNING });
-        self.nodes.len() as NodeId - 1
+        if self.is_kept() {
+            self.nodes.push(Node { trail, other: BEGINNING });
+        }
+        self.len += 1;
+        (self.len - 1) as NodeId
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn add_way(&mut self, junction: NodeId, trail: Trail) {
-        let id = self.nodes.len() as NodeId;
-        let other = std::mem::replace(&mut self.nodes[junction as usize].other, id);
-        self.nodes.push(Node { trail, other });
+        if let Some(first) = self.nodes.get_mut(junction as usize) {
+            let other = std::mem::replace(&mut first.other, self.len as NodeId);
+            self.nodes.push(Node { trail, other });
+        }
+        self.len += 1;
     }
 
     #[inline]

@@ -13,12 +13,14 @@
 //!
 //! - `equations` gives the derivative of each kind of term. Read it first.
 //! - `pass` applies them until nothing new appears, which is the least fixed point. `calls`,
-//!   `filters`, `peeks` and `variables` hold what the longer equations need.
+//!   `filters`, `peeks` and `variables` hold what the longer equations need, and `pending` and
+//!   `junctions` what is still to do and what has been done.
 //! - `bindings`, `sizes`, `delimiters`, `input` and `scratch` serve the cache too, so that both paths
 //!   read earlier and later bytes in one way.
 //! - `driver` runs one pass for each byte, within the limits, and `streaming` says when to stop for a piece.
 //! - `collect` drops what no thread leads to. The rest of compaction is done ahead, in `compile`.
 //! - `forest` records the parses, apart from the state; `preferred`, `parse_count` and `trees` read it.
+//!   One that grows fast is only counted, and `driver` makes it if the frame is ever complete.
 
 mod bindings;
 mod calls;
@@ -29,11 +31,13 @@ mod equations;
 mod filters;
 mod forest;
 mod input;
+mod junctions;
 mod outcome;
 mod parse_count;
 mod pass;
 mod pauses;
 mod peeks;
+mod pending;
 mod preferred;
 mod programs;
 mod remaining;

@@ -4,12 +4,13 @@
 use std::sync::Arc;
 
 use hashbrown::HashMap;
-use hashbrown::hash_map::Entry;
 
 use super::bindings::{Bindings, BindingsId};
 use super::calls::Calls;
 use super::filters::Filters;
 use super::forest::{NodeId, Step, Trail};
+use super::junctions::Junctions;
+use super::pending::{Pending, Task};
 use super::state::{Place, State, Thread};
 use super::{Bounds, Exceeded, Flaw, FlawKind, Input, Scratch, Stop};
 use crate::compile::{Program, Tag, TermId};
@@ -31,7 +32,7 @@ pub(super) enum Ahead {
 }
 
 /// The thread to go on with, if there is one.
-pub(super) type Next = Result<Option<Thread>, Stop>;
+pub(super) type Next = Result<Option<Thread>, Box<Stop>>;
 
 /// The results of a pass, and the tables that it reuses.
 #[derive(Clone, Default)]
@@ -52,8 +53,8 @@ pub(super) struct Pass {
     pub(super) open_until: u64,
     pub(super) calls: Calls,
     pub(super) filters: Filters,
-    pub(super) pending: Vec<Thread>,
-    junctions: HashMap<Place, NodeId>,
+    pub(super) pending: Pending,
+    pub(super) junctions: Junctions,
 }
 
 /// Empties a table. Clearing takes time in proportion to the capacity, which one large pass must not set.
@@ -72,13 +73,13 @@ impl Pass {
         self.pending.clear();
         (self.accepted, self.unannounced, self.flaw) = (None, None, None);
         (self.open_until, self.alike) = (0, None);
-        reuse(&mut self.junctions);
+        self.junctions.clear();
         self.calls.begin();
         self.filters.begin();
     }
 
     fn bytes(&self) -> usize {
-        (self.pending.len() + self.derived.len() + self.junctions.capacity()) * size_of::<Thread>()
+        (self.pending.len() + self.derived.len() + self.junctions.len()) * size_of::<Thread>()
     }
 }
 
@@ -96,10 +97,22 @@ pub(super) struct Deriver<'a> {
 impl Deriver<'_> {
     pub(super) fn run(mut self) -> Result<(), Stop> {
         self.pass.begin();
-        self.pass.pending.extend(self.state.threads.iter().rev());
-        let (base, mut steps) = (self.base, 0u32);
-        while let Some(first) = self.pass.pending.pop().or_else(|| self.decide_difference()) {
-            let mut current = Some(first);
+        self.pass.pending.extend(self.state.threads.iter().rev().copied());
+        let (base, end_of_base, mut steps) = (&**self.base, self.base.end_id(), 0u32);
+        loop {
+            if self.pass.pending.has_run_of_returns() {
+                let merged = self.merge_returns();
+                self.charge(merged);
+                steps = steps.wrapping_add(merged as u32);
+            }
+            let mut current = Some(match self.pass.pending.pop() {
+                Some(Task::Derive(thread)) => thread,
+                Some(Task::Resume(task)) => self.returned(task),
+                None => match self.decide_difference() {
+                    Some(thread) => thread,
+                    None => break,
+                },
+            });
             while let Some(thread) = current {
                 *self.fuel = self.fuel.checked_sub(1).ok_or(Stop::Exceeded(Exceeded::Work))?;
                 steps = steps.wrapping_add(1);
@@ -108,10 +121,10 @@ impl Deriver<'_> {
                 {
                     return Err(Stop::Exceeded(Exceeded::Memory));
                 }
-                current = if thread.place.term < base.end_id() {
-                    self.visit(base, thread)?
+                current = if thread.place.term < end_of_base {
+                    self.visit(base, thread).map_err(|stop| *stop)?
                 } else {
-                    self.visit(&self.program_of(thread.place.term), thread)?
+                    self.visit_late(thread).map_err(|stop| *stop)?
                 };
             }
         }
@@ -128,6 +141,12 @@ impl Deriver<'_> {
         }
         self.note_open_ends(program, thread.place);
         self.derive(program, thread)
+    }
+
+    /// For a term of a program that was made while parsing.
+    #[inline(never)]
+    fn visit_late(&mut self, thread: Thread) -> Next {
+        self.visit(&self.program_of(thread.place.term), thread)
     }
 
     pub(super) fn program_of(&self, term: TermId) -> Arc<Program> {
@@ -149,18 +168,21 @@ impl Deriver<'_> {
     }
 
     /// `p k / q k` is `(p / q) k`: a later thread at the same place only adds its parses.
-    #[inline]
+    #[inline(always)]
     fn is_first_at_place(&mut self, thread: &mut Thread) -> bool {
         let pass = &mut *self.pass;
         let alone =
-            pass.pending.is_empty() && pass.junctions.is_empty() && pass.filters.are_decided();
+            pass.junctions.len() == 0 && pass.pending.len() == 0 && pass.filters.are_decided();
         if alone && !self.base.may_cycle {
             return true;
         }
-        match pass.junctions.entry(thread.place) {
-            Entry::Occupied(known) => self.state.forest.add_way(*known.get(), thread.trail),
-            Entry::Vacant(new) => {
-                thread.trail = Trail::at(*new.insert(self.state.forest.junction(thread.trail)));
+        pass.junctions.reserve();
+        match pass.junctions.find(thread.place) {
+            Ok(known) => self.state.forest.add_way(known, thread.trail),
+            Err(vacancy) => {
+                let node = self.state.forest.junction(thread.trail);
+                pass.junctions.fill(vacancy, thread.place, node);
+                thread.trail = Trail::at(node);
                 return true;
             }
         }
@@ -168,7 +190,7 @@ impl Deriver<'_> {
     }
 
     /// Puts `after` into the derivative, if the next byte is in `set`.
-    #[inline]
+    #[inline(always)]
     pub(super) fn take(&mut self, set: &ByteSet, mut after: Thread) -> Next {
         if self.is_at_region_end(after.place) {
             return self.die_of(FlawKind::RegionEnded, after.place.term);
@@ -183,7 +205,7 @@ impl Deriver<'_> {
         Ok(None)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn mark(&mut self, tag: Tag, thread: Thread) -> Next {
         let trail = self.state.forest.extend(thread.trail, Step::Passed(tag, self.state.position));
         Ok(Some(Thread { trail, ..thread }))
@@ -200,7 +222,7 @@ impl Deriver<'_> {
         Ok(Some(thread))
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn is_viable(
         &self,
         program: &Program,
@@ -216,7 +238,7 @@ impl Deriver<'_> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn choose(
         &mut self,
         program: &Program,

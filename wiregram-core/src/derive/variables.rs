@@ -100,7 +100,7 @@ impl<'a> Deriver<'a> {
         {
             Found::Here => Ok(Some(thread.at(rest))),
             Found::NotBefore(_) => self.take(&ByteSet::ALL, thread),
-            Found::Undecided => Err(Stop::Starved),
+            Found::Undecided => Err(Stop::Starved.into()),
             Found::MissingVariable => self.die_of(FlawKind::Missing, thread.place.term),
         }
     }
@@ -115,6 +115,7 @@ impl<'a> Deriver<'a> {
     }
 
     /// Notes how far the regions and the counted bytes reach that the thread is in.
+    #[inline(always)]
     pub(super) fn note_open_ends(&mut self, program: &Program, place: Place) {
         if let Ahead::Anything { .. } = self.ahead {
             let counted = program.term(place.term).counted_bytes().filter(|_| place.count > 0);

@@ -181,8 +181,7 @@ impl Attempt {
         let progress = self.verdict(settings, input, mode, stop, spent)?;
         let Progress::Complete { len, .. } = progress else { return Ok(progress) };
         if let Some(derivative) = self.derivative.take() {
-            let marks =
-                derivative.into_parses().and_then(|parses| parses.preferred(settings.bounds.work));
+            let marks = derivative.into_marks(input, &mut self.scratch);
             self.cursor.set_frame(
                 len,
                 marks.ok_or_else(|| Error::exceeded(Exceeded::Work, len, settings.bounds))?,

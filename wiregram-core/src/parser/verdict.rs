@@ -4,7 +4,7 @@ use super::attempt::{Attempt, Mode, Progress, Settings};
 use super::wording::{Excerpt, Mismatch};
 use super::{Error, ErrorKind};
 use crate::compile::Mark;
-use crate::derive::{Derivative, Exceeded, Expectation, FlawKind, Input, Parses, Stop};
+use crate::derive::{Derivative, Exceeded, Expectation, FlawKind, Input, Parses, Scratch, Stop};
 
 impl Attempt {
     #[inline(always)]
@@ -145,7 +145,8 @@ impl Attempt {
         input: &Input<'_>,
         spent: u64,
     ) -> Result<(Parses, Vec<Mark>), Error> {
-        let parses = self.into_derivative(settings, input, Mode::Whole, spent)?.into_parses();
+        let derivative = self.into_derivative(settings, input, Mode::Whole, spent)?;
+        let parses = derivative.into_parses(input, &mut Scratch::default());
         let with_marks = parses
             .and_then(|parses| parses.preferred(settings.bounds.work).map(|marks| (parses, marks)));
         with_marks.ok_or_else(|| Error::exceeded(Exceeded::Work, input.len(), settings.bounds))
