@@ -46,7 +46,7 @@ fn a_start_rule_comes_first_with_only_what_it_leads_to() {
     let html = page(&files, "g --rule TOP");
     assert_eq!(ids(&html), ["top", "a"]);
     let top = text(section(&html, "top"));
-    assert!(top.contains("top is ambiguous") && top.contains("top is parsed in linear time"));
+    assert!(top.contains("top is ambiguous") && top.contains("so parsing takes linear time"));
     assert!(!html.contains("spare"));
     assert_eq!(run(&files, "doc g --rule none").status, 2);
 }

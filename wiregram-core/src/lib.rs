@@ -25,6 +25,7 @@
 mod abnf;
 pub mod analysis;
 mod cache;
+mod call_stack;
 #[cfg(feature = "tokio")]
 mod codec;
 mod compile;

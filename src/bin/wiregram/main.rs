@@ -14,6 +14,7 @@ mod parse;
 mod progress;
 mod tree;
 mod types;
+mod verdicts;
 mod warnings;
 
 use std::io;

@@ -5,6 +5,9 @@ use std::io::{IsTerminal, stderr};
 use std::time::{Duration, Instant};
 
 const ERASE_LINE: &str = "\r\x1B[K";
+/// A line that wrapped in a narrow terminal could not be erased.
+const WRAP_OFF: &str = "\x1B[?7l";
+const WRAP_ON: &str = "\x1B[?7h";
 
 pub struct Progress {
     is_terminal: bool,
@@ -29,7 +32,8 @@ impl Progress {
     /// For a step that may be long.
     pub fn announce(&mut self, step: Arguments<'_>) {
         if self.is_terminal {
-            eprint!("{ERASE_LINE}{step}");
+            let line = format!("{ERASE_LINE}{WRAP_OFF}{step}{WRAP_ON}");
+            eprint!("{line}");
         }
         self.due = Instant::now() + Duration::from_millis(100);
     }

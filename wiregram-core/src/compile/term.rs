@@ -278,14 +278,18 @@ impl Term {
         }
     }
 
-    /// The terms that come directly after or inside this one.
-    pub(crate) fn successors(&self) -> impl Iterator<Item = TermId> {
+    /// The terms that can come next in the same call.
+    pub(crate) fn next_in_rule(&self) -> impl Iterator<Item = TermId> {
         let listed: &[TermId] = match self {
             Term::Choice(alternatives) => alternatives,
             Term::Repeat { again, .. } => std::slice::from_ref(again),
             _ => &[],
         };
-        let entries = self.callees().map(|callee| callee.entry);
-        listed.iter().copied().chain(self.rest()).chain(entries)
+        listed.iter().copied().chain(self.rest())
+    }
+
+    /// Those, and the entries of what it calls.
+    pub(crate) fn successors(&self) -> impl Iterator<Item = TermId> {
+        self.next_in_rule().chain(self.callees().map(|callee| callee.entry))
     }
 }

@@ -9,6 +9,7 @@ use bytes::Bytes;
 
 use super::Message;
 use super::shape::INDEX_BITS;
+use crate::call_stack::stack_address;
 use crate::compile::Mark;
 use crate::parser::{Error, ErrorKind, Limits};
 
@@ -39,12 +40,6 @@ impl Depth {
     pub(super) fn leave(&mut self) {
         self.left += 1;
     }
-}
-
-#[cfg_attr(not(debug_assertions), inline(always))]
-fn stack_address() -> usize {
-    let local = 0u8;
-    std::ptr::from_ref(&local).addr()
 }
 
 pub(super) fn whole<T: Message>(bytes: &Bytes) -> Result<T, Error> {

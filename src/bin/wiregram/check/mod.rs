@@ -16,6 +16,7 @@ use crate::json;
 use crate::load::{GivenOptions, GrammarOptions, StartOptions};
 use crate::output::readable;
 use crate::progress::Progress;
+use crate::verdicts::{self, AMBIGUITY_SEARCH, counted};
 use crate::{Failure, Output, warnings};
 use readings::Readings;
 
@@ -46,7 +47,7 @@ pub struct Options {
     #[arg(long)]
     lr0: bool,
     /// How many inputs to try in search of an ambiguous one; 0 for no search
-    #[arg(long, value_name = "N", default_value_t = 5000)]
+    #[arg(long, value_name = "N", default_value_t = AMBIGUITY_SEARCH)]
     search: usize,
 }
 
@@ -252,7 +253,7 @@ impl Report {
             writeln!(out, "{}{caveat}", counted(report.conflicts().len(), "LR(0) conflict"))?;
         }
         if let Some((rule, found)) = &self.ambiguity {
-            writeln!(out, "`{rule}` {}", ambiguity_in_words(found))?;
+            writeln!(out, "`{rule}` {}", verdicts::ambiguity(found))?;
         }
         match &self.readings {
             Some(Some(readings)) => readings.write(out)?,
@@ -265,31 +266,12 @@ impl Report {
             writeln!(out, "`{rule}` cannot be compiled: {}", fault.message())?;
         }
         if let Some((rule, Ok(certificate))) = &self.states {
-            growth::write(out, rule, certificate)?;
+            verdicts::growth(certificate)
+                .iter()
+                .try_for_each(|it| writeln!(out, "`{rule}` {it}"))?;
         }
         Ok(())
     }
-}
-
-fn ambiguity_in_words(found: &Ambiguity) -> String {
-    let Some(cleared) = found.none_shorter_than() else { return "is unambiguous".to_owned() };
-    let shorter = match cleared {
-        0 => String::new(),
-        _ => format!(", and none is under {}", counted(cleared, "byte")),
-    };
-    match found.example() {
-        Some(input) if input.len() == cleared => {
-            format!("is ambiguous; a shortest such input is \"{}\"", readable(input))
-        }
-        Some(input) => {
-            format!("is ambiguous; one such input is \"{}\"{shorter}", readable(input))
-        }
-        None => format!("showed no ambiguous input{shorter}"),
-    }
-}
-
-fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
 fn located(kind: &str, error: &GrammarError) -> Value {

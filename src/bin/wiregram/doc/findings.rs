@@ -3,10 +3,7 @@
 use wiregram::analysis::{Analysis, FindingKind, certify, find_ambiguity};
 use wiregram::{Grammar, GrammarError};
 
-use crate::output::readable;
-
-/// As many inputs as `check` tries.
-const AMBIGUITY_SEARCH: usize = 5000;
+use crate::verdicts::{self, AMBIGUITY_SEARCH};
 
 pub struct Remark {
     pub is_warning: bool,
@@ -50,20 +47,10 @@ pub fn of_rules(grammar: &Grammar, analysis: &Analysis<'_>, start: Option<&str>)
 
 pub fn ambiguity(grammar: &Grammar, rule: &str) -> Option<Remark> {
     let found = find_ambiguity(grammar, rule, AMBIGUITY_SEARCH).ok()?;
-    let verdict = match (found.example(), found.none_shorter_than()) {
-        (Some(input), _) => format!("is ambiguous; one such input is \"{}\"", readable(input)),
-        (None, Some(_)) => "showed no ambiguous input".to_owned(),
-        (None, None) => "is unambiguous".to_owned(),
-    };
-    Some(Remark::note(rule, format!("`{rule}` {verdict}")))
+    Some(Remark::note(rule, format!("`{rule}` {}", verdicts::ambiguity(&found))))
 }
 
-pub fn growth(grammar: &Grammar, rule: &str) -> Option<Remark> {
-    let certificate = certify(&grammar.compile(rule, []).ok()?);
-    let verdict = match certificate.overlap().map(|overlap| overlap.rules()) {
-        _ if certificate.is_linear() => "is parsed in linear time".to_owned(),
-        Some([one, other]) => format!("can take more than linear time: `{one}` overlaps `{other}`"),
-        None => "is neither proved linear nor shown to be slower".to_owned(),
-    };
-    Some(Remark::note(rule, format!("`{rule}` {verdict}")))
+pub fn growth(grammar: &Grammar, rule: &str) -> Vec<Remark> {
+    let all = grammar.compile(rule, []).map(|language| verdicts::growth(&certify(&language)));
+    all.iter().flatten().map(|verdict| Remark::note(rule, format!("`{rule}` {verdict}"))).collect()
 }

@@ -50,7 +50,7 @@ pub fn run(options: &Options, output: &mut Output) -> Result<(), Failure> {
     if let Some(first) = entries.first().map(|entry| entry.definition.name) {
         progress.announce(format_args!("checking {first}"));
         findings.extend(findings::ambiguity(&grammar, first));
-        findings.extend(start.and_then(|_| findings::growth(&grammar, first)));
+        findings.extend(start.into_iter().flat_map(|_| findings::growth(&grammar, first)));
     }
     drop(progress);
     Ok(Page::new(&grammar, &entries, &findings, start).write(&mut output.writer)?)

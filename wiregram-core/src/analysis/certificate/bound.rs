@@ -3,7 +3,6 @@
 use hashbrown::{HashMap, HashSet};
 
 use super::outline::{Move, Outline};
-use super::terms::next_in_rule;
 use crate::compile::{Element, Term, TermId, fixpoint};
 use crate::grammar::ByteSet;
 use crate::grammar::graph::Components;
@@ -89,7 +88,7 @@ fn body(terms: &[Term], entry: usize) -> Vec<usize> {
     let (mut found, mut pending) = (HashSet::new(), vec![entry]);
     while let Some(id) = pending.pop() {
         if found.insert(id) {
-            pending.extend(next_in_rule(&terms[id]));
+            pending.extend(terms[id].next_in_rule().map(|it| it as usize));
         }
     }
     found.into_iter().collect()

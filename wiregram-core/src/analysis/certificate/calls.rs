@@ -2,7 +2,7 @@
 
 use hashbrown::HashSet;
 
-use super::terms::{next_in_rule, reached, successors};
+use crate::cache::Plan;
 use crate::compile::{Program, Term, TermId, fixpoint};
 use crate::grammar::graph::Components;
 
@@ -19,35 +19,35 @@ pub(super) struct Calls {
 impl Calls {
     pub(super) fn of(program: &Program) -> Self {
         let terms = &program.terms;
-        let roots = program.roots.iter().map(|root| root.entry as usize);
-        let is_used = reached(terms.len(), roots, |id| successors(&terms[id]));
+        let is_used = program.reached_from(program.roots.iter().map(|root| root.entry).collect());
+        let next_in_rule = |id: usize| terms[id].next_in_rule().map(|it| it as usize);
         let used = || (0..terms.len()).filter(|&id| is_used[id]);
         let entries = |id: usize| terms[id].callees().map(|callee| callee.entry as usize);
         let nests = |id: usize| terms[id].callees().any(|callee| callee.nests);
 
         let flat = Components::of(terms.len(), |id, out| {
-            out.extend(next_in_rule(&terms[id]).chain(entries(id).filter(|_| !nests(id))));
+            out.extend(next_in_rule(id).chain(entries(id).filter(|_| !nests(id))));
         });
         let is_left_recursive: Vec<bool> = (0..terms.len())
             .map(|id| !nests(id) && entries(id).any(|entry| flat.together(id, entry)))
             .collect();
-        let is_plain = !program.has_operators
-            && program.vocabulary.streamed.is_empty()
-            && used()
-                .all(|id| matches!(terms[id], Term::Peek { .. }) || !terms[id].needs_context());
-        let may_be_uncached = used().any(|id| is_left_recursive[id] || nests(id) && !is_plain);
+        let has_layers = Plan::suits(program);
+        let may_be_uncached = used().any(|id| is_left_recursive[id] || nests(id) && !has_layers);
 
         let after_bytes = used().filter_map(|id| match &terms[id] {
             Term::Mark { .. } | Term::Peek { .. } => None,
             Term::Counted { .. } | Term::Repeat { .. } => Some(id),
             term => term.rest().map(|rest| rest as usize),
         });
-        let is_late = reached(terms.len(), after_bytes, |id| next_in_rule(&terms[id]));
+        let late = Components::reached_from(after_bytes.collect(), terms.len(), |id, out| {
+            out.extend(next_in_rule(id))
+        });
+        let late = HashSet::<_>::from_iter(late.order);
         let is_endless =
             leads_to(terms, |id| flat.cyclic[id] || nests(id) || terms[id].needs_context());
         // Left recursion is a loop, unless its rule can also take bytes before the call.
         let pushes = |id: usize| match is_left_recursive[id] {
-            true => is_late[id],
+            true => late.contains(&id),
             false => nests(id) || may_be_uncached && entries(id).any(|entry| is_endless[entry]),
         };
         let pushes: Vec<bool> = (0..terms.len()).map(pushes).collect();
@@ -84,6 +84,6 @@ impl Calls {
 }
 
 fn leads_to(terms: &[Term], is_goal: impl Fn(usize) -> bool) -> Vec<bool> {
-    let inputs = |id: usize| successors(&terms[id]);
+    let inputs = |id: usize| terms[id].successors().map(|it| it as usize);
     fixpoint::least(terms.len(), inputs, |id, known| is_goal(id) || inputs(id).any(|it| known[it]))
 }

@@ -9,7 +9,6 @@ mod calls;
 mod outline;
 mod pairs;
 mod stacks;
-mod terms;
 mod values;
 mod witness;
 

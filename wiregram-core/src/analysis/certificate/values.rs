@@ -5,7 +5,6 @@
 
 use hashbrown::HashMap;
 
-use super::terms::{reached, successors};
 use crate::compile::{Program, Term, TermId};
 
 /// Something that a thread does to its values, with the term that does it.
@@ -91,7 +90,7 @@ pub(super) fn holders(program: &Program) -> Vec<bool> {
     let holding_callers = (0..terms.len()).filter(|&id| {
         holds_itself(id) || terms[id].rest().is_some_and(|rest| holds_itself(rest as usize))
     });
-    let entries = holding_callers.flat_map(|id| terms[id].callees().map(|it| it.entry as usize));
-    let is_called = reached(terms.len(), entries, |id| successors(&terms[id]));
+    let entries = holding_callers.flat_map(|id| terms[id].callees().map(|it| it.entry));
+    let is_called = program.reached_from(entries.collect());
     (0..terms.len()).map(|id| is_called[id] || holds_itself(id)).collect()
 }

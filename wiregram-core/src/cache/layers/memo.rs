@@ -11,6 +11,7 @@ use super::plan::{Class, Plan};
 use super::retrace::Source;
 use crate::cache::continuation::{HOLE, Place, Return, StackId, Stacks, Thread};
 use crate::cache::spares::Spare;
+use crate::call_stack::stack_address;
 use crate::compile::{Program, Tag, Term, TermId, UnderWay};
 
 /// A step recurses once for each layer that it has not met before.
@@ -81,12 +82,6 @@ impl Spare for Memo {
     }
 }
 
-#[inline(always)]
-fn call_stack() -> usize {
-    let marker = 0u8;
-    (&raw const marker).addr()
-}
-
 impl Memo {
     pub(in crate::cache) fn new(program: &Arc<Program>, plan: &Arc<Plan>) -> Self {
         let (stacks, nodes, facts, tables, lists, links) = Default::default();
@@ -109,7 +104,7 @@ impl Memo {
     /// Comes before any step, since the thread may be another.
     #[inline(always)]
     pub(super) fn begin(&mut self, fuel: u64) {
-        (self.fuel, self.call_stack) = (fuel, call_stack());
+        (self.fuel, self.call_stack) = (fuel, stack_address());
         self.lists.clear();
     }
 
@@ -117,7 +112,7 @@ impl Memo {
     pub(super) fn spend(&mut self, steps: usize) -> Option<()> {
         let left = self.fuel.checked_sub(steps as u64);
         self.fuel = left.unwrap_or(0);
-        left.filter(|_| self.call_stack.abs_diff(call_stack()) < MOST_CALL_STACK).map(drop)
+        left.filter(|_| self.call_stack.abs_diff(stack_address()) < MOST_CALL_STACK).map(drop)
     }
 
     pub(super) fn thread(&self, local: Local) -> Thread {

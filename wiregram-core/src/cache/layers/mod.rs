@@ -30,5 +30,5 @@ mod retrace;
 mod walk;
 
 pub(super) use memo::Memo;
-pub(super) use plan::Plan;
+pub(crate) use plan::Plan;
 pub(super) use walk::Walk;

@@ -14,7 +14,7 @@ pub(super) const END: Class = 256;
 /// A rule that can be entered in more ways than this at one position gets a layer of its own.
 const MOST_WAYS_IN: u32 = 4;
 
-pub(in crate::cache) struct Plan {
+pub(crate) struct Plan {
     class_of: [u8; 256],
     /// One of each class.
     bytes: Vec<u8>,
@@ -26,7 +26,7 @@ pub(in crate::cache) struct Plan {
 
 impl Plan {
     /// Layers have no registers, and keep the grammar's own order of preference.
-    pub(in crate::cache) fn suits(program: &Program) -> bool {
+    pub(crate) fn suits(program: &Program) -> bool {
         let suits = |term: &Term| match term {
             Term::Peek { .. } => true,
             Term::Filter(_) | Term::Bind { .. } | Term::Late { .. } => false,
