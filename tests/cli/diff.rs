@@ -63,10 +63,10 @@ fn a_search_that_gives_up_says_how_far_it_came() {
 #[test]
 fn an_open_answer_names_its_cause() {
     let files = [
-        ("a.abnf", "s = n \":\" <n(%x61)>\nn = 1*DIGIT\nr = *(\"(\" r \")\")\n"),
+        ("a.abnf", "s = n \":\" <n(aa)>\naa = %x61.61\nn = 1*DIGIT\nr = *(\"(\" r \")\")\n"),
         (
             "b.abnf",
-            "s = n \":\" <as in n octets>\nas = *%x61\nn = 1*DIGIT\nr = [\"(\" r \")\" r]\n",
+            "s = n \":\" <as in n * 2 octets>\nas = *%x61.61\nn = 1*DIGIT\nr = [\"(\" r \")\" r]\n",
         ),
     ];
     for (rule, name, words) in [("s", "unbounded", "reads `n`"), ("r", "recursion", "recursive")] {

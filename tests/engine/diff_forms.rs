@@ -223,7 +223,7 @@ fn rewrites_of_forms_are_proved_equal() {
         ),
         ("bit <same bit>\nbit = %x30-31", "\"00\" / \"11\""),
         ("few <few(ALPHA)>\nfew = %x30-32", "\"0\" / \"1\" ALPHA / \"2\" 2ALPHA"),
-        ("flags <be flags(OCTET)>", "flags <rest in be flags octets>"),
+        ("flags <be flags(short)>", "flags <rest in be flags * 2 octets>"),
         ("<word in 3 octets>", "3ALPHA"),
         // Too many values to go through, read alike.
         (
@@ -236,6 +236,8 @@ fn rewrites_of_forms_are_proved_equal() {
             "(%x00-7F / high short) long <be long(OCTET)>",
         ),
         // No end of values, in other rules and under other names.
+        ("n SP data", "n SP <rest in n octets>"),
+        ("\"(\" *s \")\" / word <not followed by ALPHA> / word", "\"(\" *s \")\" / word"),
         ("head data", "\"x\" m \":\" <m(OCTET)>"),
         ("*(head data)", "*(\"x\" m \":\" <m(OCTET)>)"),
         ("n SP n \":\" data", "1*DIGIT SP n \":\" data"),
@@ -266,10 +268,10 @@ fn an_open_answer_has_its_obstacle() {
         compare(&format!("s = {first}{PARTS}"), &format!("s = {second}{PARTS}")).obstacle().cloned()
     };
     assert_eq!(
-        open("long <be long(OCTET)>", "long <rest in be long octets>"),
+        open("long <be long(OCTET)>", "long <be long * 2 - be long(OCTET)>"),
         Some(Obstacle::Steps)
     );
-    assert_eq!(open("n SP data", "n SP <rest in n octets>"), Some(Obstacle::Unbounded("n".into())));
+    assert_eq!(open("n SP data", "n SP <n * 2 - n(OCTET)>"), Some(Obstacle::Unbounded("n".into())));
 
     let mut grammar = Grammar::from_abnf("word = 1*ALPHA").unwrap();
     grammar.define("twice", rule("word").bind(|word| literal(word))).unwrap();

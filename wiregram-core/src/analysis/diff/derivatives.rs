@@ -2,7 +2,7 @@
 
 use hashbrown::{HashMap, HashSet};
 
-use super::term::{EMPTY, Id, NOTHING, Repeat, Term, Value};
+use super::term::{EMPTY, Form, Id, NOTHING, Repeat, Term, Value};
 use super::terms::{Holds, Terms};
 use crate::analysis::ambiguity::most_readable;
 use crate::grammar::ByteSet;
@@ -155,7 +155,7 @@ impl<'a> Derivatives<'a> {
             }
             (_, Term::Byte(_) | Term::Copied(_)) => return Some(EMPTY),
             (_, Term::Symbol(_) | Term::Opaque(_) | Term::Shown(_) | Term::Hidden(_)) => {
-                return Some(if letter == Letter::Symbol(id) { EMPTY } else { NOTHING });
+                return Some(if self.takes(id, letter) { EMPTY } else { NOTHING });
             }
             _ => self.spend(1)?,
         }
@@ -172,6 +172,14 @@ impl<'a> Derivatives<'a> {
             self.known.insert((id, letter), derivative);
         }
         Some(derivative)
+    }
+
+    /// Where a symbol may come with no demand on what follows, it may with any.
+    pub(super) fn takes(&self, symbol: Id, letter: Letter) -> bool {
+        let Letter::Symbol(id) = letter else { return false };
+        let is_owing =
+            |form: &Form| matches!(*form, Form::Owing { letter, .. } if letter == symbol);
+        id == symbol || matches!(self.terms.term(id), Term::Shown(form) if is_owing(form))
     }
 
     fn derive_afresh(&mut self, id: Id, letter: Letter, depth: usize) -> Option<Id> {

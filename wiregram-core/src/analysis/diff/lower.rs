@@ -193,9 +193,15 @@ impl Lowering<'_, '_> {
         fields.sort_by_key(|field| field.variable);
         let size = Size { fields: fields.into(), constant: size.constant };
         let fixed = u64::try_from(size.constant).ok().filter(|_| size.fields.is_empty());
+        let is_byte = matches!(self.derivatives.terms.term(body), Term::Byte(_));
         let holds = |what| self.derivatives.terms.holds(body, what);
         Some(match (node, fixed) {
             (Node::Counted { .. }, Some(count)) => self.repeat(Repeat::new(body, count, fixed)),
+            // So that it corresponds to the region that it amounts to.
+            (Node::Counted { .. }, None) if is_byte => {
+                let bytes = self.repeat(Repeat::new(body, 0, None));
+                self.region(size, bytes, is_shown)
+            }
             (Node::Counted { .. }, None) => {
                 let [count, element, counted] = [Form::Count(size), Form::Element, Form::Counted]
                     .map(|it| self.form(it, is_shown));
@@ -207,13 +213,13 @@ impl Lowering<'_, '_> {
                 let bytes = self.repeat(Repeat::new(OCTET, len, fixed));
                 self.filter([bytes, body], false)
             }
-            _ => {
-                let is_shown = is_shown || read.is_empty() && holds(Holds::SYMBOL);
-                let [region, filled] =
-                    [Form::Region(size), Form::Filled].map(|it| self.form(it, is_shown));
-                self.sequence([region, body, filled])
-            }
+            _ => self.region(size, body, is_shown || read.is_empty() && holds(Holds::SYMBOL)),
         })
+    }
+
+    fn region(&mut self, size: Size, body: Id, is_shown: bool) -> Id {
+        let [region, filled] = [Form::Region(size), Form::Filled].map(|it| self.form(it, is_shown));
+        self.sequence([region, body, filled])
     }
 
     fn condition(

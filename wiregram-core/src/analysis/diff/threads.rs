@@ -55,7 +55,7 @@ impl Derivatives<'_> {
     ) -> Option<Id> {
         let depth = depth + NESTING_COST;
         let Letter::Byte(byte) = letter else {
-            let offer = self.offers(id)?.into_iter().find(|it| Letter::Symbol(it.letter) == letter);
+            let offer = self.offers(id)?.into_iter().find(|it| self.takes(it.letter, letter));
             let Some(Offer { symbol, settles, .. }) = offer else { return Some(NOTHING) };
             thread.rest = self.derive(thread.rest, Letter::Symbol(symbol), depth)?;
             thread.ahead = if settles { ANYTHING } else { thread.ahead };
