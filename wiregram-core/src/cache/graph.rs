@@ -9,7 +9,7 @@ use once_cell::race::OnceRef;
 use super::continuation::{StackId, Thread};
 use super::field::Field;
 use super::lanes::{Pattern, Run, WINDOW};
-use super::memory::Operations;
+use super::memory::{FewPositions, Operations};
 use super::question::{Answer, Lookahead, Outcome, Question};
 use super::registers::{Register, RegisterSet};
 use crate::compile::{self, DelimiterId, Extent, Mark, TermId, Variable};
@@ -213,7 +213,9 @@ impl MarkBlock {
 /// The derivative of a state by a class of bytes.
 pub(super) struct Transition<'m> {
     pub(super) target: &'m State<'m>,
+    /// The first of its strides, and the first that the state had no room for.
     pub(super) strides: Link<'m, Stride<'m>>,
+    pub(super) later_strides: Link<'m, Stride<'m>>,
     /// How many more strides may be traced from here, and how many of those near the input's end.
     pub(super) traces_left: AtomicU8,
     pub(super) short_traces_left: AtomicU8,
@@ -289,8 +291,8 @@ pub(super) struct Stride<'m> {
 pub(super) struct Extra<'m> {
     /// Tried first. It leaves a size that is zero, too large, or of bytes that have yet to arrive.
     pub(super) size: Option<StrideSize<'m>>,
-    /// The commonest operations, in place. Those that are not needed go to [`NOW`](super::registers::NOW).
-    pub(super) only_positions: Option<[(Register, u8); 2]>,
+    /// The operations, if they are no more than these.
+    pub(super) only_positions: Option<FewPositions>,
     pub(super) operations: Operations<'m>,
 }
 
@@ -310,10 +312,18 @@ pub(super) struct StrideSize<'m> {
     /// The stride's, and those at the first byte that is skipped.
     pub(super) marks: MarkBlock,
     /// Those of the stride's that the target needs.
-    pub(super) positions: &'m [(Register, u8)],
+    pub(super) positions: FewPositions,
     pub(super) target: &'m State<'m>,
-    /// If the target counts off an element, the counter, and the state where one is left.
-    pub(super) another: Option<(Register, &'m State<'m>)>,
+    /// If the target counts off an element.
+    pub(super) count: Option<Count<'m>>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Count<'m> {
+    pub(super) counter: Register,
+    /// The states where an element is left, and where none is.
+    pub(super) another: &'m State<'m>,
+    pub(super) done: &'m State<'m>,
 }
 
 #[derive(Clone, Copy)]

@@ -122,7 +122,7 @@ impl<'m, L: Lanes> HotLoop<'_, 'm, L> {
                     && self.take_size(stride, size).is_some()
                 {
                     plain_steps = 0;
-                } else if let Some(positions) = &extra.only_positions {
+                } else if let Some(positions) = extra.only_positions {
                     let position = self.position();
                     self.advance(&stride.marks, self.index + stride.length(), stride.target)?;
                     self.memory.set_positions(positions, position);
@@ -266,7 +266,7 @@ impl<'m> State<'m> {
                 return Some(stride);
             }
         }
-        let mut stride = self.known_transition(*bytes.get(index)?)?.strides.get()?;
+        let mut stride = self.known_transition(*bytes.get(index)?)?.later_strides.get()?;
         while !stride.fits(lanes, window, bytes, index) {
             stride = stride.next.get()?;
         }

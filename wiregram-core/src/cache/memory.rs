@@ -16,6 +16,20 @@ pub(super) struct Operations<'m> {
     pub(super) depth: u32,
 }
 
+/// Up to four [positions](Operations::positions) in a word, which a short loop takes apart.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(super) struct FewPositions(u64);
+
+impl FewPositions {
+    pub(super) fn new(positions: &[(Register, u8)]) -> Option<Self> {
+        // The bit above the register keeps each pair from being zero.
+        let push = |word: u64, &(register, offset): &(Register, u8)| {
+            word << 16 | u64::from(u16::from_le_bytes([register | REGISTERS as u8, offset]))
+        };
+        (positions.len() <= 4).then(|| Self(positions.iter().rfold(0, push)))
+    }
+}
+
 #[derive(Clone, Copy)]
 pub(super) struct Push {
     pub(super) tail: StackId,
@@ -83,9 +97,11 @@ impl Memory {
     }
 
     #[inline(always)]
-    pub(super) fn set_positions(&mut self, offsets: &[(Register, u8)], position: usize) {
-        for &(register, offset) in offsets {
+    pub(super) fn set_positions(&mut self, FewPositions(mut left): FewPositions, position: usize) {
+        while left != 0 {
+            let [register, offset, ..] = left.to_le_bytes();
             self.set(register, position as u64 + u64::from(offset));
+            left >>= 16;
         }
     }
 
@@ -119,7 +135,9 @@ impl Memory {
         };
         (self.has_room(operations.depth, max_depth) && operations.push.as_ref().is_none_or(fits))
             .then_some(())?;
-        self.set_positions(operations.positions, position);
+        for &(register, offset) in operations.positions {
+            self.set(register, position as u64 + u64::from(offset));
+        }
         if let Some(push) = &operations.push {
             let depth = self.tails.last().map_or(0, |tail| tail.depth) + push.depth;
             let open_until = self.open_until(push.regions);

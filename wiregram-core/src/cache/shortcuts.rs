@@ -16,7 +16,8 @@ impl<'m, L: Lanes> HotLoop<'_, 'm, L> {
             match self.state.kind {
                 Kind::Bytes => {
                     if !self.pass_deadline()? {
-                        return (self.index < self.within.len()).then_some(());
+                        return (self.state.goes_on && self.index < self.within.len())
+                            .then_some(());
                     }
                 }
                 Kind::Ask(query) => self.answer(query)?,

@@ -1,7 +1,7 @@
 //! The step of the hot loop that takes a stride together with the size that ends it.
 
 use super::field::REACH;
-use super::graph::{Counts, Stride, StrideSize};
+use super::graph::{Count, Counts, Stride, StrideSize};
 use super::hot_loop::HotLoop;
 use super::lanes::{Lanes, chunk_at};
 
@@ -44,18 +44,21 @@ impl<'m, L: Lanes> HotLoop<'_, 'm, L> {
 
     #[inline(always)]
     fn count_off(&mut self, size: &StrideSize<'m>) {
-        if let Some((counter, another)) = size.another
-            && let Some(left) = self.memory.get(counter).checked_sub(1)
-        {
-            self.memory.set(counter, left);
-            self.state = another;
+        if let Some(Count { counter, another, done }) = size.count {
+            match self.memory.get(counter).checked_sub(1) {
+                Some(left) => {
+                    self.memory.set(counter, left);
+                    self.state = another;
+                }
+                None => self.state = done,
+            }
         }
     }
 
     /// Takes counted fields for as long as the stride fits. The first ends at `end`.
     #[inline(always)]
     fn take_list(&mut self, size: &'m StrideSize<'m>, end: usize) -> Option<()> {
-        let mut left = size.another.map_or(u64::MAX, |(counter, _)| self.memory.get(counter));
+        let mut left = size.count.map_or(u64::MAX, |count| self.memory.get(count.counter));
         self.advance(&size.marks, end, size.target)?;
         while left > 0
             && let Some(bytes) = chunk_at::<REACH>(self.window.bytes, self.index)
@@ -67,8 +70,8 @@ impl<'m, L: Lanes> HotLoop<'_, 'm, L> {
             left -= 1;
         }
         self.memory.set(size.result, self.distance());
-        if let Some((counter, _)) = size.another {
-            self.memory.set(counter, left);
+        if let Some(count) = size.count {
+            self.memory.set(count.counter, left);
         }
         self.count_off(size);
         Some(())

@@ -15,8 +15,7 @@ use super::continuation::{StackId, Stacks, Thread};
 use super::graph::{Branch, Extra, Key, State, Stride, StrideSize};
 use super::lanes::Run;
 use super::layers::Plan;
-use super::memory::Operations;
-use super::registers::NOW;
+use super::memory::{FewPositions, Operations};
 use crate::compile::{Program, fixpoint};
 use crate::grammar::ByteSet;
 
@@ -103,19 +102,19 @@ impl<'m> Builder<'m> {
     ) -> Option<&'m Stride<'m>> {
         let Operations { marks, positions, push, depth } = operations;
         let bytes =
-            size_of::<(Stride<'m>, Extra<'m>)>() + 2 * size_of_val(positions) + size_of_val(marks);
+            size_of::<(Stride<'m>, Extra<'m>)>() + size_of_val(positions) + size_of_val(marks);
         (self.stride_arena.bytes + bytes <= self.budget / 4).then_some(())?;
-        let size = size.map(|size| {
+        let size = size.and_then(|size| {
             let needed = self.registers_in_use(size.target.key);
             let live: Vec<_> =
                 positions.iter().copied().filter(|it| needed.contains(it.0)).collect();
             let repeats = size.repeats && live.is_empty();
-            StrideSize { positions: self.stride_arena.keep_all(live), repeats, ..size }
+            Some(StrideSize { positions: FewPositions::new(&live)?, repeats, ..size })
         });
         let arena = &mut self.stride_arena;
         let extra = (size.is_some() || !operations.is_empty()).then(|| {
-            let only_positions = (operations.sets_only_positions() && positions.len() <= 2)
-                .then(|| [0, 1].map(|index| *positions.get(index).unwrap_or(&(NOW, 0))));
+            let only_positions =
+                FewPositions::new(positions).filter(|_| operations.sets_only_positions());
             let marks = arena.keep_all(marks.iter().copied());
             let positions = arena.keep_all(positions.iter().copied());
             let operations = Operations { marks, positions, push, depth };

@@ -60,7 +60,8 @@ pub(super) fn trace<'m>(
     {
         known().last().map_or(&transition.strides, |last| &last.next).set(stride).ok();
         if from.first_stride.set(Stride { next: OnceRef::new(), ..*stride }).is_err() {
-            from.more_strides.iter().any(|slot| slot.set(stride).is_ok());
+            let mut slots = from.more_strides.iter().chain([&transition.later_strides]);
+            slots.any(|slot| slot.set(stride).is_ok());
         }
     }
 }

@@ -2,7 +2,9 @@
 
 use super::Traced;
 use crate::cache::field::Field;
-use crate::cache::graph::{Counts, Deadline, Kind, MarkBlock, Query, State, StrideSize, Work};
+use crate::cache::graph::{
+    Count, Counts, Deadline, Kind, MarkBlock, Query, State, StrideSize, Work,
+};
 use crate::cache::machine::Machine;
 use crate::cache::question::Outcome;
 use crate::cache::registers::NOW;
@@ -44,11 +46,12 @@ pub(super) fn of<'m>(
         _ if size.counts_elements => (Counts::Elements, stride.marks, first),
         skipped => skipped.unwrap_or((Counts::Bytes, stride.marks, first)),
     };
-    let another = match target.kind {
+    let count = match target.kind {
         Kind::Ask(query @ &Query { work: Work::Another { counter }, result, .. })
             if result == counter =>
         {
-            machine.answered(target, query, Outcome::Yes).map(|another| (counter, another))
+            let answered = |outcome| machine.answered(target, query, outcome);
+            Some(Count { counter, another: answered(Outcome::Yes)?, done: answered(Outcome::No)? })
         }
         _ => None,
     };
@@ -57,8 +60,8 @@ pub(super) fn of<'m>(
         end if end == query.result => matches!(counts, Counts::Bytes),
         register => is_deadline(register),
     };
-    let mut targets = [target].into_iter().chain(another.map(|it| it.1));
-    targets.all(|state| state.deadlines.iter().all(is_known)).then_some(())?;
+    let targets = count.map_or([target; 2], |it| [it.another, it.done]);
+    targets.iter().all(|state| state.deadlines.iter().all(is_known)).then_some(())?;
     Some(StrideSize {
         pattern: *pattern,
         least: (1 - constant).max(0) as u32,
@@ -66,12 +69,12 @@ pub(super) fn of<'m>(
         counts,
         repeats: matches!(counts, Counts::SkippedBytes)
             && !field.is_decimal
-            && std::ptr::eq(another.map_or(target, |it| it.1), from),
+            && std::ptr::eq(targets[0], from),
         field,
         result: query.result,
         marks,
-        positions: &[],
+        positions: Default::default(),
         target,
-        another,
+        count,
     })
 }
