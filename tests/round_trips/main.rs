@@ -1,5 +1,6 @@
-//! The messages of the examples: what is encoded decodes to the same value, or is refused.
+//! The messages of the examples, and of awkward grammars: what is encoded decodes to the same value, or is refused.
 
 mod binary;
+mod shapes;
 mod support;
 mod text;

@@ -1,4 +1,4 @@
-//! The two properties, for any type of message, and values to try them with.
+//! The properties, for any type of message, and values to try them with.
 
 use std::fmt::Debug;
 
@@ -6,6 +6,7 @@ use bytes::{Bytes, BytesMut};
 use fastrand::Rng;
 use tokio_util::codec::Decoder;
 use wiregram::analysis::Generator;
+use wiregram::message::__private::{write_by_machine, write_quickly};
 use wiregram::message::Text;
 use wiregram::{ErrorKind, Grammar, Message};
 
@@ -14,12 +15,12 @@ const EARLIER: &[u8] = b"an earlier message";
 
 /// Inputs that the generator makes for `rule` of a file in `protocols/` decode, encode, and decode to the
 /// same value. A grammar may allow more than a field holds, as with a long number or text that is not
-/// UTF-8. Such an input must be `Invalid`, and most must not be such.
+/// UTF-8. Such an input must be `Invalid`, and most must not be such. Most are written the quick way.
 #[track_caller]
 pub fn generated_inputs_round_trip<T: Message + Debug + PartialEq>(file: &str, rule: &str) {
     let abnf = std::fs::read(format!("{}/protocols/{file}", env!("CARGO_MANIFEST_DIR"))).unwrap();
     let mut generator = Generator::new(&Grammar::from_abnf(abnf).unwrap(), rule, 1).unwrap();
-    let mut decoded = 0;
+    let (mut decoded, mut quick) = (0, 0);
     for _ in 0..CASES {
         let input = generator.generate().unwrap();
         let shown = input.escape_ascii();
@@ -27,12 +28,13 @@ pub fn generated_inputs_round_trip<T: Message + Debug + PartialEq>(file: &str, r
             Ok(value) => {
                 let wire = value.to_bytes().unwrap_or_else(|error| panic!("{shown}: {error}"));
                 assert_reads_back(&wire, &value);
-                decoded += 1;
+                (decoded, quick) = (decoded + 1, quick + usize::from(is_quick(&value)));
             }
             Err(error) => assert_eq!(error.kind(), ErrorKind::Invalid, "{shown}: {error}"),
         }
     }
     assert!(decoded > CASES / 2, "only {decoded} of {CASES} inputs were decoded");
+    assert!(quick > decoded / 2, "only {quick} of {decoded} were written the quick way");
 }
 
 /// Each value that `arbitrary` makes round-trips, or is refused with the buffer untouched. Both must be
@@ -44,6 +46,7 @@ pub fn arbitrary_values_round_trip_or_are_refused<T: Message + Debug + PartialEq
     let (mut random, mut refused) = (Rng::with_seed(1), 0);
     for _ in 0..CASES {
         let (value, mut buffer) = (arbitrary(&mut random), BytesMut::from(EARLIER));
+        is_quick(&value);
         match value.encode(&mut buffer) {
             Ok(()) => assert_reads_back(buffer.strip_prefix(EARLIER).unwrap(), &value),
             Err(error) => {
@@ -54,6 +57,18 @@ pub fn arbitrary_values_round_trip_or_are_refused<T: Message + Debug + PartialEq
         }
     }
     assert!(refused.min(CASES - refused) >= CASES / 50, "{refused} of {CASES} were refused");
+}
+
+/// Whether the value is written the quick way. If so, the machine must write the same.
+#[track_caller]
+pub fn is_quick<T: Message + Debug>(value: &T) -> bool {
+    let (mut quick, mut slow) = (BytesMut::from(EARLIER), BytesMut::from(EARLIER));
+    let is_quick = write_quickly(value, &mut quick);
+    if is_quick {
+        write_by_machine(value, &mut slow).unwrap_or_else(|error| panic!("{value:?}: {error}"));
+    }
+    assert_eq!(quick, slow, "{value:?}");
+    is_quick
 }
 
 /// Alone, and as all that a codec finds in a stream.

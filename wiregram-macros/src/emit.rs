@@ -1,19 +1,22 @@
-//! Writes a type's shape, its reader of marks, and its values for the encoder.
+//! Writes a type's shape, its reader of marks, and the traits that hold them.
 
-use proc_macro2::{Literal, Span, TokenStream};
-use quote::{format_ident, quote, quote_spanned};
+use proc_macro2::TokenStream;
+use quote::{quote, quote_spanned};
+use syn::DeriveInput;
 use syn::spanned::Spanned;
-use syn::{DeriveInput, Ident};
 
 use crate::attributes::{Arity, Type};
 use crate::layout::{Holder, Layout, Placed, Slot};
+use crate::quick;
 use crate::source::{File, Files};
+use crate::values::{arms, bit_range, bits_format, fields_of, local, value};
 
 pub fn message(declared: &Type<'_>, files: &Files, layout: &Layout<'_>) -> TokenStream {
     let (ident, hash, rule) = (declared.ident, files.hash, &layout.rule);
     let (shape, schema, value) =
         (shape(declared, layout), schema(declared, files, layout), value(layout));
     let read = if declared.is_enum { read_enum(layout) } else { read_variant(&layout.variants[0]) };
+    let quick = quick::methods(&layout.variants, &layout.templates);
     let checks = layout.variants.iter().flat_map(|variant| &variant.slots).map(check_nested);
     quote! {
         #[allow(unused, clippy::all, clippy::pedantic)]
@@ -46,6 +49,16 @@ pub fn message(declared: &Type<'_>, files: &Files, layout: &Layout<'_>) -> Token
                 }
 
                 #[inline]
+                fn put(&self, site: &__wiregram::Site, _: __wiregram::Form, out: &mut ::wiregram::message::BytesMut) -> __Option<()> {
+                    __wiregram::Quick::put(self, site, out)
+                }
+
+                #[inline]
+                fn length(&self, site: &__wiregram::Site, _: __wiregram::Form) -> __Option<u64> {
+                    __wiregram::Quick::length(self, site)
+                }
+
+                #[inline]
                 fn read_apart(reader: &mut __wiregram::Reader<'_>, start: usize) -> __Result<Self> {
                     reader.apart(start)
                 }
@@ -73,7 +86,7 @@ pub fn message(declared: &Type<'_>, files: &Files, layout: &Layout<'_>) -> Token
                 }
 
                 #[inline]
-                fn value(&self) -> &dyn __wiregram::Value {
+                fn value(&self) -> &impl __wiregram::Quick {
                     self
                 }
             }
@@ -81,6 +94,11 @@ pub fn message(declared: &Type<'_>, files: &Files, layout: &Layout<'_>) -> Token
             #[automatically_derived]
             impl __wiregram::Value for #ident {
                 #value
+            }
+
+            #[automatically_derived]
+            impl __wiregram::Quick for #ident {
+                #quick
             }
 
             #[automatically_derived]
@@ -92,6 +110,7 @@ pub fn message(declared: &Type<'_>, files: &Files, layout: &Layout<'_>) -> Token
 /// The error, and a stand-in for the traits, so that no use of the type adds errors of its own.
 pub fn failure(input: &DeriveInput, error: syn::Error) -> TokenStream {
     let (ident, error) = (&input.ident, error.into_compile_error());
+    let quick = quick::methods(&[], &[]);
     let (parameters, arguments, bounds) = input.generics.split_for_impl();
     quote! {
         #error
@@ -105,8 +124,14 @@ pub fn failure(input: &DeriveInput, error: syn::Error) -> TokenStream {
             }
             impl #parameters __wiregram::Encode for #ident #arguments #bounds {
                 fn schema() -> &'static __wiregram::Schema { ::core::unreachable!() }
-                fn value(&self) -> &dyn __wiregram::Value { ::core::unreachable!() }
+                fn value(&self) -> &impl __wiregram::Quick { self }
             }
+            impl #parameters __wiregram::Value for #ident #arguments #bounds {
+                fn variant(&self) -> usize { 0 }
+                fn count(&self, _: &mut [(usize, usize)]) {}
+                fn write(&self, _: usize, _: usize, _: &mut __wiregram::Writer<'_>) -> __Result<()> { ::core::unreachable!() }
+            }
+            impl #parameters __wiregram::Quick for #ident #arguments #bounds { #quick }
             impl #parameters ::wiregram::message::Message for #ident #arguments #bounds {}
         };
     }
@@ -126,14 +151,19 @@ fn shape(declared: &Type<'_>, layout: &Layout<'_>) -> TokenStream {
             _ if first.is_plain() => {
                 quote_spanned!(element.span()=> <#element as __wiregram::Field>::KIND)
             }
+            _ if slot.is_bits() || first.field.format.is_some() => {
+                let format = bits_format(slot);
+                quote!(__wiregram::Kind::Number(#format))
+            }
             _ => quote!(__wiregram::Kind::Leaf),
         };
         let rule = if slot.is_whole { quote!(__None) } else { quote!(__Some(#rule)) };
         quote!(__wiregram::Slot { name: #name, rule: #rule, kind: #kind })
     };
-    let variants = layout.variants.iter().map(|Placed { rule, slots, .. }| {
-        let slots = slots.iter().map(slot);
-        quote!(__wiregram::Variant { rule: #rule, slots: const { &[#(#slots),*] } })
+    let variants = layout.variants.iter().zip(&layout.templates).map(|(placed, template)| {
+        let (rule, slots) = (&placed.rule, placed.slots.iter().map(slot));
+        let fingerprint = template.as_ref().map_or(0, |template| template.fingerprint());
+        quote!(__wiregram::Variant { rule: #rule, slots: const { &[#(#slots),*] }, fingerprint: #fingerprint })
     });
     let (name, rule, is_enum) = (declared.ident.to_string(), &layout.rule, declared.is_enum);
     quote!(__wiregram::Shape { name: #name, grammar: __GRAMMAR, rule: #rule, is_enum: #is_enum, variants: const { &[#(#variants),*] } })
@@ -182,30 +212,6 @@ fn read_enum(layout: &Layout<'_>) -> TokenStream {
         __reader.close();
         __message
     }
-}
-
-/// The arms of a match on an index, which is always that of one of them.
-fn arms(bodies: impl ExactSizeIterator<Item = TokenStream>) -> TokenStream {
-    let count = bodies.len();
-    let arm = |(index, body): (usize, TokenStream)| {
-        let literal = Literal::usize_unsuffixed(index);
-        if index + 1 == count { quote!(_ => { #body }) } else { quote!(#literal => { #body }) }
-    };
-    bodies.enumerate().map(arm).collect()
-}
-
-fn local(holder: &Holder<'_>) -> Ident {
-    format_ident!("__field_{}", holder.field.name(), span = Span::call_site())
-}
-
-/// The variant with a local for each field, as a pattern or as a value.
-fn fields_of(placed: &Placed<'_>) -> TokenStream {
-    let path = placed.variant.ident.map_or(quote!(Self), |ident| quote!(Self::#ident));
-    let fields = placed.slots.iter().flat_map(|slot| &slot.holders).map(|holder| {
-        let (member, local) = (&holder.field.member, local(holder));
-        quote!(#member: #local)
-    });
-    quote!(#path { #(#fields),* })
 }
 
 fn read_variant(placed: &Placed<'_>) -> TokenStream {
@@ -282,101 +288,5 @@ fn read_element(&Holder { field, element, .. }: &Holder<'_>, rule: &str) -> Toke
         _ => quote_spanned! {element.span()=>
             __wiregram::read_field::<#element, __GRAMMAR>(__reader, __start, const { __wiregram::is_among(<#element as __wiregram::Field>::RULE, &[#rule]) })
         },
-    }
-}
-
-fn bits_format(slot: &Slot<'_>) -> TokenStream {
-    slot.format().map_or(
-        quote!(__wiregram::SizeFormat::BigEndian),
-        |format| quote!(__wiregram::SizeFormat::#format),
-    )
-}
-
-fn bit_range(holder: &Holder<'_>) -> (u32, u32) {
-    holder.field.bits.as_ref().map_or((0, 0), |bits| (bits.start, bits.end - bits.start))
-}
-
-fn value(layout: &Layout<'_>) -> TokenStream {
-    let patterns: Vec<_> = layout.variants.iter().map(fields_of).collect();
-    let counts = layout.variants.iter().map(|Placed { slots, .. }| {
-        let (indices, counts) = (0..slots.len(), slots.iter().map(count_slot));
-        quote!({ #(__slots[#indices].1 = #counts;)* })
-    });
-    let writes = layout.variants.iter().map(|Placed { slots, .. }| {
-        let arms = arms(slots.iter().map(write_slot));
-        if slots.is_empty() {
-            quote!(::core::unreachable!())
-        } else {
-            quote!(match __slot { #arms })
-        }
-    });
-    let indices = 0..patterns.len();
-    quote! {
-        #[inline]
-        fn variant(&self) -> usize {
-            match self { #(#patterns => #indices,)* }
-        }
-
-        #[inline]
-        fn count(&self, __slots: &mut [(usize, usize)]) {
-            match self { #(#patterns => #counts,)* }
-        }
-
-        #[inline]
-        fn write(&self, __slot: usize, __index: usize, __writer: &mut __wiregram::Writer<'_>) -> __Result<()> {
-            match self { #(#patterns => #writes,)* }
-        }
-    }
-}
-
-fn count_slot(slot: &Slot<'_>) -> TokenStream {
-    let counts = slot.holders.iter().map(|holder| {
-        let local = local(holder);
-        match holder.arity {
-            Arity::One => quote!(1),
-            Arity::Flag => quote!(*#local as usize),
-            Arity::Optional | Arity::Many => quote!(#local.as_slice().len()),
-        }
-    });
-    if slot.is_bits() { quote!(1) } else { quote!(#(#counts)+*) }
-}
-
-fn write_slot(slot: &Slot<'_>) -> TokenStream {
-    if slot.is_bits() {
-        let format = bits_format(slot);
-        let fields = slot.holders.iter().map(|holder| {
-            let (local, (lowest, count)) = (local(holder), bit_range(holder));
-            let number =
-                if holder.arity == Arity::Flag { quote!(*#local as u8) } else { quote!(*#local) };
-            quote_spanned!(holder.element.span()=> __bits.put(#number, #lowest, #count, __writer)?;)
-        });
-        return quote!(let mut __bits = __wiregram::Bits::default(); #(#fields)* __writer.bits(__bits, #format));
-    }
-    let arms = arms(slot.holders.iter().enumerate().map(|(index, holder)| {
-        let (local, write) = (local(holder), write_element(holder));
-        match holder.arity {
-            Arity::Flag => quote!(__Ok(())),
-            Arity::One => quote!(let __value = #local; #write),
-            Arity::Optional | Arity::Many => {
-                quote!(let __value = &#local.as_slice()[__index - #index]; #write)
-            }
-        }
-    }));
-    quote!(match __index { #arms })
-}
-
-fn write_element(&Holder { field, element, .. }: &Holder<'_>) -> TokenStream {
-    match (&field.decode, &field.encode, &field.format) {
-        (Some(decode), Some(encode), _) => {
-            let bytes = quote_spanned!(encode.span()=> (#encode)(__value));
-            quote!(__writer.convert::<#element, _>(#bytes, #decode, |read| (&__wiregram::Pair(read, __value)).__differs()))
-        }
-        (Some(_), None, _) => quote!(__Err(__writer.refusal("has no function to `encode` with"))),
-        (_, _, Some(format)) => {
-            quote_spanned!(element.span()=> __wiregram::Integer::write_as(*__value, __writer, __wiregram::SizeFormat::#format))
-        }
-        _ => {
-            quote_spanned!(element.span()=> __wiregram::write_field::<#element, __GRAMMAR>(__value, __writer))
-        }
     }
 }

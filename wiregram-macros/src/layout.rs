@@ -2,7 +2,9 @@
 
 use quote::ToTokens;
 use syn::{Error, Result};
-use wiregram_core::message::__private::{MAX_PARTS, Occurrences, Survey};
+use wiregram_core::message::__private::{
+    self as shapes, Kind, MAX_PARTS, Occurrences, Shape, Survey, Template,
+};
 
 use crate::attributes::{Arity, Field, Name, Type, Variant};
 use crate::source::Files;
@@ -12,6 +14,8 @@ pub struct Layout<'a> {
     pub given: Vec<String>,
     pub recovery: Option<String>,
     pub variants: Vec<Placed<'a>>,
+    /// By variant.
+    pub templates: Vec<Option<Template>>,
 }
 
 /// A variant with its rule.
@@ -76,8 +80,36 @@ impl<'a> Layout<'a> {
             Ok(Placed { variant, slots: slots(variant, &rule, &survey)?, rule })
         };
         let variants = all(declared.variants.iter().zip(rules).map(place))?;
-        Ok(Self { rule, given, recovery, variants })
+        let templates = templates(&survey, &rule, declared.is_enum, &variants);
+        Ok(Self { rule, given, recovery, variants, templates })
     }
+}
+
+/// Any field that is no flag counts as a leaf here. The first use finds out whether that makes a difference.
+fn templates(
+    survey: &Survey,
+    rule: &str,
+    is_enum: bool,
+    variants: &[Placed<'_>],
+) -> Vec<Option<Template>> {
+    // A shape is static. It is only a few names, like those that the compiler interns.
+    let keep = |name: &str| &*name.to_owned().leak();
+    let slot = |slot: &Slot<'_>| shapes::Slot {
+        name: "",
+        rule: (!slot.is_whole).then(|| keep(&slot.rule)),
+        kind: match slot.holders[0].arity {
+            Arity::Flag if !slot.is_bits() => Kind::Flag,
+            _ => Kind::Leaf,
+        },
+    };
+    let variant = |placed: &Placed<'_>| shapes::Variant {
+        rule: keep(&placed.rule),
+        slots: Vec::from_iter(placed.slots.iter().map(slot)).leak(),
+        fingerprint: 0,
+    };
+    let variants = Vec::from_iter(variants.iter().map(variant)).leak();
+    let shape = Shape { name: "", grammar: 1, rule: keep(rule), is_enum, variants };
+    Template::of_variants(survey.grammar(), Box::leak(Box::new(shape)))
 }
 
 /// Every value, or every error.

@@ -221,7 +221,7 @@ impl<'m> Search<'m> {
 }
 
 /// The outcomes that a query can have, with a label for each.
-fn outcomes(work: &Work<'_>) -> Vec<(Outcome, &'static str)> {
+pub(super) fn outcomes(work: &Work<'_>) -> Vec<(Outcome, &'static str)> {
     let flaw =
         |is_possible: bool, kind, label| is_possible.then_some((Outcome::Flawed(kind), label));
     let missing = |texts: &[Operand]| {

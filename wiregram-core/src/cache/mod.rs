@@ -10,6 +10,7 @@
 //! | see what a state is made of | `continuation`, `registers`, `question`, then `graph` |
 //! | make one | `closure` finds where its next byte can go, `successor` what that leaves, and `builder` interns both; `machine` holds the lock |
 //! | run a frame | a `cursor`, with its `memory` and `forks`, goes through the `hot_loop` and the `shortcuts` around it. The `fast_path` runs those once, and the `slow_path` does all that they leave, with `answers`, `ending`, `expectation` and `streaming` |
+//! | prove that a writer's outputs are read as they were meant | `rehearsal` |
 //! | take many bytes at once | `stride` fuses transitions, and `lanes` tests them with vector instructions |
 //!
 //! A frame that finds the states full, or makes too many, goes on as `overflow` says: in one of the
@@ -37,6 +38,7 @@ mod memory;
 mod overflow;
 mod question;
 mod registers;
+mod rehearsal;
 mod shortcuts;
 mod slow_path;
 mod spares;
@@ -54,6 +56,7 @@ use layers::{Memo, Plan, Walk};
 use machine::{Generation, Machine};
 pub(crate) use overflow::Debts;
 use overflow::Overflow;
+pub(crate) use rehearsal::{Cue, Doubt, Edge, Formula, Line, Script, Stage};
 use spares::Spares;
 
 use crate::compile::{Mark, Program};

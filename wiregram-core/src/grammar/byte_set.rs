@@ -53,6 +53,11 @@ impl ByteSet {
         })
     }
 
+    /// Bit `n` of the words, from the lowest of the first, says whether it holds byte `n`.
+    pub(crate) const fn from_words(words: [u64; 4]) -> Self {
+        Self(words)
+    }
+
     /// `byte`, and its other case if it is a letter.
     pub(crate) fn either_case(byte: u8) -> Self {
         Self::from_iter([byte.to_ascii_lowercase(), byte.to_ascii_uppercase()])
@@ -142,6 +147,7 @@ impl BitOrAssign for ByteSet {
 
 impl BitAnd for ByteSet {
     type Output = Self;
+    #[inline]
     fn bitand(self, other: Self) -> Self {
         Self(std::array::from_fn(|index| self.0[index] & other.0[index]))
     }

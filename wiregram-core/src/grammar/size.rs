@@ -71,6 +71,7 @@ impl SizeFormat {
         }
     }
 
+    #[inline]
     pub(crate) fn base(self) -> u16 {
         match self {
             Self::Decimal => 10,

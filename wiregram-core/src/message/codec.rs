@@ -109,7 +109,7 @@ impl<T, M: Encode> Encoder<M> for Codec<T> {
 
     #[inline]
     fn encode(&mut self, message: M, buffer: &mut BytesMut) -> Result<(), Error> {
-        write::encode(M::schema(), message.value(), self.splitter.scanner.given(), buffer)
+        write::encode(&message, self.splitter.scanner.given(), buffer)
     }
 }
 

@@ -5,7 +5,8 @@ use bytes::{Bytes, BytesMut};
 use super::read::Reader;
 use super::schema::Schema;
 use super::shape::{Kind, Shape};
-use super::write::{Value, Writer};
+use super::write::Writer;
+use super::write::quick::{Form, Quick, Site};
 use crate::parser::Error;
 
 #[diagnostic::on_unimplemented(
@@ -21,6 +22,24 @@ pub trait Field: Sized {
     fn read(reader: &mut Reader<'_>, start: usize) -> Result<Self, Error>;
 
     fn write(&self, writer: &mut Writer<'_>) -> Result<(), Error>;
+
+    /// Those that [`write`](Self::write) writes, if it is only that.
+    #[inline]
+    fn bytes(&self) -> Option<&[u8]> {
+        None
+    }
+
+    /// As [`Quick::put`]. `form` is for a number.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn put(&self, site: &Site, _form: Form, out: &mut BytesMut) -> Option<()> {
+        site.bytes(self.bytes()?, out)
+    }
+
+    /// As [`Quick::length`].
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn length(&self, _site: &Site, _form: Form) -> Option<u64> {
+        Some(self.bytes()?.len() as u64)
+    }
 
     /// For a message inside one of another grammar.
     fn read_apart(reader: &mut Reader<'_>, start: usize) -> Result<Self, Error> {
@@ -44,7 +63,7 @@ pub trait Derived {
 pub trait Encode {
     fn schema() -> &'static Schema;
 
-    fn value(&self) -> &dyn Value;
+    fn value(&self) -> &impl Quick;
 }
 
 impl<T: Encode> Encode for &T {
@@ -54,7 +73,7 @@ impl<T: Encode> Encode for &T {
     }
 
     #[inline]
-    fn value(&self) -> &dyn Value {
+    fn value(&self) -> &impl Quick {
         T::value(self)
     }
 }
@@ -119,6 +138,16 @@ impl<T: Field> Field for Box<T> {
     fn write_apart(&self, writer: &mut Writer<'_>) -> Result<(), Error> {
         T::write_apart(self, writer)
     }
+
+    #[inline]
+    fn put(&self, site: &Site, form: Form, out: &mut BytesMut) -> Option<()> {
+        T::put(self, site, form, out)
+    }
+
+    #[inline]
+    fn length(&self, site: &Site, form: Form) -> Option<u64> {
+        T::length(self, site, form)
+    }
 }
 
 impl Field for Bytes {
@@ -131,6 +160,11 @@ impl Field for Bytes {
     fn write(&self, writer: &mut Writer<'_>) -> Result<(), Error> {
         writer.bytes(self)
     }
+
+    #[inline]
+    fn bytes(&self) -> Option<&[u8]> {
+        Some(self)
+    }
 }
 
 impl Field for Vec<u8> {
@@ -142,6 +176,11 @@ impl Field for Vec<u8> {
     #[inline]
     fn write(&self, writer: &mut Writer<'_>) -> Result<(), Error> {
         writer.bytes(self)
+    }
+
+    #[inline]
+    fn bytes(&self) -> Option<&[u8]> {
+        Some(self)
     }
 }
 
@@ -157,6 +196,11 @@ impl<const N: usize> Field for [u8; N] {
     fn write(&self, writer: &mut Writer<'_>) -> Result<(), Error> {
         writer.bytes(self)
     }
+
+    #[inline]
+    fn bytes(&self) -> Option<&[u8]> {
+        Some(self)
+    }
 }
 
 impl Field for String {
@@ -170,6 +214,11 @@ impl Field for String {
     #[inline]
     fn write(&self, writer: &mut Writer<'_>) -> Result<(), Error> {
         writer.bytes(self.as_bytes())
+    }
+
+    #[inline]
+    fn bytes(&self) -> Option<&[u8]> {
+        Some(self.as_bytes())
     }
 }
 

@@ -2,9 +2,14 @@
 
 use std::any::type_name;
 
+use bytes::BytesMut;
+
 use super::field::Field;
 use super::read::Reader;
+use super::shape::Kind;
 use super::write::Writer;
+use super::write::quick::{Flags, Form, Site};
+use crate::grammar::ByteSet;
 use crate::grammar::expr::SizeFormat;
 use crate::parser::Error;
 
@@ -32,28 +37,48 @@ pub trait Integer: Copy {
 
     #[inline]
     fn write_as(self, writer: &mut Writer<'_>, format: SizeFormat) -> Result<(), Error> {
-        let (is_negative, mut size) = self.sign_and_size();
-        let mut width = writer.least_width();
-        if Self::IS_SIGNED && is_binary(format) {
-            // The sign needs a bit of its own.
-            let bits = u128::BITS - (size - u128::from(is_negative)).leading_zeros() + 1;
-            width = width.max(bits.div_ceil(8) as usize).min(size_of::<u128>());
-            size = if is_negative {
-                size.wrapping_neg() & (u128::MAX >> (128 - 8 * width))
-            } else {
-                size
-            };
-        } else if is_negative && format == SizeFormat::Varint {
-            return Err(writer.refusal("is below zero"));
-        } else if is_negative {
-            writer.bytes(b"-")?;
+        let (has_minus, size, form) =
+            spelt(self, writer.form(format)).ok_or_else(|| writer.refusal("is below zero"))?;
+        writer.bytes(&form.spell(has_minus, size))
+    }
+
+    /// As [`Field::put`].
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn put_as(self, site: &Site, form: Form, out: &mut BytesMut) -> Option<()> {
+        let (has_minus, size, own) = spelt(self, form)?;
+        match u64::try_from(size) {
+            Ok(size) if !has_minus && own.width == form.width => site.number(size, form, out),
+            _ => site.long_number(has_minus, size, own, out),
         }
-        writer.number(size, format, width);
-        Ok(())
+    }
+
+    /// As [`Field::length`].
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn length_as(self, form: Form) -> Option<u64> {
+        let (has_minus, size, form) = spelt(self, form)?;
+        Some(match u64::try_from(size) {
+            Ok(size) => u64::from(has_minus) + form.length(size),
+            Err(_) => form.spell(has_minus, size).len() as u64,
+        })
     }
 }
 
-fn is_binary(format: SizeFormat) -> bool {
+/// Whether a minus sign is written, the number after it, and its form. `None` if the format has no sign.
+#[cfg_attr(not(debug_assertions), inline(always))]
+fn spelt<T: Integer>(number: T, form: Form) -> Option<(bool, u128, Form)> {
+    let (is_negative, size) = number.sign_and_size();
+    if T::IS_SIGNED && is_binary(form.format) {
+        // The sign needs a bit of its own.
+        let bits = u128::BITS - (size - u128::from(is_negative)).leading_zeros() + 1;
+        let width = form.width.max(bits.div_ceil(8) as u16).min(size_of::<u128>() as u16);
+        let complement = size.wrapping_neg() & (u128::MAX >> (128 - 8 * width));
+        return Some((false, if is_negative { complement } else { size }, Form { width, ..form }));
+    }
+    (!is_negative || form.format != SizeFormat::Varint).then_some((is_negative, size, form))
+}
+
+#[inline]
+pub(super) fn is_binary(format: SizeFormat) -> bool {
     matches!(format, SizeFormat::BigEndian | SizeFormat::LittleEndian)
 }
 
@@ -106,6 +131,8 @@ macro_rules! integers {
         }
 
         impl Field for $integer {
+            const KIND: Kind = Kind::Number(SizeFormat::Decimal);
+
             #[cfg_attr(not(debug_assertions), inline(always))]
             fn read(reader: &mut Reader<'_>, start: usize) -> Result<Self, Error> {
                 Self::read_as(reader, start, SizeFormat::Decimal)
@@ -114,6 +141,16 @@ macro_rules! integers {
             #[inline]
             fn write(&self, writer: &mut Writer<'_>) -> Result<(), Error> {
                 self.write_as(writer, SizeFormat::Decimal)
+            }
+
+            #[cfg_attr(not(debug_assertions), inline(always))]
+            fn put(&self, site: &Site, form: Form, out: &mut BytesMut) -> Option<()> {
+                self.put_as(site, form, out)
+            }
+
+            #[cfg_attr(not(debug_assertions), inline(always))]
+            fn length(&self, _: &Site, form: Form) -> Option<u64> {
+                self.length_as(form)
             }
         }
     )*};
@@ -127,12 +164,14 @@ pub struct Bits {
     pub(super) value: u64,
     /// The bits that fields have given.
     pub(super) mask: u64,
+    /// Whether one of them does not fit its bits.
+    pub(super) overflows: bool,
 }
 
 impl Bits {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn read(reader: &mut Reader<'_>, start: usize, format: SizeFormat) -> Result<Self, Error> {
-        Ok(Self { value: u64::read_as(reader, start, format)?, mask: u64::MAX })
+        Ok(Self { value: u64::read_as(reader, start, format)?, mask: u64::MAX, overflows: false })
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -155,20 +194,26 @@ impl Bits {
         })
     }
 
-    #[inline]
-    pub fn put(
-        &mut self,
-        number: impl Integer,
-        lowest: u32,
-        count: u32,
-        writer: &Writer<'_>,
-    ) -> Result<(), Error> {
+    /// The same, with `count` bits from the `lowest` on given by a field.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn with(self, number: impl Integer, lowest: u32, count: u32) -> Self {
         let ((is_negative, size), largest) = (number.sign_and_size(), u64::MAX >> (64 - count));
-        if is_negative || size > largest.into() {
-            return Err(writer.refusal("does not fit its bits"));
+        Self {
+            value: self.value | (size as u64) << lowest,
+            mask: self.mask | largest << lowest,
+            overflows: self.overflows | is_negative | (size > largest.into()),
         }
-        (self.value, self.mask) =
-            (self.value | (size as u64) << lowest, self.mask | largest << lowest);
-        Ok(())
+    }
+
+    /// For a rule of more than one byte.
+    #[inline]
+    pub fn number(self) -> Option<u64> {
+        (!self.overflows).then_some(self.value)
+    }
+
+    /// For a rule that is one of the `allowed` bytes, which all have the bits of `common`.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn flags(self, common: u8, allowed: ByteSet) -> Option<Flags> {
+        Flags::new(self.number()?.try_into().ok()?, self.mask as u8, common, allowed)
     }
 }

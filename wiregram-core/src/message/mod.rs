@@ -42,7 +42,10 @@ pub mod __private {
     pub use super::shape::{Kind, MAX_PARTS, Shape, Slot, Variant};
     pub use super::source::Source;
     pub use super::survey::{Occurrences, Survey};
-    pub use super::write::{Pair, Value, Writer};
+    pub use super::write::quick::{Amount, Measure, Place, Step, Template, Way};
+    pub use super::write::quick::{Cursor, Flags, Form, Proof, Quick, Setting, Site};
+    pub use super::write::quick::{append, byte_set, give_up, solve, write_quickly};
+    pub use super::write::{Pair, Value, Writer, write_by_machine};
     pub use crate::grammar::expr::SizeFormat;
 
     /// Names that the user's own cannot shadow.
@@ -52,6 +55,7 @@ pub mod __private {
 
         pub use crate::message::write::{Comparable as _, Incomparable as _};
 
+        pub type __Option<T> = Option<T>;
         pub type __Result<T> = Result<T, crate::parser::Error>;
     }
 }
@@ -106,7 +110,7 @@ pub trait Message: __private::Field + __private::Encode {
     /// leaves out something that the grammar needs. The buffer is then as it was.
     #[inline]
     fn encode(&self, buffer: &mut BytesMut) -> Result<(), Error> {
-        write::encode(Self::schema(), self.value(), &[], buffer)
+        write::encode(self, &[], buffer)
     }
 
     /// A tokio `Decoder` of this type, which is an `Encoder` of any message.

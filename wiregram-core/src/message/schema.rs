@@ -28,7 +28,7 @@ pub struct Schema {
     pub(super) types: Vec<Type>,
     pub(super) views: Vec<Vec<Part>>,
     pub(super) recovers: bool,
-    pub(super) plans: OnceLock<Plans>,
+    plans: OnceLock<Plans>,
 }
 
 pub(super) struct Type {
@@ -64,14 +64,7 @@ impl Schema {
         given: &[&str],
         recovery: Option<&str>,
     ) -> Self {
-        // The first view is that of the start rule's caller.
-        let mut joiner = Joiner {
-            grammar: shape.grammar,
-            types: Vec::new(),
-            views: vec![Vec::new(), Vec::new()],
-            serial: 0,
-        };
-        joiner.join(shape);
+        let mut joiner = Joiner::new(shape);
         let root = Part { content: Content::Message(0), ..Part::of(shape.rule, shape.name) };
         // The start rule has no marks, unless they have to show where streaming begins.
         let capture = streams(&joiner.types, root.content).then(|| joiner.first_capture());
@@ -97,6 +90,10 @@ impl Schema {
             recovers: recovery.is_some(),
             plans: OnceLock::new(),
         }
+    }
+
+    pub(super) fn plans(&self) -> Result<&Plans, Error> {
+        self.fault.clone().map_or_else(|| Ok(self.plans.get_or_init(|| Plans::new(self))), Err)
     }
 
     /// The schema's own fault, if it has one, since that is then the cause.
@@ -149,6 +146,12 @@ fn refusing_language() -> Language {
         .expect("it is sound")
 }
 
+/// The types and the views that a schema of the shape has.
+pub(super) fn joined(shape: &'static Shape) -> (Vec<Type>, Vec<Vec<Part>>) {
+    let Joiner { types, views, .. } = Joiner::new(shape);
+    (types, views)
+}
+
 struct Joiner {
     grammar: u64,
     types: Vec<Type>,
@@ -157,6 +160,14 @@ struct Joiner {
 }
 
 impl Joiner {
+    fn new(shape: &'static Shape) -> Self {
+        // The first view is that of the start rule's caller.
+        let views = vec![Vec::new(), Vec::new()];
+        let mut joiner = Self { grammar: shape.grammar, types: Vec::new(), views, serial: 0 };
+        joiner.join(shape);
+        joiner
+    }
+
     fn join(&mut self, shape: &'static Shape) -> usize {
         if let Some(known) = self.types.iter().position(|known| std::ptr::eq(known.shape, shape)) {
             return known;
@@ -216,7 +227,7 @@ impl Joiner {
                 self.view(vec![Part { content, capture, ..Part::of(shape.rule, shape.name) }])
             }
             // A message of another grammar parses the bytes itself.
-            Kind::Leaf | Kind::Message(_) => Content::Leaf,
+            Kind::Leaf | Kind::Number(_) | Kind::Message(_) => Content::Leaf,
         }
     }
 

@@ -3,6 +3,8 @@
 //! A derive sees only its own type. So each leaves a shape, and the shapes are joined when a type is
 //! first used: see `schema`.
 
+use crate::grammar::expr::SizeFormat;
+
 /// A struct is an enum of one variant whose rule is its own.
 pub struct Shape {
     pub name: &'static str,
@@ -16,6 +18,8 @@ pub struct Shape {
 pub struct Variant {
     pub rule: &'static str,
     pub slots: &'static [Slot],
+    /// That of the template which its code follows, or 0 if it has none.
+    pub fingerprint: u64,
 }
 
 /// The fields that stand for one rule. Mostly there is one.
@@ -32,6 +36,7 @@ pub enum Kind {
     Flag,
     /// Something made of the rule's bytes.
     Leaf,
+    Number(SizeFormat),
     Streamed,
     Message(fn() -> &'static Shape),
 }

@@ -53,4 +53,8 @@ impl Field for Streamed {
             .ok_or_else(|| writer.refusal("was streamed, so its bytes are gone"))?
             .write(writer)
     }
+
+    fn bytes(&self) -> Option<&[u8]> {
+        self.buffered().map(|bytes| &bytes[..])
+    }
 }

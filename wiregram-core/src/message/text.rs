@@ -103,4 +103,9 @@ impl Field for Text {
     fn write(&self, writer: &mut Writer<'_>) -> Result<(), Error> {
         writer.bytes(self.as_bytes())
     }
+
+    #[inline]
+    fn bytes(&self) -> Option<&[u8]> {
+        Some(self.as_bytes())
+    }
 }

@@ -3,7 +3,7 @@
 use crate::derive::Bounds;
 
 /// Marks hold 32-bit offsets, and one byte past a frame may be looked at.
-const LARGEST_FRAME: u32 = u32::MAX - 1;
+pub(crate) const LARGEST_FRAME: u32 = u32::MAX - 1;
 
 /// Limits on one connection. Passing one is a refusal of the kind [`Limit`](crate::ErrorKind::Limit),
 /// at the same offset however the input is split.

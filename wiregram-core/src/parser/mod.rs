@@ -30,6 +30,7 @@ pub use event::Event;
 pub use forest::Forest;
 pub use frame::{Frame, Node};
 pub use language::{Language, Stats};
+pub(crate) use limits::LARGEST_FRAME;
 pub use limits::Limits;
 pub use matched::Match;
 pub use scanner::{Scan, Scanner};

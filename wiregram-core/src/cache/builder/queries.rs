@@ -48,7 +48,7 @@ impl<'m> Builder<'m> {
         Ok(self.arena.keep(Query { work, result, targets: Default::default(), questions }))
     }
 
-    pub(super) fn registers_in_use(&self, key: Key<'_>) -> RegisterSet {
+    pub(in crate::cache) fn registers_in_use(&self, key: Key<'_>) -> RegisterSet {
         self.stacks.registers_of_all(key.threads)
             | key.answers.iter().map(|answer| answer.register).collect()
     }

@@ -116,6 +116,11 @@ impl Survey {
         Ok(Self { grammar, resolved, parts, inside, once, contents: OnceCell::new() })
     }
 
+    /// With the rules that [`new`](Self::new) has made of strings.
+    pub fn grammar(&self) -> &Grammar {
+        &self.grammar
+    }
+
     /// The rule that `name` means inside `parent`, or `parent` itself.
     pub fn find(&self, parent: &str, name: &str, exact: bool) -> Result<String, String> {
         let (inside, wanted) = (self.inside(parent), plain(name));

@@ -84,7 +84,7 @@ impl<'a> Writer<'a> {
     /// Writes the message that the current item is.
     pub fn message(&mut self, value: &dyn Value) -> Result<(), Error> {
         self.depth.enter().ok_or_else(|| self.refusal("nests too deeply"))?;
-        let (message, variant) = (self.item.message, value.variant());
+        let (message, variant) = (self.item.message.unwrap_or_default(), value.variant());
         let (plan, slots) = (
             self.plans.get(self.schema, message, variant),
             self.schema.types[message].shape.variants[variant].slots,

@@ -1,4 +1,5 @@
-//! Writes a message by its grammar, and reads it back.
+//! Writes a message by its grammar: with the `quick` code of its type where that is proved right, and
+//! otherwise with a machine, reading it back.
 //!
 //! - `facts` and `plan` turn each variant's rule into a small program, once.
 //! - `machine` runs that. It takes the first alternative that uses up all of the message's values,
@@ -11,16 +12,17 @@
 mod facts;
 mod machine;
 mod plan;
+pub(super) mod quick;
 mod variables;
 
 use std::cell::Cell;
 use std::fmt::Display;
 
 use bytes::BytesMut;
-use smallvec::SmallVec;
 
 use super::Message;
-use super::integer::Bits;
+use super::field::Encode;
+use super::integer::{Bits, is_binary};
 use super::read::Depth;
 use super::schema::Schema;
 use crate::compile::{Mark, Tag};
@@ -31,6 +33,7 @@ use crate::parser::{Error, ErrorKind, Limits};
 use machine::Stacks;
 use plan::Item;
 pub(super) use plan::Plans;
+use quick::{Form, write_quickly};
 use variables::Variables;
 
 /// A message, as its variant and the values in each slot of that.
@@ -93,17 +96,29 @@ pub struct Writer<'a> {
     steps_left: usize,
 }
 
-pub(super) fn encode(
+#[inline]
+pub(super) fn encode<M: Encode>(
+    message: &M,
+    given: &[Given],
+    out: &mut BytesMut,
+) -> Result<(), Error> {
+    if write_quickly(message, out) { Ok(()) } else { run(M::schema(), message.value(), given, out) }
+}
+
+/// Leaves out the quick way, so that tests can compare the two.
+pub fn write_by_machine<M: Encode>(message: &M, out: &mut BytesMut) -> Result<(), Error> {
+    run(M::schema(), message.value(), &[], out)
+}
+
+#[cold]
+fn run(
     schema: &Schema,
     value: &dyn Value,
     given: &[Given],
     out: &mut BytesMut,
 ) -> Result<(), Error> {
     const MAX_KEPT: usize = 4096;
-    if let Some(fault) = &schema.fault {
-        return Err(fault.clone());
-    }
-    let plans = schema.plans.get_or_init(|| Plans::new(schema));
+    let plans = schema.plans()?;
     let (mut scratch, base) =
         (SPARE.try_with(Cell::take).ok().flatten().unwrap_or_default(), out.len());
     scratch.variables.begin(plans.matchers.len());
@@ -173,13 +188,11 @@ impl Writer<'_> {
 
     /// Bits that no field gives are as the rule fixes them, as a later condition needs them, or 0.
     pub fn bits(&mut self, bits: Bits, format: SizeFormat) -> Result<(), Error> {
-        let Some(set) = self
-            .item
-            .set
-            .filter(|_| matches!(format, SizeFormat::BigEndian | SizeFormat::LittleEndian))
-        else {
-            self.number(bits.value.into(), format, self.item.least_width);
-            return Ok(());
+        if bits.overflows {
+            return Err(self.refusal("does not fit its bits"));
+        }
+        let Some(set) = self.item.set.filter(|_| is_binary(format)) else {
+            return self.bytes(&self.form(format).spell(false, bits.value.into()));
         };
         let fitting = set & ByteSet::with_bits(bits.mask as u8, bits.value as u8);
         let byte = fitting
@@ -191,19 +204,10 @@ impl Writer<'_> {
         self.bytes(&[byte])
     }
 
+    /// That of a number in the item being written.
     #[inline]
-    pub(super) fn least_width(&self) -> usize {
-        self.item.least_width
-    }
-
-    #[inline]
-    pub(super) fn number(&mut self, number: u128, format: SizeFormat, width: usize) {
-        let mut digits = SmallVec::new();
-        format.write(number, width, &mut digits);
-        if format == SizeFormat::Hex && self.item.needs_capitals {
-            digits.make_ascii_uppercase();
-        }
-        self.out.extend_from_slice(&digits);
+    pub(super) fn form(&self, format: SizeFormat) -> Form {
+        Form { format, width: self.item.least_width, needs_capitals: self.item.needs_capitals }
     }
 
     /// An error in the item being written.

@@ -6,7 +6,7 @@ use hashbrown::HashMap;
 
 use super::facts::Facts;
 use crate::compile::{Field, Mark, Slots, Tag, Variable, ViewId, fixpoint};
-use crate::grammar::{ByteSet, Kind};
+use crate::grammar::{ByteSet, Grammar, Kind};
 use crate::message::schema::{BLIND, Content, Part, Schema};
 use crate::parser::Language;
 use crate::resolve::{Node, NodeId};
@@ -62,8 +62,9 @@ pub(super) enum Op {
 pub(super) struct Item {
     pub(super) name: &'static str,
     /// For a message, its index among the schema's types.
-    pub(super) message: usize,
-    pub(super) least_width: usize,
+    pub(super) message: Option<usize>,
+    pub(super) rule: NodeId,
+    pub(super) least_width: u16,
     pub(super) needs_capitals: bool,
     /// If the rule is one byte.
     pub(super) set: Option<ByteSet>,
@@ -71,6 +72,7 @@ pub(super) struct Item {
 
 pub(super) struct Blank {
     pub(super) variable: Variable,
+    pub(super) rule: NodeId,
     pub(super) width: usize,
     pub(super) set: Option<ByteSet>,
 }
@@ -94,7 +96,7 @@ pub(super) enum Matcher {
 }
 
 impl Matcher {
-    fn of(schema: &Schema, facts: &Facts, id: NodeId) -> Self {
+    fn of(grammar: &Grammar, facts: &Facts, id: NodeId) -> Self {
         if facts.of[id].peeks {
             return Self::Other(None);
         }
@@ -103,7 +105,7 @@ impl Matcher {
             _ => (id, 1, 1),
         };
         facts.set(body).map(|set| Self::Run { set, min, max }).unwrap_or_else(|| {
-            let mut grammar = schema.grammar.clone();
+            let mut grammar = grammar.clone();
             let defined = grammar.define("(part)", facts.resolved.sources[id].clone());
             Self::Other(defined.and_then(|()| grammar.compile("(part)", [])).ok())
         })
@@ -139,18 +141,18 @@ pub(in crate::message) struct Plans {
 }
 
 impl Plans {
-    pub(super) fn new(schema: &Schema) -> Self {
+    pub(in crate::message) fn new(schema: &Schema) -> Self {
         let shape = schema.types[0].shape;
         let facts = Facts::new(&schema.grammar, shape.rule);
         let matcher = |name: &Arc<str>| {
             facts
                 .resolved
                 .rule_node(name)
-                .map_or(Matcher::Other(None), |id| Matcher::of(schema, &facts, id))
+                .map_or(Matcher::Other(None), |id| Matcher::of(&schema.grammar, &facts, id))
         };
         Self {
             matchers: facts.variables.names().iter().map(matcher).collect(),
-            root: Item { name: shape.name, ..Item::default() },
+            root: Item { name: shape.name, message: Some(0), ..Item::default() },
             uses: schema
                 .types
                 .iter()
@@ -173,26 +175,31 @@ impl Plans {
     #[inline]
     pub(super) fn get(&self, schema: &Schema, message: usize, variant: usize) -> &[Op] {
         self.by_type[message][variant].get_or_init(|| {
-            let (ops, label, rules, unwritten, wanted) = Default::default();
-            let mut planner = Planner {
-                schema,
-                facts: &self.facts,
-                variant,
-                ops,
-                label,
-                rules,
-                unwritten,
-                wanted,
-            };
-            planner.plan(&schema.types[message].root);
-            planner.ops.into()
+            let root = &schema.types[message].root;
+            plan(&schema.grammar, &self.facts, &schema.views, root, variant).into()
         })
     }
 }
 
+/// For one variant of the type whose part is `root`.
+pub(super) fn plan(
+    grammar: &Grammar,
+    facts: &Facts,
+    views: &[Vec<Part>],
+    root: &Part,
+    variant: usize,
+) -> Vec<Op> {
+    let (ops, label, rules, unwritten, wanted) = Default::default();
+    let mut planner =
+        Planner { grammar, facts, views, variant, ops, label, rules, unwritten, wanted };
+    planner.plan(root);
+    planner.ops
+}
+
 struct Planner<'a> {
-    schema: &'a Schema,
+    grammar: &'a Grammar,
     facts: &'a Facts,
+    views: &'a [Vec<Part>],
     variant: usize,
     ops: Vec<Op>,
     /// The latest address that something jumps to. Text is not joined across it.
@@ -242,7 +249,7 @@ impl Planner<'_> {
 
     fn part_for(&self, rule: NodeId, view: ViewId) -> Option<Part> {
         let name = &self.facts.resolved.owner(rule)?.name;
-        self.schema.views[view as usize].iter().find(|part| *part.rule == **name).copied()
+        self.views[view as usize].iter().find(|part| *part.rule == **name).copied()
     }
 
     fn is_wanted(&mut self, id: NodeId, view: ViewId) -> bool {
@@ -307,7 +314,7 @@ impl Planner<'_> {
             Node::Filter { .. } if self.facts.of[id].mentions.is_empty() => {
                 self.ops.push(Op::Enter);
                 self.parts(id, view);
-                self.ops.push(Op::Check(Matcher::of(self.schema, self.facts, id)));
+                self.ops.push(Op::Check(Matcher::of(self.grammar, self.facts, id)));
             }
             Node::Same => self.ops.push(Op::Same(self.variable_read_by(id))),
             _ => self.parts(id, view),
@@ -382,7 +389,7 @@ impl Planner<'_> {
         let variable = self.variable_read_by(id);
         // The body if it has values to take, else nothing, else the body all the same.
         self.either(3, |planner, way| {
-            let pattern = pattern.map(|id| Matcher::of(planner.schema, planner.facts, id));
+            let pattern = pattern.map(|id| Matcher::of(planner.grammar, planner.facts, id));
             planner.ops.push(Op::Guard { variable, pattern, holds: (way != 1) != negated });
             if way != 1 {
                 planner.ops.push(Op::Enter);
@@ -418,7 +425,7 @@ impl Planner<'_> {
             && (slots.meets(facts.sizes) || slots.meets(facts.tested) && set.is_some())
         {
             let width = facts.of[rule].least.unwrap_or(1).clamp(1, 1024);
-            return self.ops.push(Op::Blank(Blank { variable, width, set }));
+            return self.ops.push(Op::Blank(Blank { variable, rule, width, set }));
         }
         self.ops.push(Op::Enter);
         self.inside(part, rule, view);
@@ -450,8 +457,9 @@ impl Planner<'_> {
         let fact = self.facts.of[rule];
         let item = Item {
             name: part.name,
-            message: 0,
-            least_width: fact.least.unwrap_or(0).min(1024),
+            message: None,
+            rule,
+            least_width: fact.least.unwrap_or(0).min(1024) as u16,
             needs_capitals: !fact.alphabet.contains(b'a'),
             set: self.facts.set(rule),
         };
@@ -467,7 +475,9 @@ impl Planner<'_> {
                 self.parts(rule, view)
             }
             Content::Parts(view) => self.call(rule, view),
-            Content::Message(message) => self.ops.push(Op::Item(Item { message, ..item })),
+            Content::Message(message) => {
+                self.ops.push(Op::Item(Item { message: Some(message), ..item }))
+            }
             Content::Leaf | Content::Streamed => self.leaf(item, rule),
         }
         self.ops.extend(mark(Tag::close));

@@ -1,0 +1,317 @@
+//! Tells quickly whether a spelling accepts a value.
+//!
+//! A table decides. Before it come shortcuts for values that it is sure to accept: a run of one class of
+//! bytes, and a range of numbers.
+
+use std::ops::Range;
+
+use super::number::Form;
+use super::spelling::Spelling;
+use crate::grammar::ByteSet;
+use crate::grammar::expr::SizeFormat;
+
+const LANES: usize = 16;
+const RANGES: usize = 4;
+const FORMATS: usize = SizeFormat::NAMED.len() + 1;
+
+/// The default accepts nothing.
+#[derive(Default)]
+pub(super) struct Check {
+    /// The lengths at which any bytes will do.
+    free_lengths: Range<usize>,
+    /// By format, some numbers that it accepts and some that it refuses.
+    numbers: [[Range<u64>; 2]; FORMATS],
+    single_bytes: ByteSet,
+    tables: Option<Box<(Run, Table)>>,
+}
+
+impl Check {
+    /// `form` is that of the numbers that the place holds, if it holds any.
+    pub(super) fn new(spelling: &Spelling, form: Option<Form>) -> Self {
+        let (run, mut check) = (Run::within(spelling), Self::default());
+        if run.first == ByteSet::ALL && run.holds == [true; 256] {
+            let may_be_empty = spelling.states[0].accepts && run.lengths.start == 1;
+            check.free_lengths =
+                if may_be_empty { 0..run.lengths.end } else { run.lengths.clone() };
+        }
+        if let Some(form) = form {
+            check.numbers[form.format as usize] = number_ranges(spelling, form);
+        }
+        let edges = spelling.states[0].edges.iter().filter(|edge| spelling.states[edge.1].accepts);
+        check.single_bytes = edges.fold(ByteSet::EMPTY, |all, edge| all | edge.0);
+        Self { tables: Some(Box::new((run, Table::new(spelling)))), ..check }
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn accepts(&self, bytes: &[u8]) -> bool {
+        self.free_lengths.contains(&bytes.len()) || self.inspect(bytes)
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn accepts_byte(&self, byte: u8) -> bool {
+        self.single_bytes.contains(byte)
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn accepts_number(&self, number: u64, form: Form) -> bool {
+        self.numbers[form.format as usize][0].contains(&number) || self.inspect_number(number, form)
+    }
+
+    /// The same, where a refusal is usual: it chooses another form of the size.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn accepts_size(&self, size: u64, form: Form) -> bool {
+        let [accepted, refused] = &self.numbers[form.format as usize];
+        accepted.contains(&size) || !refused.contains(&size) && self.inspect_number(size, form)
+    }
+
+    #[inline(never)]
+    fn inspect(&self, bytes: &[u8]) -> bool {
+        let Some((run, table)) = self.tables.as_deref() else { return false };
+        run.is(bytes) || table.accepts(bytes)
+    }
+
+    #[cold]
+    fn inspect_number(&self, number: u64, form: Form) -> bool {
+        self.tables.as_ref().is_some_and(|it| it.1.accepts(&form.spell(false, number.into())))
+    }
+}
+
+/// The numbers from the least that the spelling accepts, if that is small, up to the next that it does not;
+/// and those from there on that it refuses.
+fn number_ranges(spelling: &Spelling, form: Form) -> [Range<u64>; 2] {
+    let digits = match form.format {
+        SizeFormat::Decimal | SizeFormat::Hex => {
+            (0..16).flat_map(|digit| form.spell(false, digit).pop()).collect()
+        }
+        _ => ByteSet::ALL,
+    };
+    let verdict = |first: u64, last: u64| {
+        let (first, last) = (form.spell(false, first.into()), form.spell(false, last.into()));
+        let between = |(&low, &high): (&u8, &u8)| ByteSet::from(low..=high) & digits;
+        spelling.verdict(first.iter().zip(&last).map(between))
+    };
+    let base = u64::from(form.format.base());
+    let start = (0..=256).find(|&number| verdict(number, number) == Some(true)).unwrap_or(0);
+    let end = extent(start, base, |first, last| verdict(first, last) == Some(true));
+    [start..end, end..extent(end, base, |first, last| verdict(first, last) == Some(false))]
+}
+
+/// How far on from `end` all numbers are alike. `holds` is asked about a range of numbers of one length,
+/// which differ in one digit and have all that are below it.
+fn extent(mut end: u64, base: u64, holds: impl Fn(u64, u64) -> bool) -> u64 {
+    loop {
+        let units = std::iter::successors(Some(1u64), |unit| unit.checked_mul(base));
+        let units = Vec::from_iter(
+            units.take_while(|&unit| unit <= end.max(1) && end.is_multiple_of(unit)),
+        );
+        let lengths = units.iter().rev().flat_map(|&unit| {
+            let digits_left = base - end / unit % base;
+            [digits_left, digits_left.div_ceil(2), 1].map(|count| unit.checked_mul(count))
+        });
+        let mut ends = lengths.filter_map(|length| end.checked_add(length?));
+        match ends.find(|&further| holds(end, further - 1)) {
+            Some(further) => end = further,
+            None => return end,
+        }
+    }
+}
+
+/// Strings of some lengths, whose first byte is of one class and whose others are of another.
+struct Run {
+    lengths: Range<usize>,
+    first: ByteSet,
+    holds: [bool; 256],
+    /// The second class again, if it is so few ranges.
+    ranges: Option<Ranges>,
+}
+
+/// For each range, its lowest byte in every lane, and how many follow that.
+#[repr(align(16))]
+struct Ranges([[[u8; LANES]; 2]; RANGES]);
+
+impl Run {
+    /// One whose strings the spelling all accepts. It follows the widest edges.
+    fn within(spelling: &Spelling) -> Self {
+        let widest = |state: usize| {
+            let edges = spelling.states[state].edges.iter().copied();
+            edges.max_by_key(|edge| edge.0.len()).unwrap_or_default()
+        };
+        let (first, second) = widest(0);
+        let later = widest(second).0;
+        let (mut lengths, mut states) = (0..0, vec![second]);
+        for length in 1..=spelling.states.len() {
+            if states.iter().all(|&state| spelling.states[state].accepts) {
+                lengths = if lengths.is_empty() { length } else { lengths.start }..length + 1;
+            } else if !lengths.is_empty() {
+                break;
+            }
+            let (next, true) = spelling.after(&states, later) else { break };
+            if next == states && !lengths.is_empty() {
+                lengths.end = usize::MAX;
+                break;
+            }
+            states = next;
+        }
+        let ranges = later.ranges();
+        let lanes = |index: usize| {
+            let (low, high) = ranges[index % ranges.len()].clone().into_inner();
+            [[low; LANES], [high - low; LANES]]
+        };
+        Self {
+            lengths,
+            first,
+            holds: std::array::from_fn(|byte| later.contains(byte as u8)),
+            ranges: (1..=RANGES)
+                .contains(&ranges.len())
+                .then(|| Ranges(std::array::from_fn(lanes))),
+        }
+    }
+
+    #[inline(always)]
+    fn is(&self, bytes: &[u8]) -> bool {
+        let [first, later @ ..] = bytes else { return false };
+        self.lengths.contains(&bytes.len()) && self.first.contains(*first) && self.holds_all(later)
+    }
+
+    /// Loads overlap, so that no loop runs over single bytes.
+    #[inline(always)]
+    fn holds_all(&self, bytes: &[u8]) -> bool {
+        let Some(ranges) = self.ranges.as_ref().filter(|_| bytes.len() >= 4) else {
+            return bytes.iter().all(|&byte| self.holds[usize::from(byte)]);
+        };
+        let Some(last) = bytes.last_chunk() else {
+            return is_within(
+                &if bytes.len() >= 8 { ends::<8>(bytes) } else { ends::<4>(bytes) },
+                ranges,
+            );
+        };
+        let mut left = bytes;
+        while let Some((block, rest @ [_, ..])) = left.split_first_chunk() {
+            if !is_within(block, ranges) {
+                return false;
+            }
+            left = rest;
+        }
+        is_within(last, ranges)
+    }
+}
+
+/// A block of the first and the last `N` bytes.
+#[inline(always)]
+fn ends<const N: usize>(bytes: &[u8]) -> [u8; LANES] {
+    let mut block = [0; LANES];
+    for (index, part) in block.as_chunks_mut::<N>().0.iter_mut().enumerate() {
+        part.copy_from_slice(if index % 2 == 0 { &bytes[..N] } else { &bytes[bytes.len() - N..] });
+    }
+    block
+}
+
+/// The compiler makes vector instructions of this, of the kinds that need no test of the processor.
+#[inline(always)]
+fn is_within(block: &[u8; LANES], Ranges(ranges): &Ranges) -> bool {
+    let mut is_inside = true;
+    for (lane, byte) in block.iter().enumerate() {
+        let mut distance = u8::MAX;
+        for [low, more] in ranges {
+            distance = distance.min(byte.wrapping_sub(low[lane]).saturating_sub(more[lane]));
+        }
+        is_inside &= distance == 0;
+    }
+    is_inside
+}
+
+/// A spelling, by classes of bytes. A state is the index of its row, and the first row accepts nothing.
+struct Table {
+    class_of: [u8; 256],
+    /// Each row has the next state for each class, and then whether it accepts.
+    rows: Box<[u32]>,
+    classes: usize,
+}
+
+impl Table {
+    fn new(spelling: &Spelling) -> Self {
+        let edges = spelling.states.iter().flat_map(|state| &state.edges);
+        let classes = ByteSet::partition(edges.map(|edge| edge.0));
+        let (width, mut class_of) = (classes.len() + 1, [0; 256]);
+        for (class, set) in classes.iter().enumerate() {
+            set.iter().for_each(|byte| class_of[usize::from(byte)] = class as u8);
+        }
+        let mut rows = vec![0; width];
+        for state in &spelling.states {
+            rows.extend(classes.iter().map(|&class| {
+                let edge = state.edges.iter().find(|edge| !(edge.0 & class).is_empty());
+                edge.map_or(0, |edge| ((edge.1 + 1) * width) as u32)
+            }));
+            rows.push(state.accepts.into());
+        }
+        Self { class_of, rows: rows.into(), classes: classes.len() }
+    }
+
+    #[inline(never)]
+    fn accepts(&self, bytes: &[u8]) -> bool {
+        let step = |row: usize, &byte: &u8| {
+            self.rows[row + usize::from(self.class_of[usize::from(byte)])] as usize
+        };
+        self.rows[bytes.iter().fold(self.classes + 1, step) + self.classes] == 1
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::grammar::Grammar;
+    use crate::message::write::facts::Facts;
+
+    const RULES: [&str; 14] = [
+        "*OCTET",
+        "2*20OCTET",
+        "1*40( VCHAR / %x80-FF )",
+        "ALPHA *( ALPHA / DIGIT / \"-\" / \"_\" / \"!\" )",
+        "[ \"-\" ] 1*DIGIT",
+        "%x32-35 %x30-35 DIGIT",
+        "%x31-39 *4DIGIT",
+        "1*3HEXDIG",
+        "1*( DIGIT / %x41-46 )",
+        "%x00-7F 3OCTET",
+        "*3%x80-FF %x00-7F",
+        "<any two except small>",
+        "*( %x00-21 / %x23-5B / %x5D-FF / \"\\\" OCTET )",
+        "\"a\" / 3\"a\" / 5*\"a\"",
+    ];
+
+    #[test]
+    fn a_check_agrees_with_the_parser() {
+        let mut random = fastrand::Rng::with_seed(1);
+        for rule in RULES {
+            let abnf = format!("place = {rule}\ntwo = 2OCTET\nsmall = %x00 %x00-7D");
+            let grammar = Grammar::from_abnf(abnf).unwrap();
+            let (facts, language) =
+                (Facts::new(&grammar, "place"), grammar.compile("place", []).unwrap());
+            let spelling = Spelling::of(&facts, facts.resolved.rule_node("place").unwrap());
+            let matches = |bytes: &[u8]| language.scan_exact(0, bytes).is_ok();
+            let check = Check::new(&spelling, None);
+            for _ in 0..2000 {
+                let mut bytes = vec![*random.choice(b"a1\x80").unwrap(); random.usize(..45)];
+                let odd = random.usize(..=bytes.len());
+                bytes.iter_mut().skip(odd).take(1).for_each(|byte| *byte = random.u8(..));
+                assert_eq!(check.accepts(&bytes), matches(&bytes), "{rule}: {bytes:?}");
+            }
+            assert!((0..=255).all(|byte| check.accepts_byte(byte) == matches(&[byte])));
+            for format in SizeFormat::NAMED.map(|it| it.0).into_iter().chain([SizeFormat::Decimal])
+            {
+                let (width, needs_capitals) = (random.u16(..5), random.bool());
+                let form = Form { format, width, needs_capitals };
+                let check = Check::new(&spelling, Some(form));
+                let ends = check.numbers[format as usize].clone().map(|range| range.end);
+                let large = (0..300).map(|_| random.u64(..) >> random.u32(..64));
+                for number in
+                    (0..700).chain(large).chain(ends).chain(ends.map(|end| end.saturating_sub(1)))
+                {
+                    let is_matched = matches(&form.spell(false, number.into()));
+                    assert_eq!(check.accepts_number(number, form), is_matched, "{rule}: {number}");
+                    assert_eq!(check.accepts_size(number, form), is_matched, "{rule}: {number}");
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,77 @@
+//! Writes a message with straight code, and a proof in place of reading it back.
+//!
+//! - `template` turns a variant's plan into `steps` that never go back. The derive emits them as code.
+//! - `proof` shows once that the parser reads all that this code can write as it was meant, provided that
+//!   each place holds only what its `spelling` accepts.
+//! - The code has each `site` `check` that, and spells each `number`, into a buffer that has `room`.
+//!
+//! Whatever is not proved, or fails a check, is left to the machine.
+
+mod check;
+mod number;
+mod proof;
+mod room;
+mod site;
+mod spelling;
+mod steps;
+mod template;
+
+use bytes::BytesMut;
+
+pub use number::{Flags, Form, byte_set, solve};
+pub use room::{append, give_up};
+pub use site::{Cursor, Proof, Setting, Site};
+pub use steps::{Amount, Measure, Place, Step, Way};
+pub use template::Template;
+
+use super::Value;
+use crate::message::field::Encode;
+use crate::message::schema::Schema;
+use crate::parser::LARGEST_FRAME;
+
+/// The code of a type's templates. It gives up with `None`, and may have written anything by then.
+pub trait Quick: Value {
+    /// By variant.
+    fn proofs() -> &'static [Proof];
+
+    fn put(&self, setting: &(impl Setting + ?Sized), out: &mut BytesMut) -> Option<()>;
+
+    /// How many bytes [`put`](Self::put) will write, unless it gives up.
+    fn length(&self, setting: &(impl Setting + ?Sized)) -> Option<u64>;
+}
+
+/// Appends the message if that needs no reading back, and otherwise leaves the buffer as it was.
+#[inline]
+pub fn write_quickly<M: Encode>(message: &M, out: &mut BytesMut) -> bool {
+    put(message.value(), out) || prepare_and_put(M::schema, message.value(), out)
+}
+
+#[inline]
+fn put<T: Quick>(value: &T, out: &mut BytesMut) -> bool {
+    let base = out.len();
+    if value.put(T::proofs(), out).is_some() && out.len() - base <= LARGEST_FRAME as usize {
+        return true;
+    }
+    out.truncate(base);
+    false
+}
+
+/// Tries again, since the proof or the room may have been missing.
+#[cold]
+#[inline(never)]
+fn prepare_and_put<T: Quick>(
+    schema: fn() -> &'static Schema,
+    value: &T,
+    out: &mut BytesMut,
+) -> bool {
+    prove(schema, T::proofs(), value.variant());
+    let length = value.length(T::proofs()).filter(|&length| length <= LARGEST_FRAME.into());
+    length.is_some_and(|length| {
+        out.reserve(length as usize);
+        put(value, out)
+    })
+}
+
+fn prove(schema: fn() -> &'static Schema, proofs: &[Proof], variant: usize) {
+    proofs[variant].0.get_or_init(|| proof::prove(schema(), schema().plans().ok()?, variant));
+}
