@@ -21,8 +21,8 @@ use wiregram::message::Codec;
 use wiregram::{ErrorKind, Grammar, Message};
 
 use crate::support::{
-    arbitrary_values_round_trip_or_are_refused, bytes, generated_inputs_round_trip, maybe, number,
-    several, text,
+    arbitrary_values_round_trip_or_are_refused, bytes, generated_inputs_round_trip, is_quick,
+    maybe, number, several, text,
 };
 
 const MQTT: &str = include_str!("../../protocols/mqtt.abnf");
@@ -62,7 +62,10 @@ fn only_message<T: Message>(codec: &Codec<T>, wire: &[u8]) -> T {
     }
 }
 
-fn count_variants<T>(values: Vec<T>) -> usize {
+/// How many variants there are among the values, which must all be written the quick way.
+#[track_caller]
+fn quick_variants<T: Message + Debug>(values: Vec<T>) -> usize {
+    values.iter().for_each(|value| assert!(is_quick(value), "{value:?}"));
     values.iter().map(discriminant).collect::<HashSet<_>>().len()
 }
 
@@ -79,7 +82,7 @@ fn generated_mqtt() {
         client-id  = *%x01-7F
         user-name  = *%x01-7F
     "#;
-    assert_eq!(count_variants(round_trips(mqtt::Packet::codec(), MQTT, "packet", overlay)), 11);
+    assert_eq!(quick_variants(round_trips(mqtt::Packet::codec(), MQTT, "packet", overlay)), 11);
 }
 
 #[test]
@@ -92,9 +95,9 @@ fn generated_postgres() {
         tag       = *character
         character = %x01-7F / %xC3 %x80-BF
     ";
-    assert_eq!(count_variants(round_trips(Opening::codec(), POSTGRES, "opening", overlay)), 4);
-    assert_eq!(count_variants(round_trips(Frontend::codec(), POSTGRES, "frontend", overlay)), 2);
-    assert_eq!(count_variants(round_trips(Backend::codec(), POSTGRES, "backend", overlay)), 8);
+    assert_eq!(quick_variants(round_trips(Opening::codec(), POSTGRES, "opening", overlay)), 4);
+    assert_eq!(quick_variants(round_trips(Frontend::codec(), POSTGRES, "frontend", overlay)), 2);
+    assert_eq!(quick_variants(round_trips(Backend::codec(), POSTGRES, "backend", overlay)), 8);
     generated_inputs_round_trip::<NoEncryption>("postgres.abnf", "no-encryption");
 }
 
@@ -103,11 +106,11 @@ fn generated_websocket() {
     use websocket::{ClientFrame, ServerFrame};
     let overlay = "reason = *( %x00-7F / %xC3 %x80-BF )";
     assert_eq!(
-        count_variants(round_trips(ClientFrame::codec(), WEBSOCKET, "client-frame", overlay)),
+        quick_variants(round_trips(ClientFrame::codec(), WEBSOCKET, "client-frame", overlay)),
         4
     );
     assert_eq!(
-        count_variants(round_trips(ServerFrame::codec(), WEBSOCKET, "server-frame", overlay)),
+        quick_variants(round_trips(ServerFrame::codec(), WEBSOCKET, "server-frame", overlay)),
         4
     );
 }

@@ -16,7 +16,7 @@ pub fn message(declared: &Type<'_>, files: &Files, layout: &Layout<'_>) -> Token
     let (shape, schema, value) =
         (shape(declared, layout), schema(declared, files, layout), value(layout));
     let read = if declared.is_enum { read_enum(layout) } else { read_variant(&layout.variants[0]) };
-    let quick = quick::methods(&layout.variants, &layout.templates);
+    let quick = quick::methods(&layout.variants, &layout.templates, layout.may_be_measured);
     let checks = layout.variants.iter().flat_map(|variant| &variant.slots).map(check_nested);
     quote! {
         #[allow(unused, clippy::all, clippy::pedantic)]
@@ -110,7 +110,7 @@ pub fn message(declared: &Type<'_>, files: &Files, layout: &Layout<'_>) -> Token
 /// The error, and a stand-in for the traits, so that no use of the type adds errors of its own.
 pub fn failure(input: &DeriveInput, error: syn::Error) -> TokenStream {
     let (ident, error) = (&input.ident, error.into_compile_error());
-    let quick = quick::methods(&[], &[]);
+    let quick = quick::methods(&[], &[], false);
     let (parameters, arguments, bounds) = input.generics.split_for_impl();
     quote! {
         #error

@@ -16,6 +16,8 @@ pub struct Layout<'a> {
     pub variants: Vec<Placed<'a>>,
     /// By variant.
     pub templates: Vec<Option<Template>>,
+    /// Whether a size may have to count its bytes.
+    pub may_be_measured: bool,
 }
 
 /// A variant with its rule.
@@ -81,7 +83,14 @@ impl<'a> Layout<'a> {
         };
         let variants = all(declared.variants.iter().zip(rules).map(place))?;
         let templates = templates(&survey, &rule, declared.is_enum, &variants);
-        Ok(Self { rule, given, recovery, variants, templates })
+        Ok(Self {
+            rule,
+            given,
+            recovery,
+            variants,
+            templates,
+            may_be_measured: survey.has_regions(),
+        })
     }
 }
 

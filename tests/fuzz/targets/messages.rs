@@ -1,13 +1,15 @@
-//! The examples' typed codecs agree however their input is split, and read back what they write.
+//! The examples' typed codecs agree however their input is split, and read back what they write. What
+//! their quick code writes, the machine does too.
 //!
 //! The types name their grammars relative to the manifest, so `.crate/protocols` links to them.
 #![no_main]
 
 use std::fmt::Debug;
 
-use bytes::BytesMut;
+use bytes::{Bytes, BytesMut};
 use tokio_util::codec::Encoder;
-use wiregram::message::{Codec, Incoming};
+use wiregram::message::__private::{write_by_machine, write_quickly};
+use wiregram::message::{Codec, Incoming, Text};
 use wiregram::{Error, ErrorKind, Limits, Message};
 use wiregram_fuzz::{choices, decode};
 
@@ -69,6 +71,7 @@ fn check<T: Message + Debug + PartialEq>(codec: Codec<T>, input: &[u8], choices:
     assert_eq!(format!("{whole:?}"), format!("{split:?}"));
     assert_eq!(events(&limited, input, usize::MAX), events(&limited, input, chunk));
     whole.0.iter().for_each(|value| reads_back(value, codec.clone()));
+    whole.0.iter().for_each(writers_agree);
 }
 
 /// What streaming and recovery give, with pieces joined, since the reads decide where those end.
@@ -102,8 +105,43 @@ fn reads_back<T: Message + Debug + PartialEq>(value: &T, mut codec: Codec<T>) {
     }
 }
 
+fn writers_agree<T: Message>(value: &T) {
+    let (mut quick, mut slow) = (BytesMut::new(), BytesMut::new());
+    if write_quickly(value, &mut quick) {
+        write_by_machine(value, &mut slow).unwrap();
+    }
+    assert_eq!(quick, slow);
+}
+
+/// No decoder gives the values that a check has to stop, so these are cut from the input.
+fn raw_values(input: &[u8]) {
+    let mut words = input.split(|&byte| byte == 0xFE).map(Bytes::copy_from_slice);
+    let mut text = || words.next().map(|word| Text::from(&*String::from_utf8_lossy(&word)));
+    let (first, second, third) = (text(), text(), text());
+    writers_agree(&smtp::Command::Mail { mailbox: first.clone(), mail_parameters: second.clone() });
+    writers_agree(&syslog::Record {
+        priority: input.len() as u8,
+        version: 1,
+        time: None,
+        host: first.clone(),
+        app: None,
+        process: None,
+        kind: None,
+        elements: Vec::from_iter(second.zip(third).map(|(name, value)| syslog::Element {
+            id: name.clone(),
+            parameters: vec![syslog::Parameter { name, value }],
+        })),
+        msg: None,
+    });
+    let (verb, words) = (first.map(Bytes::from), Vec::from_iter(words));
+    writers_agree(&memcached::Request::Get { keys: words.clone() });
+    writers_agree(&resp::Command::MultiBulk { words: Vec::new(), misfits: words.clone() });
+    writers_agree(&resp::Command::Inline { verb, words });
+}
+
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let (which, data) = choices(data);
     let (choices, input) = choices(data);
     CHECKS[usize::from(which) % CHECKS.len()](input, choices);
+    raw_values(input);
 });

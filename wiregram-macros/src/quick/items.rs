@@ -68,7 +68,9 @@ pub fn item(
             }
         }
     };
-    if writes { quote!((#outcome)?;) } else { quote!(__length += (#outcome)?;) }
+    // A `?` takes longer to compile.
+    let sum = (!writes).then(|| quote!(__length += __done;));
+    quote!(let __Some(__done) = (#outcome) else { return __None }; #sum)
 }
 
 fn element(holder: &Holder<'_>, site: &Ident, own: Form, writes: bool) -> TokenStream {

@@ -25,7 +25,11 @@ enum Pass {
 }
 
 /// The methods of `Quick`.
-pub fn methods(variants: &[Placed<'_>], templates: &[Option<Template>]) -> TokenStream {
+pub fn methods(
+    variants: &[Placed<'_>],
+    templates: &[Option<Template>],
+    may_be_measured: bool,
+) -> TokenStream {
     let arms = |pass: Pass| {
         let arm = |(index, (placed, template)): (usize, (&Placed<'_>, &Option<Template>))| {
             let (pattern, template) = (fields_of(placed), template.as_ref()?);
@@ -34,7 +38,15 @@ pub fn methods(variants: &[Placed<'_>], templates: &[Option<Template>]) -> Token
         };
         TokenStream::from_iter(variants.iter().zip(templates).enumerate().filter_map(arm))
     };
-    let (writes, counts, count) = (arms(Pass::Write), arms(Pass::Count), variants.len());
+    let (writes, count) = (arms(Pass::Write), variants.len());
+    let length = may_be_measured.then(|| arms(Pass::Count)).map(|counts| {
+        quote! {
+            #[inline]
+            fn length(&self, __setting: &__wiregram::Site) -> __Option<u64> {
+                match self { #counts _ => __None }
+            }
+        }
+    });
     quote! {
         #[inline]
         fn proofs() -> &'static [__wiregram::Proof] {
@@ -47,10 +59,7 @@ pub fn methods(variants: &[Placed<'_>], templates: &[Option<Template>]) -> Token
             match self { #writes _ => __None }
         }
 
-        #[inline]
-        fn length(&self, __setting: &(impl __wiregram::Setting + ?::core::marker::Sized)) -> __Option<u64> {
-            match self { #counts _ => __None }
-        }
+        #length
     }
 }
 
@@ -113,14 +122,18 @@ impl Emitter<'_> {
         let sites = (0..self.template.places.len()).map(|place| named("site", place));
         let (cursors, counts) = (self.cursors(), self.slots.iter().map(count_slot));
         let body = self.block(&self.template.unmarked(), pass);
-        let result = if pass == Pass::Write { quote!(()) } else { quote!(__length) };
+        let result = match pass {
+            Pass::Write => {
+                quote!(if #(#cursors.left() == 0 &&)* true { __Some(()) } else { __wiregram::give_up() })
+            }
+            _ => quote!(__Some(__length)),
+        };
         quote! {
-            let [#(#sites),*] = __wiregram::Setting::sites(__setting, #index)? else { return __wiregram::give_up() };
+            let __Some([#(#sites),*]) = __wiregram::Setting::sites(__setting, #index) else { return __wiregram::give_up() };
             #(let mut #cursors = __wiregram::Cursor::new(#counts);)*
             let mut __length = 0u64;
             #body
-            #(if #cursors.left() > 0 { return __wiregram::give_up() })*
-            __Some(#result)
+            #result
         }
     }
 
@@ -185,7 +198,7 @@ impl Emitter<'_> {
                 Step::Text(ref text) => {
                     let (length, text) = (text.len() as u64, Literal::byte_string(text));
                     match pass {
-                        Pass::Write => quote!(__wiregram::append(#text, __out)?;),
+                        Pass::Write => quote!(__wiregram::append(#text, __out);),
                         Pass::Count => quote!(__length += #length;),
                         Pass::Skip => continue,
                     }
@@ -193,7 +206,7 @@ impl Emitter<'_> {
                 Step::Mark(_) => continue,
                 Step::Take(slot) => {
                     let cursor = named("slot", slot);
-                    quote!(let __index = #cursor.take()?;)
+                    quote!(let __Some(__index) = #cursor.take() else { return __None };)
                 }
                 Step::Put(place) => self.put(place, pass, self.is_blank(place, steps)),
                 Step::Begin(id) if counter(&steps[index + 1]) == Some(id) => continue,
@@ -312,7 +325,7 @@ impl Emitter<'_> {
             Place::Size(_) if pass != Pass::Write => return TokenStream::new(),
             Place::Size(form) if is_blank => {
                 let (blank, width) = (named("blank", place), usize::from(form.width));
-                return quote!(let #blank = __out.len(); __wiregram::append(&[0; #width], __out)?;);
+                return quote!(let #blank = __out.len(); __wiregram::append(&[0; #width], __out););
             }
             Place::Size(_) => {
                 let (size, form) = (named("size", place), self.size_form(place));

@@ -2,14 +2,14 @@
 
 use std::hint::black_box;
 
-use bytes::BufMut;
+use bytes::{BufMut, BytesMut};
 use fallible_iterator::FallibleIterator;
 use postgres_protocol::message::backend;
 use tungstenite::protocol::frame::FrameSocket;
 
 use super::messages::mqtt::Packet;
 use super::messages::postgres::{Backend, Column};
-use super::messages::websocket::{ClientFrame, Head};
+use super::messages::websocket::{ClientFrame, Head, ServerFrame};
 use super::{decoding, encoding, wire};
 use crate::row::Row;
 
@@ -58,7 +58,7 @@ fn websocket() -> Row {
     decoding::<ClientFrame>("WebSocket frames", wire(&Vec::from_iter((0..1000).map(frame))), 1.0)
         .side("tungstenite", || {
             let mut reader = None;
-            move |buffer: &mut bytes::BytesMut| {
+            move |buffer: &mut BytesMut| {
                 // It has a buffer of its own, which takes this one over with no copy.
                 let reader = reader.get_or_insert_with(|| {
                     FrameSocket::from_partially_read(
@@ -71,6 +71,50 @@ fn websocket() -> Row {
         })
 }
 
+fn put_row(row: &Backend, buffer: &mut BytesMut) {
+    let Backend::DataRow(columns) = row else { unreachable!() };
+    let start = buffer.len() + 1;
+    buffer.put_slice(b"D\0\0\0\0");
+    buffer.put_u16(columns.len() as u16);
+    for column in columns {
+        match column {
+            Column::Null => buffer.put_i32(-1),
+            Column::Present { value } => {
+                buffer.put_u32(value.len() as u32);
+                buffer.put_slice(value);
+            }
+        }
+    }
+    let length = (buffer.len() - start) as u32;
+    buffer[start..start + 4].copy_from_slice(&length.to_be_bytes());
+}
+
+fn postgres_encoding() -> Row {
+    let column = |index: usize| match index % 7 {
+        0 => Column::Null,
+        _ => Column::Present { value: vec![b'v'; index % 24].into() },
+    };
+    let rows = (0..1000).map(|first| Backend::DataRow((first..first + 10).map(column).collect()));
+    encoding("PostgreSQL row, 10 columns", rows.collect(), put_row)
+}
+
+fn websocket_encoding() -> Row {
+    let frames = (0..1000).map(|index| ServerFrame::Data {
+        head: Head { is_final: true, opcode: 2 },
+        payload: vec![b'v'; index % 250].into(),
+    });
+    encoding("WebSocket frames", frames.collect(), |frame, buffer| {
+        let ServerFrame::Data { head, payload } = frame else { unreachable!() };
+        let first = u8::from(head.is_final) << 7 | head.opcode;
+        match payload.len() {
+            short @ ..126 => buffer.put_slice(&[first, short as u8]),
+            medium => buffer.put_slice(&[first, 126, (medium >> 8) as u8, medium as u8]),
+        }
+        buffer.put_slice(payload);
+    })
+}
+
 pub fn rows() -> Vec<Row> {
-    mqtt().into_iter().chain([postgres(), websocket()]).collect()
+    let others = [postgres(), postgres_encoding(), websocket(), websocket_encoding()];
+    mqtt().into_iter().chain(others).collect()
 }

@@ -9,7 +9,7 @@ use std::collections::VecDeque;
 use super::source::name_literals;
 use crate::compile::EARLY;
 use crate::grammar::expr::rule;
-use crate::grammar::{Expr, Grammar, GrammarError};
+use crate::grammar::{Expr, Grammar, GrammarError, Kind};
 use crate::parser::Language;
 use crate::resolve::{Node, NodeId, Resolved};
 
@@ -119,6 +119,13 @@ impl Survey {
     /// With the rules that [`new`](Self::new) has made of strings.
     pub fn grammar(&self) -> &Grammar {
         &self.grammar
+    }
+
+    /// Whether any rule of the grammar has one, so that a message may lie in it.
+    pub fn has_regions(&self) -> bool {
+        let mut parts =
+            self.grammar.rules().iter().flat_map(|rule| rule.expr()).flat_map(Expr::walk);
+        parts.any(|part| matches!(part.kind(), Kind::Region { .. }))
     }
 
     /// The rule that `name` means inside `parent`, or `parent` itself.

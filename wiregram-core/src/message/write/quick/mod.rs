@@ -3,14 +3,14 @@
 //! - `template` turns a variant's plan into `steps` that never go back. The derive emits them as code.
 //! - `proof` shows once that the parser reads all that this code can write as it was meant, provided that
 //!   each place holds only what its `spelling` accepts.
-//! - The code has each `site` `check` that, and spells each `number`, into a buffer that has `room`.
+//! - The code has each `site` `check` that, and spells each `number` into the `output`.
 //!
 //! Whatever is not proved, or fails a check, is left to the machine.
 
 mod check;
 mod number;
+mod output;
 mod proof;
-mod room;
 mod site;
 mod spelling;
 mod steps;
@@ -19,7 +19,7 @@ mod template;
 use bytes::BytesMut;
 
 pub use number::{Flags, Form, byte_set, solve};
-pub use room::{append, give_up};
+pub use output::{append, give_up};
 pub use site::{Cursor, Proof, Setting, Site};
 pub use steps::{Amount, Measure, Place, Step, Way};
 pub use template::Template;
@@ -36,14 +36,16 @@ pub trait Quick: Value {
 
     fn put(&self, setting: &(impl Setting + ?Sized), out: &mut BytesMut) -> Option<()>;
 
-    /// How many bytes [`put`](Self::put) will write, unless it gives up.
-    fn length(&self, setting: &(impl Setting + ?Sized)) -> Option<u64>;
+    /// How many bytes [`put`](Self::put) will write, unless it gives up. Only regions ask.
+    fn length(&self, _site: &Site) -> Option<u64> {
+        None
+    }
 }
 
 /// Appends the message if that needs no reading back, and otherwise leaves the buffer as it was.
 #[inline]
 pub fn write_quickly<M: Encode>(message: &M, out: &mut BytesMut) -> bool {
-    put(message.value(), out) || prepare_and_put(M::schema, message.value(), out)
+    put(message.value(), out) || prove_and_put(M::schema, message.value(), out)
 }
 
 #[inline]
@@ -56,22 +58,14 @@ fn put<T: Quick>(value: &T, out: &mut BytesMut) -> bool {
     false
 }
 
-/// Tries again, since the proof or the room may have been missing.
+/// Tries again, since the proof may have been missing. Another thread may have made it by now.
 #[cold]
 #[inline(never)]
-fn prepare_and_put<T: Quick>(
-    schema: fn() -> &'static Schema,
-    value: &T,
-    out: &mut BytesMut,
-) -> bool {
-    prove(schema, T::proofs(), value.variant());
-    let length = value.length(T::proofs()).filter(|&length| length <= LARGEST_FRAME.into());
-    length.is_some_and(|length| {
-        out.reserve(length as usize);
-        put(value, out)
-    })
+fn prove_and_put<T: Quick>(schema: fn() -> &'static Schema, value: &T, out: &mut BytesMut) -> bool {
+    let variant = value.variant();
+    is_proved(schema(), &T::proofs()[variant], variant) && put(value, out)
 }
 
-fn prove(schema: fn() -> &'static Schema, proofs: &[Proof], variant: usize) {
-    proofs[variant].0.get_or_init(|| proof::prove(schema(), schema().plans().ok()?, variant));
+fn is_proved(schema: &Schema, proof: &Proof, variant: usize) -> bool {
+    proof.0.get_or_init(|| proof::prove(schema, schema.plans().ok()?, variant)).is_some()
 }

@@ -2,7 +2,7 @@
 
 use bytes::BytesMut;
 
-use super::room::{append, append_word, require};
+use super::output::{append, append_word, require};
 use crate::grammar::expr::SizeFormat;
 use crate::grammar::{ByteSet, Digits};
 
@@ -48,7 +48,7 @@ impl Form {
 
     /// Appends what [`spell`](Self::spell) gives.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn put(self, number: u64, out: &mut BytesMut) -> Option<()> {
+    pub(super) fn put(self, number: u64, out: &mut BytesMut) {
         let (width, is_short) = (usize::from(self.width), self.width <= 8);
         match self.format {
             SizeFormat::Decimal if is_short && number < EIGHT_DIGITS => {
@@ -95,7 +95,7 @@ impl Form {
     }
 
     #[inline]
-    fn put_hex(self, number: u64, out: &mut BytesMut) -> Option<()> {
+    fn put_hex(self, number: u64, out: &mut BytesMut) {
         let digits = if self.needs_capitals { b"0123456789ABCDEF" } else { b"0123456789abcdef" };
         let length = self.length(number) as usize;
         let digit = |index: usize| u64::from(digits[(number >> (4 * index) & 15) as usize]);
@@ -104,18 +104,18 @@ impl Form {
 
     #[cold]
     #[inline]
-    fn put_long(self, number: u64, out: &mut BytesMut) -> Option<()> {
+    fn put_long(self, number: u64, out: &mut BytesMut) {
         if self.format != SizeFormat::Decimal {
             return append(&self.spell(false, number.into()), out);
         }
-        Self { width: self.width.saturating_sub(8), ..self }.put(number / EIGHT_DIGITS, out)?;
+        Self { width: self.width.saturating_sub(8), ..self }.put(number / EIGHT_DIGITS, out);
         put_decimal(number % EIGHT_DIGITS, 8, out)
     }
 }
 
 /// For up to eight digits. It halves them three times, and all lanes of a word at once.
 #[cfg_attr(not(debug_assertions), inline(always))]
-fn put_decimal(number: u64, width: usize, out: &mut BytesMut) -> Option<()> {
+fn put_decimal(number: u64, width: usize, out: &mut BytesMut) {
     let fours = (number / 10_000) | ((number % 10_000) << 32);
     let hundreds = ((fours * 10_486) >> 20) & 0x7F_0000_007F;
     let twos = hundreds | ((fours - 100 * hundreds) << 16);
@@ -193,8 +193,8 @@ mod tests {
             for format in formats.into_iter().chain([SizeFormat::Decimal]) {
                 for width in [0, 1, 2, 3, 7, 8, 9, 16, 17, 30] {
                     let form = Form { format, width, needs_capitals: index % 2 == 0 };
-                    let mut out = BytesMut::with_capacity(form.length(number) as usize + index % 9);
-                    form.put(number, &mut out).unwrap();
+                    let mut out = BytesMut::with_capacity(index % 12);
+                    form.put(number, &mut out);
                     assert_eq!(out, form.spell(false, number.into())[..], "{number} {form:?}");
                     assert_eq!(form.length(number), out.len() as u64, "{number} {form:?}");
                 }

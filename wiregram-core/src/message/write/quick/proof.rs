@@ -27,7 +27,7 @@ use crate::resolve::NodeId;
 /// How deep messages may nest. Each is tried if the one before makes too large a proof.
 const DEPTHS: [usize; 4] = [8, 4, 2, 1];
 /// For one depth.
-const MAX_STEPS: usize = 200_000;
+const MAX_STEPS: usize = 60_000;
 const MAX_LINES: usize = 20_000;
 const MAX_BANS: usize = 32;
 /// A delimiter is the likeliest cause, and is in a small class. An empty value ranks as one of this size.

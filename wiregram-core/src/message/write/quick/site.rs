@@ -6,7 +6,7 @@ use bytes::BytesMut;
 
 use super::check::Check;
 use super::number::Form;
-use super::room::{append, give_up, require};
+use super::output::{append, give_up, require};
 
 /// The sites of a variant, by place. `None` if it is not proved.
 pub(super) type Sites = Option<Box<[Site]>>;
@@ -51,19 +51,22 @@ impl Site {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn bytes(&self, bytes: &[u8], out: &mut BytesMut) -> Option<()> {
         require(self.check.accepts(bytes))?;
-        append(bytes, out)
+        append(bytes, out);
+        Some(())
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn byte(&self, byte: u8, out: &mut BytesMut) -> Option<()> {
         require(self.check.accepts_byte(byte))?;
-        append(&[byte], out)
+        append(&[byte], out);
+        Some(())
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn number(&self, number: u64, form: Form, out: &mut BytesMut) -> Option<()> {
         require(self.check.accepts_number(number, form))?;
-        form.put(number, out)
+        form.put(number, out);
+        Some(())
     }
 
     /// A number with a sign, or that is wider than is usual.
