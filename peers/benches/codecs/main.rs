@@ -3,6 +3,7 @@
 //! Criterion times each side, and then they take turns for the closing table of ratios.
 //! `-- --table` skips the first part, and `-- IRC` keeps the rows with that in their name.
 
+mod encoders;
 mod framing;
 mod http;
 mod imap;
@@ -28,6 +29,7 @@ fn main() {
         published::rows,
         framing::rows,
         typed::rows,
+        encoders::rows,
     ]
     .into_iter()
     .flat_map(|rows| rows())

@@ -22,7 +22,7 @@ pub struct Row {
     pub sides: Vec<Side>,
     /// `None` if all of the input is in the buffer before the clock starts.
     read_size: Option<usize>,
-    messages: usize,
+    pub messages: usize,
     target: Option<f64>,
 }
 

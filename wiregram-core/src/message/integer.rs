@@ -211,9 +211,9 @@ impl Bits {
         (!self.overflows).then_some(self.value)
     }
 
-    /// For a rule that is one of the `allowed` bytes, which all have the bits of `common`.
+    /// For a rule that is one of the `allowed` bytes: see [`Flags::new`].
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn flags(self, common: u8, allowed: ByteSet) -> Option<Flags> {
-        Flags::new(self.number()?.try_into().ok()?, self.mask as u8, common, allowed)
+    pub fn flags(self, shared: (u8, u8), allowed: ByteSet) -> Option<Flags> {
+        Flags::new(self.number()?.try_into().ok()?, self.mask as u8, shared, allowed)
     }
 }

@@ -22,8 +22,9 @@ pub fn byte_set(set: ByteSet) -> TokenStream {
 
 /// The least of `set` that has these bits.
 pub fn flags(bits: TokenStream, set: ByteSet) -> TokenStream {
-    let (common, set) = (set.iter().fold(u8::MAX, |all, byte| all & byte), byte_set(set));
-    quote!(#bits.flags(#common, #set)?)
+    let (common, any) = set.iter().fold((u8::MAX, 0), |(all, any), byte| (all & byte, any | byte));
+    let (varying, set) = (any & !common, byte_set(set));
+    quote!(#bits.flags((#common, #varying), #set)?)
 }
 
 fn is_binary(format: &Ident) -> bool {

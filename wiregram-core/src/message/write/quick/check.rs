@@ -14,6 +14,30 @@ const LANES: usize = 16;
 const RANGES: usize = 4;
 const FORMATS: usize = SizeFormat::NAMED.len() + 1;
 
+/// A set of bytes that takes one load to test.
+struct Class([bool; 256]);
+
+impl Class {
+    fn of(set: ByteSet) -> Self {
+        Self(std::array::from_fn(|byte| set.contains(byte as u8)))
+    }
+
+    #[inline]
+    fn holds(&self, byte: u8) -> bool {
+        self.0[usize::from(byte)]
+    }
+
+    fn is_all(&self) -> bool {
+        !self.0.contains(&false)
+    }
+}
+
+impl Default for Class {
+    fn default() -> Self {
+        Self::of(ByteSet::EMPTY)
+    }
+}
+
 /// The default accepts nothing.
 #[derive(Default)]
 pub(super) struct Check {
@@ -21,7 +45,7 @@ pub(super) struct Check {
     free_lengths: Range<usize>,
     /// By format, some numbers that it accepts and some that it refuses.
     numbers: [[Range<u64>; 2]; FORMATS],
-    single_bytes: ByteSet,
+    single_bytes: Class,
     tables: Option<Box<(Run, Table)>>,
 }
 
@@ -29,7 +53,7 @@ impl Check {
     /// `form` is that of the numbers that the place holds, if it holds any.
     pub(super) fn new(spelling: &Spelling, form: Option<Form>) -> Self {
         let (run, mut check) = (Run::within(spelling), Self::default());
-        if run.first == ByteSet::ALL && run.holds == [true; 256] {
+        if run.first.is_all() && run.later.is_all() {
             let may_be_empty = spelling.states[0].accepts && run.lengths.start == 1;
             check.free_lengths =
                 if may_be_empty { 0..run.lengths.end } else { run.lengths.clone() };
@@ -38,7 +62,7 @@ impl Check {
             check.numbers[form.format as usize] = number_ranges(spelling, form);
         }
         let edges = spelling.states[0].edges.iter().filter(|edge| spelling.states[edge.1].accepts);
-        check.single_bytes = edges.fold(ByteSet::EMPTY, |all, edge| all | edge.0);
+        check.single_bytes = Class::of(edges.fold(ByteSet::EMPTY, |all, edge| all | edge.0));
         Self { tables: Some(Box::new((run, Table::new(spelling)))), ..check }
     }
 
@@ -49,7 +73,7 @@ impl Check {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn accepts_byte(&self, byte: u8) -> bool {
-        self.single_bytes.contains(byte)
+        self.single_bytes.holds(byte)
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -119,8 +143,8 @@ fn extent(mut end: u64, base: u64, holds: impl Fn(u64, u64) -> bool) -> u64 {
 /// Strings of some lengths, whose first byte is of one class and whose others are of another.
 struct Run {
     lengths: Range<usize>,
-    first: ByteSet,
-    holds: [bool; 256],
+    first: Class,
+    later: Class,
     /// The second class again, if it is so few ranges.
     ranges: Option<Ranges>,
 }
@@ -159,8 +183,8 @@ impl Run {
         };
         Self {
             lengths,
-            first,
-            holds: std::array::from_fn(|byte| later.contains(byte as u8)),
+            first: Class::of(first),
+            later: Class::of(later),
             ranges: (1..=RANGES)
                 .contains(&ranges.len())
                 .then(|| Ranges(std::array::from_fn(lanes))),
@@ -170,14 +194,14 @@ impl Run {
     #[inline(always)]
     fn is(&self, bytes: &[u8]) -> bool {
         let [first, later @ ..] = bytes else { return false };
-        self.lengths.contains(&bytes.len()) && self.first.contains(*first) && self.holds_all(later)
+        self.lengths.contains(&bytes.len()) && self.first.holds(*first) && self.holds_all(later)
     }
 
     /// Loads overlap, so that no loop runs over single bytes.
     #[inline(always)]
     fn holds_all(&self, bytes: &[u8]) -> bool {
         let Some(ranges) = self.ranges.as_ref().filter(|_| bytes.len() >= 4) else {
-            return bytes.iter().all(|&byte| self.holds[usize::from(byte)]);
+            return bytes.iter().all(|&byte| self.later.holds(byte));
         };
         let Some(last) = bytes.last_chunk() else {
             return is_within(

@@ -147,16 +147,18 @@ pub struct Flags {
 }
 
 impl Flags {
-    /// All bytes that are `allowed` have the bits of `common`.
+    /// All bytes that are `allowed` have the bits of `common`, and only some have those of `varying`.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(in crate::message) fn new(
         value: u8,
         mask: u8,
-        common: u8,
+        (common, varying): (u8, u8),
         allowed: ByteSet,
     ) -> Option<Self> {
         let byte = value | common & !mask;
-        let byte = if allowed.contains(byte) { byte } else { least_fitting(allowed, mask, byte)? };
+        // If no other byte could do, the site's check is enough.
+        let is_least = varying & !mask == 0 || allowed.contains(byte);
+        let byte = if is_least { byte } else { least_fitting(allowed, mask, byte)? };
         Some(Self { byte, mask, allowed })
     }
 
