@@ -11,6 +11,7 @@
 //! | make one | `closure` finds where its next byte can go, `successor` what that leaves, and `builder` interns both; `machine` holds the lock |
 //! | run a frame | a `cursor`, with its `memory` and `forks`, goes through the `hot_loop`, with its `shortcuts` and `sizes`. The `fast_path` runs that once, and the `slow_path` does all that it leaves, with `answers`, `ending`, `expectation` and `streaming` |
 //! | take many bytes at once | `stride` fuses transitions, `lanes` tests them with vector instructions, and `field` reads a size in one |
+//! | prove that a writer's outputs are read as they were meant | `rehearsal` |
 //!
 //! A frame that finds the states full, or makes too many, goes on as `overflow` says: in one of the
 //! `spares`, which holds states or `layers`. What neither can take (binds, very many readings of a size)
@@ -38,6 +39,7 @@ mod memory;
 mod overflow;
 mod question;
 mod registers;
+mod rehearsal;
 mod shortcuts;
 mod sizes;
 mod slow_path;
@@ -57,6 +59,7 @@ use layers::{Memo, Walk};
 use machine::{Generation, Machine};
 pub(crate) use overflow::Debts;
 use overflow::Overflow;
+pub(crate) use rehearsal::{Cue, Doubt, Edge, Formula, Line, Script, Stage};
 use spares::Spares;
 
 use crate::compile::{Mark, Program};
