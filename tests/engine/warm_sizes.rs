@@ -1,5 +1,6 @@
 //! Long streams of sized fields on a warm cache, where strides take the sizes that they end at.
 
+use fastrand::Rng;
 use wiregram::analysis::Generator;
 use wiregram::{Grammar, Language, Limits};
 
@@ -25,37 +26,80 @@ const PROTOCOLS: [(&str, &str); 5] = [
     (include_str!("../../protocols/websocket.abnf"), "client-frame"),
 ];
 
+/// Streams of `messages`, some of them damaged, give the events that they give with no cache.
+fn agree(text: &str, start: &str, messages: &[Vec<u8>], random: &mut Rng) {
+    let mut grammar = Grammar::from_abnf(text).unwrap();
+    let rules: Vec<String> = grammar.rule_names().map(str::to_owned).collect();
+    grammar.overlay("skip = OCTET").unwrap();
+    for share in [0, 2, 4] {
+        let captures = rules.iter().filter(|_| random.u8(..8) < share).map(String::as_str);
+        let builder = Language::builder(&grammar).start(start).captures(captures).recover("skip");
+        let cached = builder.clone().build().unwrap();
+        let uncached = builder.cache_bytes(0).build().unwrap();
+        assert!(messages.iter().all(|message| uncached.parse(message).is_ok()), "{text}");
+        for round in 0..24 {
+            let mut input: Vec<u8> =
+                (0..6).flat_map(|_| random.choice(messages).unwrap().clone()).collect();
+            for _ in 0..round % 3 {
+                let byte = random.choice(&mut input).unwrap();
+                *byte = byte.wrapping_add_signed(random.i8(-2..=2));
+            }
+            let largest = if round % 4 == 3 { random.usize(20..60) } else { 10_000 };
+            let limits = Limits::default().max_frame(largest);
+            let wanted = log(events(&uncached, limits, &input, usize::MAX));
+            for chunk in [usize::MAX, usize::MAX, random.usize(20..90)] {
+                let found = log(events(&cached, limits, &input, chunk));
+                assert_eq!(found, wanted, "{text}\n{} by {chunk}", input.escape_ascii());
+            }
+        }
+    }
+}
+
 #[test]
-fn the_events_are_those_of_the_uncached_path_also_after_damage() {
-    let mut random = fastrand::Rng::with_seed(1);
+fn generated_messages_are_read_as_with_no_cache() {
+    let mut random = Rng::with_seed(1);
     for (text, start) in SHAPES.map(|text| (text, "s")).into_iter().chain(PROTOCOLS) {
-        let mut grammar = Grammar::from_abnf(text).unwrap();
-        let rules: Vec<String> = grammar.rule_names().map(str::to_owned).collect();
-        grammar.overlay("skip = OCTET").unwrap();
+        let grammar = Grammar::from_abnf(text).unwrap();
         let mut generator = Generator::new(&grammar, start, 1).unwrap();
         let valid = std::iter::repeat_with(|| generator.generate().unwrap());
         let messages: Vec<Vec<u8>> = valid.filter(|it| it.len() < 400).take(40).collect();
-        for share in [0, 2, 4] {
-            let captures = rules.iter().filter(|_| random.u8(..8) < share).map(String::as_str);
-            let builder =
-                Language::builder(&grammar).start(start).captures(captures).recover("skip");
-            let cached = builder.clone().build().unwrap();
-            let uncached = builder.cache_bytes(0).build().unwrap();
-            for round in 0..24 {
-                let mut input: Vec<u8> =
-                    (0..6).flat_map(|_| random.choice(&messages).unwrap().clone()).collect();
-                for _ in 0..round % 3 {
-                    let byte = random.choice(&mut input).unwrap();
-                    *byte = byte.wrapping_add_signed(random.i8(-2..=2));
-                }
-                let largest = if round % 4 == 3 { random.usize(20..60) } else { 1000 };
-                let limits = Limits::default().max_frame(largest);
-                let wanted = log(events(&uncached, limits, &input, usize::MAX));
-                for chunk in [usize::MAX, usize::MAX, random.usize(20..90)] {
-                    let found = log(events(&cached, limits, &input, chunk));
-                    assert_eq!(found, wanted, "{text}\n{} by {chunk}", input.escape_ascii());
-                }
-            }
-        }
+        agree(text, start, &messages, &mut random);
+    }
+}
+
+/// The generator keeps lists short. What follows each of these would pass for one more field.
+#[test]
+fn long_lists_are_read_as_with_no_cache() {
+    type Spell = fn(usize, &[u8]) -> Vec<u8>;
+    let (size, count): (Spell, Spell) = (
+        |_, bytes| [&(bytes.len() as u16).to_be_bytes(), bytes].concat(),
+        |count, bytes| [&(count as u16).to_be_bytes(), bytes].concat(),
+    );
+    let lists: [(&str, Spell, Spell); 4] = [
+        ("s = n <be n(item)>\nitem = w v\nn = 2OCTET\nw = 2OCTET\nv = <be w(OCTET)>", size, count),
+        (
+            "s = n <all in be n octets>\nall = *(w v)\nn = 2OCTET\nw = 2OCTET\nv = <be w(OCTET)>",
+            size,
+            size,
+        ),
+        (
+            "s = *(w v) %xFF\nw = %x00-7F\nv = <varint w - 2(OCTET)>",
+            |_, bytes| [&[bytes.len() as u8 + 2], bytes].concat(),
+            |_, bytes| [bytes, &[0xFF]].concat(),
+        ),
+        (
+            "s = n LF <n(item)>\nitem = w LF v\nn = 1*DIGIT\nw = 1*DIGIT\nv = <w(OCTET)>",
+            |_, bytes| [format!("{}\n", bytes.len()).as_bytes(), bytes].concat(),
+            |count, bytes| [format!("{count}\n").as_bytes(), bytes].concat(),
+        ),
+    ];
+    let mut random = Rng::with_seed(2);
+    for (text, field, list) in lists {
+        let message = |count| {
+            let fields = (0..count).flat_map(|_| field(0, &vec![1; random.usize(..14)]));
+            list(count, &fields.collect::<Vec<u8>>())
+        };
+        let messages: Vec<Vec<u8>> = (0..20).map(message).collect();
+        agree(text, "s", &messages, &mut random);
     }
 }
