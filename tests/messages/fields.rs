@@ -218,3 +218,35 @@ fn values_that_would_run_together_are_refused() {
     both_ways(Words { word: vec!["a".into()] }, "a");
     refused(Words { word: vec!["a".into(), "b".into()] }, "read back as something else");
 }
+
+#[test]
+fn a_macro_may_declare_the_type_from_its_callers_tokens() {
+    macro_rules! declare {
+        ($name:ident, $key:ty, $number:ty, $flags:ty, $decode:expr, $encode:expr) => {
+            #[derive(Debug, PartialEq, Message)]
+            #[abnf(text = r#"
+                pair   = size <body in be size octets>
+                body   = flags key "=" number "," word
+                size   = OCTET
+                flags  = OCTET
+                key    = 1*ALPHA
+                number = 1*HEXDIG
+                word   = 1*ALPHA
+            "#)]
+            struct $name {
+                #[abnf(bits = 0..4)]
+                flags: $flags,
+                key: $key,
+                #[abnf(hex)]
+                number: $number,
+                #[abnf(decode = $decode, encode = $encode)]
+                word: $key,
+            }
+        };
+    }
+    fn decode(bytes: &[u8]) -> Result<String, std::string::FromUtf8Error> {
+        String::from_utf8(bytes.into())
+    }
+    declare!(Pair, String, u16, u8, decode, String::clone);
+    both_ways(Pair { flags: 3, key: "k".into(), number: 31, word: "w".into() }, b"\x07\x03k=1f,w");
+}

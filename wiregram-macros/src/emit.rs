@@ -1,12 +1,13 @@
 //! Writes a type's shape, its reader of marks, and the traits that hold them.
 
 use proc_macro2::TokenStream;
-use quote::{quote, quote_spanned};
+use quote::quote;
 use syn::DeriveInput;
 use syn::spanned::Spanned;
 
 use crate::attributes::{Arity, Type};
 use crate::layout::{Holder, Layout, Placed, Slot};
+use crate::located::quote_at;
 use crate::quick;
 use crate::source::{File, Files};
 use crate::values::{arms, bit_range, bits_format, fields_of, local, value};
@@ -149,7 +150,7 @@ fn shape(declared: &Type<'_>, layout: &Layout<'_>) -> TokenStream {
         let kind = match first.arity {
             Arity::Flag if !slot.is_bits() => quote!(__wiregram::Kind::Flag),
             _ if first.is_plain() => {
-                quote_spanned!(element.span()=> <#element as __wiregram::Field>::KIND)
+                quote_at!(element.span()=> <#element as __wiregram::Field>::KIND)
             }
             _ if slot.is_bits() || first.field.format.is_some() => {
                 let format = bits_format(slot);
@@ -197,7 +198,7 @@ fn check_nested(slot: &Slot<'_>) -> TokenStream {
     }
     let message =
         format!("this type stands neither for rule `{rule}` nor for one that it holds just once");
-    quote_spanned! {element.span()=>
+    quote_at! {element.span()=>
         {
             ::core::assert!(<#element as __wiregram::Field>::GRAMMAR != __GRAMMAR || __wiregram::is_among(<#element as __wiregram::Field>::RULE, &[#(#fitting),*]), "{}", #message);
         }
@@ -256,7 +257,9 @@ fn read_slot(slot: &Slot<'_>) -> TokenStream {
             let (local, ty, (lowest, count)) = (local(holder), holder.element, bit_range(holder));
             let value = match holder.arity {
                 Arity::Flag => quote!(__bits.flag(#lowest)),
-                _ => blamed(quote_spanned!(ty.span()=> __bits.get::<#ty>(#lowest, #count, __reader, __start))),
+                _ => blamed(
+                    quote_at!(ty.span()=> __bits.get::<#ty>(#lowest, #count, __reader, __start)),
+                ),
             };
             quote!(#local = __Some(#value);)
         });
@@ -280,12 +283,12 @@ fn read_slot(slot: &Slot<'_>) -> TokenStream {
 fn read_element(&Holder { field, element, .. }: &Holder<'_>, rule: &str) -> TokenStream {
     match (&field.decode, &field.format) {
         (Some(decode), _) => {
-            quote_spanned!(decode.span()=> __reader.convert::<#element, _>(__start, #decode))
+            quote_at!(decode.span()=> __reader.convert::<#element, _>(__start, #decode))
         }
         (_, Some(format)) => {
-            quote_spanned!(element.span()=> <#element as __wiregram::Integer>::read_as(__reader, __start, __wiregram::SizeFormat::#format))
+            quote_at!(element.span()=> <#element as __wiregram::Integer>::read_as(__reader, __start, __wiregram::SizeFormat::#format))
         }
-        _ => quote_spanned! {element.span()=>
+        _ => quote_at! {element.span()=>
             __wiregram::read_field::<#element, __GRAMMAR>(__reader, __start, const { __wiregram::is_among(<#element as __wiregram::Field>::RULE, &[#rule]) })
         },
     }

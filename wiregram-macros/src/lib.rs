@@ -1,11 +1,13 @@
 //! The derive of wiregram's typed messages. Use it as `wiregram::Message`.
 //!
 //! `attributes` reads the user's type, `source` loads its grammar, `layout` finds and checks the rule
-//! of each variant and field, and `emit` writes the code, with `values` and `quick` for the encoder. No state of the parser is explored here.
+//! of each variant and field, and `emit` writes the code, with `values` and `quick` for the encoder.
+//! `located` points errors at the user's tokens. No state of the parser is explored here.
 
 mod attributes;
 mod emit;
 mod layout;
+mod located;
 mod quick;
 mod source;
 mod values;

@@ -1,12 +1,13 @@
 //! Writes the code that gets at a type's values, for the encoder's machine and for all other code.
 
 use proc_macro2::{Literal, Span, TokenStream};
-use quote::{format_ident, quote, quote_spanned};
+use quote::{format_ident, quote};
 use syn::Ident;
 use syn::spanned::Spanned;
 
 use crate::attributes::Arity;
 use crate::layout::{Holder, Layout, Placed, Slot};
+use crate::located::quote_at;
 
 /// The arms of a match on an index, which is always that of one of them.
 pub fn arms(bodies: impl ExactSizeIterator<Item = TokenStream>) -> TokenStream {
@@ -94,7 +95,7 @@ pub fn bits_of(slot: &Slot<'_>) -> TokenStream {
         let (local, (lowest, count)) = (local(holder), bit_range(holder));
         let number =
             if holder.arity == Arity::Flag { quote!(*#local as u8) } else { quote!(*#local) };
-        quote_spanned!(holder.element.span()=> .with(#number, #lowest, #count))
+        quote_at!(holder.element.span()=> .with(#number, #lowest, #count))
     });
     quote!(__wiregram::Bits::default() #(#fields)*)
 }
@@ -127,15 +128,15 @@ fn write_slot(slot: &Slot<'_>) -> TokenStream {
 fn write_element(&Holder { field, element, .. }: &Holder<'_>) -> TokenStream {
     match (&field.decode, &field.encode, &field.format) {
         (Some(decode), Some(encode), _) => {
-            let bytes = quote_spanned!(encode.span()=> (#encode)(__value));
+            let bytes = quote_at!(encode.span()=> (#encode)(__value));
             quote!(__writer.convert::<#element, _>(#bytes, #decode, |read| (&__wiregram::Pair(read, __value)).__differs()))
         }
         (Some(_), None, _) => quote!(__Err(__writer.refusal("has no function to `encode` with"))),
         (_, _, Some(format)) => {
-            quote_spanned!(element.span()=> __wiregram::Integer::write_as(*__value, __writer, __wiregram::SizeFormat::#format))
+            quote_at!(element.span()=> __wiregram::Integer::write_as(*__value, __writer, __wiregram::SizeFormat::#format))
         }
         _ => {
-            quote_spanned!(element.span()=> __wiregram::write_field::<#element, __GRAMMAR>(__value, __writer))
+            quote_at!(element.span()=> __wiregram::write_field::<#element, __GRAMMAR>(__value, __writer))
         }
     }
 }

@@ -1,13 +1,14 @@
 //! Writes the code for one value of a template, and for its constants.
 
 use proc_macro2::{Ident, TokenStream};
-use quote::{quote, quote_spanned};
+use quote::quote;
 use syn::spanned::Spanned;
 use wiregram_core::ByteSet;
 use wiregram_core::message::__private::Form;
 
 use crate::attributes::Arity;
 use crate::layout::{Holder, Slot};
+use crate::located::quote_at;
 use crate::values::{bits_format, bits_of, each_value, local};
 
 pub fn form(Form { width, needs_capitals, .. }: Form, format: TokenStream) -> TokenStream {
@@ -39,8 +40,7 @@ pub fn tested_bits(slot: &Slot<'_>) -> Option<TokenStream> {
     let [only @ Holder { arity: Arity::One, element, .. }] = &slot.holders[..] else { return None };
     let (local, is_number) = (local(only), slot.format().is_some_and(is_binary));
     // All eight bits are given, and the highest is the sign of a type that has one.
-    let count =
-        quote_spanned!(element.span()=> 8 - <#element as __wiregram::Integer>::IS_SIGNED as u32);
+    let count = quote_at!(element.span()=> 8 - <#element as __wiregram::Integer>::IS_SIGNED as u32);
     (is_number && only.field.decode.is_none())
         .then(|| quote!(__wiregram::Bits::default().with(0u8, 0, 8).with(*#local, 0, #count)))
 }
@@ -80,7 +80,7 @@ fn element(holder: &Holder<'_>, site: &Ident, own: Form, writes: bool) -> TokenS
     let (form, span) = (form(own, quote!(__wiregram::SizeFormat::#format)), element.span());
     match (&field.decode, &field.encode, &field.format) {
         (Some(decode), Some(encode), _) => {
-            let bytes = quote_spanned!(encode.span()=> (#encode)(__value));
+            let bytes = quote_at!(encode.span()=> (#encode)(__value));
             if writes {
                 quote!(#site.convert::<#element, _>(#bytes, #decode, |read| (&__wiregram::Pair(read, __value)).__differs(), __out))
             } else {
@@ -90,14 +90,14 @@ fn element(holder: &Holder<'_>, site: &Ident, own: Form, writes: bool) -> TokenS
         (Some(_), None, _) if writes => quote!(__Option::<()>::None),
         (Some(_), None, _) => quote!(__Option::<u64>::None),
         (_, _, Some(_)) if writes => {
-            quote_spanned!(span=> <#element as __wiregram::Integer>::put_as(*__value, #site, #form, __out))
+            quote_at!(span=> <#element as __wiregram::Integer>::put_as(*__value, #site, #form, __out))
         }
         (_, _, Some(_)) => {
-            quote_spanned!(span=> <#element as __wiregram::Integer>::length_as(*__value, #form))
+            quote_at!(span=> <#element as __wiregram::Integer>::length_as(*__value, #form))
         }
         _ if writes => {
-            quote_spanned!(span=> <#element as __wiregram::Field>::put(__value, #site, #form, __out))
+            quote_at!(span=> <#element as __wiregram::Field>::put(__value, #site, #form, __out))
         }
-        _ => quote_spanned!(span=> <#element as __wiregram::Field>::length(__value, #site, #form)),
+        _ => quote_at!(span=> <#element as __wiregram::Field>::length(__value, #site, #form)),
     }
 }
