@@ -158,7 +158,8 @@ impl Decoder for Codec {
     type Item = Result<Message, Error>;
     type Error = Error;
 
-    #[inline]
+    /// Inlined, since moving an item that was just written stalls the processor.
+    #[inline(always)]
     fn decode(&mut self, buffer: &mut BytesMut) -> Result<Option<Self::Item>, Error> {
         if self.is_skipping {
             self.skip(buffer)?;

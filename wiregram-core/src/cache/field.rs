@@ -35,14 +35,14 @@ impl Field {
 
     /// The field's bytes, as one big-endian number.
     #[inline(always)]
-    pub(super) fn binary(&self, bytes: &[u8; REACH]) -> u32 {
+    pub(super) fn binary(&self, bytes: &[u8; REACH]) -> u64 {
         let at = usize::from(self.offset) % WINDOW;
         let word = [bytes[at], bytes[at + 1], bytes[at + 2], bytes[at + 3]];
-        u32::from_be_bytes(word).wrapping_shr(self.surplus.into())
+        u64::from(u32::from_be_bytes(word)).wrapping_shr(self.surplus.into())
     }
 
     #[inline(always)]
-    pub(super) fn read(&self, bytes: &[u8; REACH]) -> u32 {
+    pub(super) fn read(&self, bytes: &[u8; REACH]) -> u64 {
         let word = self.binary(bytes);
         if !self.is_decimal {
             return word;
@@ -73,7 +73,7 @@ mod tests {
                 let mut bytes = [(); REACH].map(|()| random.u8(..));
                 bytes[offset..][..width].fill_with(|| random.u8(range.clone()));
                 let read = Field::new(offset, &lanes(width), format).unwrap().read(&bytes);
-                assert_eq!(Some(read.into()), format.read(&bytes[offset..][..width]));
+                assert_eq!(Some(read), format.read(&bytes[offset..][..width]));
             }
         }
         for format in [SizeFormat::Decimal, SizeFormat::Varint] {

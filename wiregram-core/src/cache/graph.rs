@@ -302,7 +302,7 @@ pub(super) struct StrideSize<'m> {
     pub(super) pattern: Pattern,
     pub(super) field: Field,
     /// The smallest value that makes the size more than zero.
-    pub(super) least: u32,
+    pub(super) least: i64,
     /// The size's constant, and the stride's length.
     pub(super) beyond: i64,
     pub(super) counts: Counts,

@@ -36,10 +36,11 @@ impl<'m, L: Lanes> HotLoop<'_, 'm, L> {
     /// The index at which as many bytes as the size says would end, if there are any and they pass no
     /// deadline. They are then within their region and the frame's limit.
     #[inline(always)]
-    fn end_of(&self, size: &StrideSize<'m>, value: u32) -> Option<usize> {
-        (value >= size.least).then_some(())?;
-        let end = (self.index as u64).wrapping_add_signed(size.beyond).wrapping_add(value.into());
-        (end <= self.within.len() as u64).then_some(end as usize)
+    fn end_of(&self, size: &StrideSize<'m>, value: u64) -> Option<usize> {
+        // In this order, only one addition waits for the value.
+        let (first, value) = (self.index as i64 + size.beyond, value as i64);
+        (size.least <= value && value <= self.within.len() as i64 - first)
+            .then_some((first + value) as usize)
     }
 
     #[inline(always)]

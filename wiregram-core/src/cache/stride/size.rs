@@ -64,7 +64,7 @@ pub(super) fn of<'m>(
     targets.iter().all(|state| state.deadlines.iter().all(is_known)).then_some(())?;
     Some(StrideSize {
         pattern: *pattern,
-        least: (1 - constant).max(0) as u32,
+        least: 1 - constant,
         beyond: constant + stride.length() as i64,
         counts,
         repeats: matches!(counts, Counts::SkippedBytes)
