@@ -128,7 +128,7 @@ impl Decoder for ClientCodec {
     type Item = FromServer;
     type Error = Error;
 
-    #[inline]
+    #[inline(always)]
     fn decode(&mut self, src: &mut BytesMut) -> Result<Option<FromServer>, Error> {
         self.refuse_plain_text(src)?;
         match self.framer.decode(src)? {

@@ -185,7 +185,7 @@ impl Decoder for ServerCodec {
     type Item = FromClient;
     type Error = Error;
 
-    #[inline]
+    #[inline(always)]
     fn decode(&mut self, src: &mut BytesMut) -> Result<Option<FromClient>, Error> {
         if matches!(self.stage(), Some(Stage::Tls { .. })) && !src.is_empty() {
             return Err(self.framer.fail(ErrorKind::Invalid, PLAIN_TEXT_BEHIND));

@@ -37,7 +37,7 @@ for path in (HERE.parent.parent / "protocols").glob("*.abnf"):
 add("abnf", b"RFC 1  Title  May 2000\n\n1.  Rules\n\n   a = 1#b | <c, see [RFC2]>\n\nAnn  [Page 1]\n\f\n      / b\n")
 add("paths", b'v = "$" n ":" <n(OCTET)> / "*" n ":" <n(v)>\nn = 1*DIGIT\n\0*2:$1:a*1:$0:$3:abc\0')
 add("paths", b's = <any w except k> *(SP s)\nw = 1*ALPHA\nk = "a" [k]\n\0ab ba aa b\0')
-for case in cases("framing"):
+for case in cases("framing") + cases("linear"):
     add("abnf", case["grammar"].encode())
     for entry in case.get("accept", []) + case.get("streams", []):
         add("paths", case["grammar"].encode() + b"\0" + to_bytes(entry["input"])[:100] + b"\0")
@@ -50,6 +50,7 @@ for rules, stream in (
     ('s = [n] ":" <data if n> <LF unless n>\ndata = <hex n(OCTET)>', b"2:ab:\n:x\n"),
     ("s = n LF data d\ndata = <any OCTET until d>\nd = LF <same n>", b"112\na\n11\n111\n112x\n1\n\n1"),
     ('s = n ":" <v in n octets>\nv = data d *ALPHA\ndata = <any OCTET until d>\nd = "-a" <same given>\ngiven = 1*ALPHA', b"9:-a-Aaabxy3:-aa5:-aaab"),
+    ("s = b <be b(v)>\nv = b data\ndata = <be b(OCTET)>\nb = OCTET", b"\6\1a\2bc\1d\3efg\1h\2ij" * 3),
     ('s = n ":" 1*("," data) LF\ndata = *(n <n(ALPHA)>)', b"1:,2ab1c,0\n1:,3a\n"),
 ):
     for skip in ('""', "*OCTET LF"):

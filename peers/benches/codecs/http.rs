@@ -112,30 +112,29 @@ pub fn rows() -> Vec<Row> {
     let browser_row =
         |name: &str| Row::new(format!("HTTP browser requests, {name}"), browser.clone());
     vec![
-        versus(browser_row("pipelined").target(1.0)),
+        versus(browser_row("pipelined").target(0.6)),
         (browser_row("every field read").ours(ServerCodec::default, read_our_fields))
             .peer("httparse", |buffer| httparse_codec(buffer).map(read_their_fields)),
         browser_row("peer not a codec")
             .ours(ServerCodec::default, keep)
             .peer("bare httparse", bare_httparse),
         browser_row("peer in C")
+            .target(1.0)
             .ours(ServerCodec::default, keep)
             .peer("bare picohttpparser", picohttpparser),
-        versus(Row::new("HTTP curl's request, pipelined", curl.repeat(1000)).target(1.25)),
+        versus(Row::new("HTTP curl's request, pipelined", curl.repeat(1000)).target(0.8)),
         versus(
-            Row::new("HTTP curl's request, one a read", curl.repeat(1000))
-                .bytes_a_read(curl.len())
-                .target(1.25),
+            Row::new("HTTP curl's request, one a read", curl.repeat(1000)).bytes_a_read(curl.len()),
         ),
         versus(
             Row::new("HTTP browser request, 16 bytes a read", page.repeat(16))
                 .bytes_a_read(16)
-                .target(0.4),
+                .target(0.18),
         ),
         versus(
             Row::new("HTTP browser request, 1 byte a read", page.repeat(4))
                 .bytes_a_read(1)
-                .target(0.15),
+                .target(0.08),
         ),
     ]
 }

@@ -56,7 +56,7 @@ fn row(name: &str, is_typed: bool, target: f64) -> Row {
 }
 
 pub fn rows() -> Vec<Row> {
-    let targets = [("flags", 0.5), ("envelope", 1.0), ("bodies", 0.75), ("commands", 0.75)];
+    let targets = [("flags", 0.17), ("envelope", 0.4), ("bodies", 0.45), ("commands", 0.3)];
     targets
         .into_iter()
         .flat_map(|(name, target)| [false, true].map(|is_typed| row(name, is_typed, target)))

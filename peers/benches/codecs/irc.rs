@@ -52,10 +52,12 @@ pub fn rows() -> Vec<Row> {
         };
         let keep = |message: ircv3_parse::Message<'_>| _ = black_box(&message);
         [
-            (row("").target(1.0).ours(Codec::default, |line| assert!(black_box(&line).is_ok())))
+            (row("").target(0.65).ours(Codec::default, |line| assert!(black_box(&line).is_ok())))
                 .peer("ircv3_parse", move |buffer| with_ircv3_parse(buffer, keep)),
-            (row(", every field read").ours(Codec::default, |line| read_our_fields(line.unwrap())))
-                .peer("ircv3_parse", |buffer| with_ircv3_parse(buffer, read_their_fields)),
+            (row(", every field read")
+                .target(0.8)
+                .ours(Codec::default, |line| read_our_fields(line.unwrap())))
+            .peer("ircv3_parse", |buffer| with_ircv3_parse(buffer, read_their_fields)),
         ]
     };
     ["chat", "tags"].into_iter().flat_map(pair).collect()

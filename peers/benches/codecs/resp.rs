@@ -28,6 +28,7 @@ pub fn rows() -> Vec<Row> {
     let grammar = Grammar::from_abnf(include_str!("../../../protocols/resp.abnf")).unwrap();
     let requests = grammar.compile("request", ["value", "content", "verb", "word"]).unwrap();
     let row = Row::new("RESP commands", commands())
+        .target(0.8)
         .ours(move || requests.codec(), |frame| _ = black_box(&frame));
     vec![row.peer("redis-protocol", |buffer| decode_bytes_mut(buffer).unwrap())]
 }

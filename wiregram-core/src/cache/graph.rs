@@ -52,6 +52,8 @@ pub(super) struct State<'m> {
     /// is held in place, so that one load leads from a state to the next.
     pub(super) first_stride: OnceLock<Stride<'m>>,
     pub(super) more_strides: [Link<'m, Stride<'m>>; 2],
+    /// The size of a stride that [repeats](StrideSize::repeats) here.
+    pub(super) list: Link<'m, StrideSize<'m>>,
     /// By class.
     pub(super) transitions: &'m [Link<'m, Transition<'m>>],
     pub(super) kind: Kind<'m>,
@@ -297,6 +299,7 @@ pub(super) struct Extra<'m> {
 }
 
 /// A size whose field lies in a stride, and all that surely follows from it.
+#[derive(Clone, Copy)]
 pub(super) struct StrideSize<'m> {
     /// The stride's, and its last byte too.
     pub(super) pattern: Pattern,

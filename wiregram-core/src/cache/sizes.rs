@@ -15,21 +15,28 @@ impl<'m, L: Lanes> HotLoop<'_, 'm, L> {
     ) -> Option<()> {
         let bytes = chunk_at(self.window.bytes, self.index).filter(|_| self.window.is_plain)?;
         let (position, end) = (self.position(), self.end_of(size, size.field.read(bytes))?);
-        if size.repeats {
-            return self.take_list(size, end);
-        }
         let (after, first) =
             (self.index + stride.length(), self.window.origin as u64 + self.window.streamed);
-        let is_skipped = matches!(size.counts, Counts::SkippedBytes);
-        self.advance(&size.marks, if is_skipped { end } else { after }, size.target)?;
+        self.advance(&size.marks, after, size.target)?;
         self.memory.set_positions(size.positions, position);
         self.memory.set(size.result, first + end as u64);
+        // A branch, so that only skipping makes the next step wait for the size.
         match size.counts {
-            Counts::SkippedBytes => {}
+            Counts::SkippedBytes => self.index = end,
             Counts::Bytes => self.within = &self.within[..end],
             Counts::Elements => self.memory.set(size.result, (end - after) as u64),
         }
-        self.count_off(size);
+        if let Some(Count { counter, another, done }) = size.count {
+            let Some(left) = self.memory.get(counter).checked_sub(1) else {
+                self.state = done;
+                return Some(());
+            };
+            self.memory.set(counter, left);
+            self.state = another;
+        }
+        if let Some(list) = self.state.list.get() {
+            self.take_list(list);
+        }
         Some(())
     }
 
@@ -43,38 +50,29 @@ impl<'m, L: Lanes> HotLoop<'_, 'm, L> {
             .then_some((first + value) as usize)
     }
 
+    /// Takes counted fields for as long as they fit. Each leads back to this state, or is the last.
     #[inline(always)]
-    fn count_off(&mut self, size: &StrideSize<'m>) {
-        if let Some(Count { counter, another, done }) = size.count {
-            match self.memory.get(counter).checked_sub(1) {
-                Some(left) => {
-                    self.memory.set(counter, left);
-                    self.state = another;
-                }
-                None => self.state = done,
-            }
-        }
-    }
-
-    /// Takes counted fields for as long as the stride fits. The first ends at `end`.
-    #[inline(always)]
-    fn take_list(&mut self, size: &'m StrideSize<'m>, end: usize) -> Option<()> {
+    fn take_list(&mut self, size: &'m StrideSize<'m>) {
+        // The compiler keeps a copy in registers, where it would load the original at each turn.
+        let (size, state, first) = (&{ *size }, self.state, self.index);
         let mut left = size.count.map_or(u64::MAX, |count| self.memory.get(count.counter));
-        self.advance(&size.marks, end, size.target)?;
-        while left > 0
-            && let Some(bytes) = chunk_at::<REACH>(self.window.bytes, self.index)
+        while let Some(bytes) = chunk_at::<REACH>(self.window.bytes, self.index)
             && let Some(window) = bytes.first_chunk()
             && self.lanes.fits(self.lanes.window(window), &size.pattern)
             && let Some(end) = self.end_of(size, size.field.binary(bytes))
-            && self.advance(&size.marks, end, size.target).is_some()
+            && self.advance(&size.marks, end, state).is_some()
         {
+            if left == 0 {
+                self.state = size.count.map_or(state, |count| count.done);
+                break;
+            }
             left -= 1;
         }
-        self.memory.set(size.result, self.distance());
-        if let Some(count) = size.count {
-            self.memory.set(count.counter, left);
+        if self.index > first {
+            self.memory.set(size.result, self.distance());
+            if let Some(count) = size.count {
+                self.memory.set(count.counter, left);
+            }
         }
-        self.count_off(size);
-        Some(())
     }
 }

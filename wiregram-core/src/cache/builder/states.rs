@@ -35,6 +35,7 @@ impl<'m> Builder<'m> {
             run: None,
             first_stride: Default::default(),
             more_strides: Default::default(),
+            list: Link::new(),
             transitions: &[],
             kind: Kind::Bytes,
             id: self.states.len() as u32,

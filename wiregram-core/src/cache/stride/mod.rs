@@ -59,6 +59,9 @@ pub(super) fn trace<'m>(
         && let Some(stride) = builder.stride(stride, joined.operations(), size)
     {
         known().last().map_or(&transition.strides, |last| &last.next).set(stride).ok();
+        if let Some(size) = stride.extra.and_then(|it| it.size.as_ref()).filter(|it| it.repeats) {
+            from.list.set(size).ok();
+        }
         if from.first_stride.set(Stride { next: OnceRef::new(), ..*stride }).is_err() {
             let mut slots = from.more_strides.iter().chain([&transition.later_strides]);
             slots.any(|slot| slot.set(stride).is_ok());
