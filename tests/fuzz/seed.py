@@ -40,7 +40,8 @@ add("paths", b's = <any w except k> *(SP s)\nw = 1*ALPHA\nk = "a" [k]\n\0ab ba a
 for case in cases("framing") + cases("linear"):
     add("abnf", case["grammar"].encode())
     for entry in case.get("accept", []) + case.get("streams", []):
-        add("paths", case["grammar"].encode() + b"\0" + to_bytes(entry["input"])[:100] + b"\0")
+        text = to_bytes(entry if isinstance(entry, str) else entry["input"])
+        add("paths", case["grammar"].encode() + b"\0" + text[:100] + b"\0")
 # Every form, buffered, streamed as `data`, and with each kind of recovery rule.
 for rules, stream in (
     ('s = n ":" data LF\ndata = <n * 2 - 1(ALPHA)>', b"2:abc\n2:a\nc\n0:\n1:x\n"),
