@@ -120,7 +120,11 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
             let matches =
                 |frame: &Frame| frame.find_all(data).map(|it| it.bytes().into()).collect();
             let buffered: Vec<_> = frames.iter().map(|frame| item(frame, matches(frame))).collect();
-            assert_eq!((streamed.0, format!("{:?}", streamed.1)), (buffered, format!("{end:?}")));
+            // The messages differ, since a refusal in a stream quotes no bytes.
+            let facts = |error: Error| {
+                (error.kind(), error.offset(), error.expected(), error.rule().map(str::to_owned))
+            };
+            assert_eq!((streamed.0, streamed.1.map(facts)), (buffered, end.map(facts)));
         }
     }
     if let Some(skip) = named("skip") {
