@@ -4,7 +4,8 @@
 //! Its speed is set by what each step has to wait for. The next state comes from a predicted branch,
 //! and a run's mask from that state and the current block, so neither waits for the position. Only a
 //! shift, a bit count and an addition lie between one position and the next. Scanning from the
-//! position itself, as the last bytes before an end or a deadline still do, puts a load and the whole classification there.
+//! position itself, as the first runs and those near a deadline do, puts a load and the whole
+//! classification there.
 
 use super::cursor::Cursor;
 use super::graph::{Kind, MARKS_AT_ONCE, MarkBlock, State, Stride};
