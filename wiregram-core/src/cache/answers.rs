@@ -90,7 +90,7 @@ impl<'a, 'm> SlowPath<'a, 'm> {
         };
         let (position, region) = (self.cursor.position, self.region_end(size.region));
         let (distance, pauses) = (self.input.distance(position), &mut self.scratch.pauses);
-        if pauses.wanted && size.extent.unit == Unit::Bytes && region.is_none() {
+        if self.input.pauses && size.extent.unit == Unit::Bytes && region.is_none() {
             let expected = pauses.length(position, size.terms[0], length);
             length = expected.ok_or_else(|| Some(pauses.announce(position, size.terms, length)))?;
         }

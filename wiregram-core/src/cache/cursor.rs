@@ -3,7 +3,7 @@
 use super::answers::Comparison;
 use super::ending::PassedEnding;
 use super::forks::ForkLog;
-use super::graph::{Effects, MARKS_AT_ONCE, State};
+use super::graph::{Effects, MARKS_AT_A_SIZE, State};
 use super::machine::Machine;
 use super::memory::Memory;
 use super::overflow::{Debts, Overflow};
@@ -14,7 +14,7 @@ use crate::derive::Bounds;
 const BYTES_PER_MARK: usize = 16;
 
 #[inline(always)]
-fn most_marks(bounds: &Bounds) -> usize {
+pub(super) fn most_marks(bounds: &Bounds) -> usize {
     (bounds.memory / BYTES_PER_MARK).min(u32::MAX as usize / 2)
 }
 
@@ -27,7 +27,7 @@ pub(crate) struct Cursor {
     /// Whether it was begun in a mode that notes where frames could end.
     pub(crate) is_framed: bool,
     /// Whether the caller is told of counted bytes.
-    pub(super) pauses: bool,
+    pub(crate) pauses: bool,
     /// `None` before the first byte.
     pub(super) state: Option<u32>,
     pub(super) position: usize,
@@ -63,12 +63,12 @@ pub(super) struct Rare {
 }
 
 impl Cursor {
-    /// After more than the hot loop, it must have been cleared.
+    /// It must have been cleared, unless the fast path alone completed its last frame.
     #[inline(always)]
     pub(crate) fn begin(&mut self, start: usize, is_framed: bool, pauses: bool) {
         (self.is_shared, self.start, self.state) = (true, start, None);
         (self.is_framed, self.pauses, self.position, self.written) = (is_framed, pauses, 0, 0);
-        self.memory.clear();
+        self.is_complete = false;
     }
 
     #[inline]
@@ -82,7 +82,7 @@ impl Cursor {
         if rare.overflow.is_some() {
             self.leave();
         }
-        self.is_complete = false;
+        self.memory.clear();
     }
 
     /// For a frame with no variables.
@@ -124,13 +124,8 @@ impl Cursor {
         (self.position, self.written, self.marks) = (len, marks.len(), marks);
     }
 
-    /// A forest takes more than marks do, so the other path will refuse too, at its own offset.
-    #[inline(always)]
-    pub(super) fn fits_in_memory(&self, bounds: &Bounds) -> bool {
-        self.written <= bounds.memory / BYTES_PER_MARK
-    }
-
-    /// The same, counting the log of forks and the marks that it may stand for.
+    /// Counts the log of forks too, and the marks that it may stand for. A forest takes more than marks do, so
+    /// the other path will refuse too, at its own offset.
     #[inline(always)]
     pub(super) fn fits_with_forks(&self, bounds: &Bounds) -> bool {
         self.written + self.rare.forks.weight() <= most_marks(bounds)
@@ -150,9 +145,10 @@ impl Cursor {
         self.rare.overrun
     }
 
-    #[inline]
-    pub(crate) fn peak_tails(&self) -> usize {
-        self.memory.peak_tails
+    /// The most tails that it has held since the last call, if any.
+    #[inline(always)]
+    pub(crate) fn take_peak_tails(&mut self) -> Option<usize> {
+        (self.memory.peak_tails > 0).then(|| std::mem::take(&mut self.memory.peak_tails))
     }
 
     #[inline]
@@ -177,7 +173,7 @@ impl Cursor {
 
     #[inline(always)]
     pub(super) fn write(&mut self, marks: &[Mark], offset: usize) {
-        if self.written + marks.len() + MARKS_AT_ONCE > self.marks.len() {
+        if self.written + marks.len() + MARKS_AT_A_SIZE > self.marks.len() {
             self.grow(marks.len());
         }
         for (slot, mark) in self.marks[self.written..].iter_mut().zip(marks) {
@@ -189,7 +185,7 @@ impl Cursor {
     #[cold]
     fn grow(&mut self, more: usize) {
         self.marks.resize(
-            (self.written + more + MARKS_AT_ONCE).next_power_of_two().max(32),
+            (self.written + more + MARKS_AT_A_SIZE).next_power_of_two().max(32),
             Mark::FILLER,
         );
     }

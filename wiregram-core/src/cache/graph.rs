@@ -22,6 +22,8 @@ pub(super) const REFUSED: u8 = 0;
 
 /// The hot loop always writes this many marks, and then counts only the real ones.
 pub(super) const MARKS_AT_ONCE: usize = 4;
+/// A size writes those of its stride, which closes one field, and those that open the next.
+pub(super) const MARKS_AT_A_SIZE: usize = 8;
 pub(super) const STRIDES_PER_TRANSITION: u8 = 8;
 
 /// A link that is made when it is first followed.
@@ -46,20 +48,17 @@ impl<'a> Key<'a> {
 
 #[repr(C)]
 pub(super) struct State<'m> {
-    /// The bytes that lead silently back here.
-    pub(super) run: Option<&'m Run>,
     /// Tried before the table: a branch is predicted, while a table step waits for its loads. The first
     /// is held in place, so that one load leads from a state to the next.
     pub(super) first_stride: OnceLock<Stride<'m>>,
+    pub(super) lead: Lead<'m>,
     pub(super) more_strides: [Link<'m, Stride<'m>>; 2],
-    /// The size of a stride that [repeats](StrideSize::repeats) here.
-    pub(super) list: Link<'m, StrideSize<'m>>,
+    /// That of its first stride that has one.
+    pub(super) size: Link<'m, StrideSize<'m>>,
     /// By class.
     pub(super) transitions: &'m [Link<'m, Transition<'m>>],
     pub(super) kind: Kind<'m>,
     pub(super) id: u32,
-    /// Whether any byte is `expected`.
-    pub(super) goes_on: bool,
     /// Whether the threads have more than one history.
     pub(super) undecided: bool,
     /// Whether all threads are inside one match of a streamed rule, and need none of its bytes.
@@ -81,6 +80,29 @@ pub(super) struct State<'m> {
     pub(super) open_ends: RegisterSet,
     pub(super) rule: Option<u32>,
     pub(super) key: Key<'m>,
+}
+
+/// What the hot loop does first in a state.
+#[derive(Clone, Copy)]
+#[repr(u8)]
+pub(super) enum Lead<'m> {
+    /// It skips the bytes that lead silently back here.
+    Run(&'m Run),
+    RunWithGaps(&'m Run),
+    /// None does, so it tries a stride or a transition.
+    Step,
+    /// It looks at no byte.
+    Leave(Exit),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Exit {
+    /// Every byte leads silently back here, up to a deadline.
+    Skip,
+    /// A question, a pop or a deadline may lead on.
+    Shortcut,
+    /// Nothing leads on.
+    End,
 }
 
 /// What a state needs in order to move on.
@@ -188,14 +210,14 @@ pub(super) struct Branch<'m> {
 
 /// Marks with offsets from where they are applied.
 #[derive(Clone, Copy)]
-pub(super) struct MarkBlock {
-    pub(super) marks: [Mark; MARKS_AT_ONCE],
+pub(super) struct MarkBlock<const ROOM: usize = MARKS_AT_ONCE> {
+    pub(super) marks: [Mark; ROOM],
     pub(super) len: usize,
 }
 
-impl MarkBlock {
+impl<const ROOM: usize> MarkBlock<ROOM> {
     pub(super) fn new(marks: &[Mark]) -> Option<Self> {
-        let mut block = Self { marks: [Mark::FILLER; MARKS_AT_ONCE], len: marks.len() };
+        let mut block = Self { marks: [Mark::FILLER; ROOM], len: marks.len() };
         block.marks.get_mut(..marks.len())?.copy_from_slice(marks);
         Some(block)
     }
@@ -203,7 +225,9 @@ impl MarkBlock {
     pub(super) fn as_slice(&self) -> &[Mark] {
         &self.marks[..self.len]
     }
+}
 
+impl MarkBlock {
     /// The blocks before the last one, and that.
     pub(super) fn split(marks: &[Mark]) -> (Vec<Self>, Self) {
         let mut blocks: Vec<Self> = marks.chunks(MARKS_AT_ONCE).filter_map(Self::new).collect();
@@ -276,13 +300,10 @@ impl Effects<'_> {
 /// Up to [`WINDOW`] transitions, checked and taken at once.
 #[repr(C)]
 pub(super) struct Stride<'m> {
-    /// All bytes but the last. Each lane holds a range, which may be only a part of its class.
+    /// It may hold only a part of a byte's class.
     pub(super) pattern: Pattern,
     pub(super) target: &'m State<'m>,
-    /// The offset of the last byte, which is looked up exactly: it often begins a run.
-    pub(super) last: u8,
-    pub(super) last_class: u8,
-    pub(super) last_class_of: &'m [u8; 256],
+    pub(super) length: usize,
     pub(super) marks: MarkBlock,
     pub(super) extra: Option<&'m Extra<'m>>,
     /// Another stride that begins with the same transition.
@@ -295,17 +316,28 @@ pub(super) struct Extra<'m> {
     pub(super) size: Option<StrideSize<'m>>,
     /// The operations, if they are no more than these.
     pub(super) only_positions: Option<FewPositions>,
+    /// Taken after those.
+    pub(super) counter: Option<StrideCounter<'m>>,
     pub(super) operations: Operations<'m>,
+}
+
+/// A counter of bytes that starts where a stride ends.
+#[derive(Clone, Copy)]
+pub(super) struct StrideCounter<'m> {
+    pub(super) bytes: u32,
+    pub(super) result: Register,
+    pub(super) target: &'m State<'m>,
 }
 
 /// A size whose field lies in a stride, and all that surely follows from it.
 #[derive(Clone, Copy)]
 pub(super) struct StrideSize<'m> {
-    /// The stride's, and its last byte too.
+    /// The stride's.
     pub(super) pattern: Pattern,
+    pub(super) length: usize,
     pub(super) field: Field,
     /// The smallest value that makes the size more than zero.
-    pub(super) least: i64,
+    pub(super) least: u64,
     /// The size's constant, and the stride's length.
     pub(super) beyond: i64,
     pub(super) counts: Counts,
@@ -313,7 +345,7 @@ pub(super) struct StrideSize<'m> {
     pub(super) repeats: bool,
     pub(super) result: Register,
     /// The stride's, and those at the first byte that is skipped.
-    pub(super) marks: MarkBlock,
+    pub(super) marks: MarkBlock<MARKS_AT_A_SIZE>,
     /// Those of the stride's that the target needs.
     pub(super) positions: FewPositions,
     pub(super) target: &'m State<'m>,
@@ -336,14 +368,27 @@ pub(super) enum Counts {
     Elements,
 }
 
-impl Stride<'_> {
-    #[inline(always)]
-    pub(super) fn length(&self) -> usize {
-        usize::from(self.last) + 1
-    }
-}
-
 impl<'m> State<'m> {
+    /// Whether any byte is `expected`.
+    #[inline(always)]
+    pub(super) fn goes_on(&self) -> bool {
+        !matches!(self.lead, Lead::Leave(Exit::Shortcut | Exit::End))
+    }
+
+    #[inline(always)]
+    pub(super) fn is_end(&self) -> bool {
+        matches!(self.lead, Lead::Leave(Exit::End))
+    }
+
+    /// Whether `byte` surely leads silently back here.
+    #[inline(always)]
+    pub(super) fn stays_on(&self, byte: u8) -> bool {
+        match self.lead {
+            Lead::Run(run) | Lead::RunWithGaps(run) => run.holds(byte),
+            lead => matches!(lead, Lead::Leave(Exit::Skip)),
+        }
+    }
+
     #[inline(always)]
     pub(super) fn known_transition(&self, byte: u8) -> Option<&'m Transition<'m>> {
         self.transitions.get(usize::from(self.class_of[usize::from(byte)]))?.get()

@@ -8,7 +8,7 @@
 //! classification there.
 
 use super::cursor::Cursor;
-use super::graph::{Kind, MARKS_AT_ONCE, MarkBlock, State, Stride};
+use super::graph::{Exit, Lead, MARKS_AT_A_SIZE, MarkBlock, State, Stride};
 use super::lanes::{BLOCK, Lanes, WINDOW, chunk_at};
 use super::machine::Machine;
 use super::memory::{Memory, Operations};
@@ -24,8 +24,8 @@ pub(super) struct Window<'a> {
     pub(super) streamed: u64,
     /// Whether the caller is told of counted bytes.
     pub(super) pauses: bool,
-    /// Whether all of the bytes are within the frame's limit, and the caller is told of none.
-    pub(super) is_plain: bool,
+    /// The same bytes if they are all within the frame's limit and the caller is told of none, or else none.
+    pub(super) plain: &'a [u8],
 }
 
 /// The parts of a cursor that the loop changes. Each step gives `None`, having changed nothing that
@@ -39,7 +39,9 @@ pub(super) struct HotLoop<'a, 'm, L: Lanes> {
     /// The window up to the nearest deadline. Vectors are loaded from all of it.
     pub(super) within: &'a [u8],
     marks: &'a mut [Mark],
-    written: usize,
+    pub(super) written: usize,
+    /// The last index in `marks` at which any block of them fits.
+    last_room: usize,
     pub(super) memory: &'a mut Memory,
     pub(super) bounds: &'a Bounds,
 }
@@ -48,42 +50,48 @@ pub(super) struct HotLoop<'a, 'm, L: Lanes> {
 const STEPS_BEFORE_BLOCKS: usize = 3;
 
 impl Cursor {
-    /// Goes as far as it can from `state`, and gives the state there. Without `SHORTCUTS` it only takes
-    /// bytes and writes marks, which is faster where nothing else would be found.
+    /// Whether there is room for the nesting that the loop does not check.
     #[inline(always)]
-    pub(super) fn run<'m, L: Lanes, const SHORTCUTS: bool>(
-        &mut self,
+    pub(super) fn may_run(&self, machine: &Machine<'_>, bounds: &Bounds) -> bool {
+        self.memory.has_room(machine.unchecked_depth, bounds.depth)
+    }
+
+    /// `None` if it has no room for marks yet.
+    #[inline(always)]
+    pub(super) fn hot_loop<'a, 'm, L: Lanes>(
+        &'a mut self,
         lanes: L,
-        machine: &Machine<'m>,
         state: &'m State<'m>,
-        window: Window<'_>,
-        bounds: &Bounds,
-    ) -> &'m State<'m> {
-        let mut hot = HotLoop {
+        window: Window<'a>,
+        bounds: &'a Bounds,
+    ) -> Option<HotLoop<'a, 'm, L>> {
+        Some(HotLoop {
             lanes,
             state,
             window,
             index: self.position - window.origin,
             within: window.bytes,
+            last_room: self.marks.len().checked_sub(MARKS_AT_A_SIZE)?,
             marks: &mut self.marks,
             written: self.written,
             memory: &mut self.memory,
             bounds,
-        };
-        if !hot.memory.has_room(machine.unchecked_depth, bounds.depth) {
-            return state;
-        }
-        if SHORTCUTS {
-            while hot.take_shortcuts().and_then(|()| hot.take_bytes::<true>()).is_some() {}
-        } else if state.deadlines.is_empty() {
-            hot.take_bytes::<false>();
-        }
-        (self.position, self.written) = (hot.position(), hot.written);
-        hot.state
+        })
     }
 }
 
 impl<'m, L: Lanes> HotLoop<'_, 'm, L> {
+    /// Goes as far as it can. Without `SHORTCUTS` it only takes bytes and writes marks, which is faster
+    /// where nothing else would be found.
+    #[inline(always)]
+    pub(super) fn run<const SHORTCUTS: bool>(&mut self) {
+        if SHORTCUTS {
+            while self.take_shortcuts().and_then(|()| self.take_bytes::<true>()).is_some() {}
+        } else {
+            self.take_bytes::<false>();
+        }
+    }
+
     #[inline(always)]
     pub(super) fn position(&self) -> usize {
         self.window.origin + self.index
@@ -94,74 +102,95 @@ impl<'m, L: Lanes> HotLoop<'_, 'm, L> {
     fn take_bytes<const SHORTCUTS: bool>(&mut self) -> Option<()> {
         let (lanes, bytes, mut plain_steps) = (self.lanes, self.window.bytes, 0);
         loop {
-            if let Some(run) = self.state.run {
-                let wants_blocks = !SHORTCUTS || plain_steps >= STEPS_BEFORE_BLOCKS;
-                if L::LOOKS_AHEAD
-                    && wants_blocks
-                    && self.within.len() - self.index >= BLOCK + WINDOW
-                {
-                    if self.take_blocks().is_some() {
-                        continue;
+            match self.state.lead {
+                Lead::Run(run) | Lead::RunWithGaps(run) => {
+                    let wants_blocks = !SHORTCUTS || plain_steps >= STEPS_BEFORE_BLOCKS;
+                    if L::LOOKS_AHEAD
+                        && wants_blocks
+                        && self.within.len() - self.index >= BLOCK + WINDOW
+                    {
+                        if self.take_blocks::<SHORTCUTS>().is_some() {
+                            continue;
+                        }
+                    } else {
+                        self.index = lanes.skip(run, bytes, self.index, self.within.len());
                     }
-                } else {
-                    self.index = lanes.skip(run, bytes, self.index, self.within.len());
                 }
+                Lead::Step => {}
+                Lead::Leave(Exit::Skip) => {
+                    self.index = self.within.len();
+                    return Some(());
+                }
+                Lead::Leave(exit) => return (exit == Exit::Shortcut).then_some(()),
             }
             let state = self.state;
             if L::LOOKS_AHEAD
                 && let Some(first) = state.first_stride.get()
                 && let Some(window) = lanes.window_at(bytes, self.index)
-                && let Some(stride) = state.stride(first, lanes, window, self.within, self.index)
             {
-                let Some(extra) = stride.extra else {
-                    self.advance(&stride.marks, self.index + stride.length(), stride.target)?;
-                    plain_steps += 1;
+                let (within, index) = (self.within, self.index);
+                let fits = |it: &Stride<'_>| {
+                    lanes.fits(window, &it.pattern) && index + it.length <= within.len()
+                };
+                if fits(first) {
+                    self.take_stride::<SHORTCUTS>(first, &mut plain_steps)?;
                     continue;
-                };
-                SHORTCUTS.then_some(())?;
-                if let Some(size) = &extra.size
-                    && self.take_size(stride, size).is_some()
-                {
-                    plain_steps = 0;
-                } else if let Some(positions) = extra.only_positions {
-                    let position = self.position();
-                    self.advance(&stride.marks, self.index + stride.length(), stride.target)?;
-                    self.memory.set_positions(positions, position);
-                    plain_steps = 0;
-                } else {
-                    self.operate(&extra.operations, &stride.marks, stride.length(), stride.target)?;
-                }
-            } else {
-                // A branch, where the table would keep the end of a frame waiting for its loads.
-                let Some(&byte) = self.within.get(self.index).filter(|_| state.goes_on) else {
-                    let is_at_deadline = self.index == self.within.len();
-                    return (is_at_deadline || !matches!(state.kind, Kind::Bytes)).then_some(());
-                };
-                let transition = state.known_transition(byte)?;
-                if L::LOOKS_AHEAD
-                    && transition.wants_trace(self.within.len() - self.index)
-                    && lanes.window_at(bytes, self.index).is_some()
-                {
-                    return None;
-                }
-                match &transition.plain {
-                    Some(marks) => self.advance(marks, self.index + 1, transition.target)?,
-                    None => {
-                        let marks = transition.fused.as_ref().filter(|_| SHORTCUTS)?;
-                        self.operate(&transition.effects.operations, marks, 1, transition.target)?;
-                    }
+                } else if let Some(other) = state.other_stride(within.get(index), fits) {
+                    self.take_stride::<SHORTCUTS>(other, &mut plain_steps)?;
+                    continue;
                 }
             }
-            if SHORTCUTS && !matches!(self.state.kind, Kind::Bytes) {
-                return Some(());
+            let Some(&byte) = self.within.get(self.index) else { return Some(()) };
+            let transition = state.known_transition(byte)?;
+            if L::LOOKS_AHEAD
+                && transition.wants_trace(self.within.len() - self.index)
+                && lanes.window_at(bytes, self.index).is_some()
+            {
+                return None;
+            }
+            match &transition.plain {
+                Some(marks) => self.advance(marks, self.index + 1, transition.target)?,
+                None => {
+                    let marks = transition.fused.as_ref().filter(|_| SHORTCUTS)?;
+                    self.operate(&transition.effects.operations, marks, 1, transition.target)?;
+                }
             }
         }
+    }
+
+    /// The stride must fit.
+    #[inline(always)]
+    fn take_stride<const SHORTCUTS: bool>(
+        &mut self,
+        stride: &'m Stride<'m>,
+        plain_steps: &mut usize,
+    ) -> Option<()> {
+        let Some(extra) = stride.extra.filter(|_| SHORTCUTS) else {
+            *plain_steps += 1;
+            return self.advance(&stride.marks, self.index + stride.length, stride.target);
+        };
+        if let Some(size) = &extra.size
+            && self.take_sizes(size).is_some()
+        {
+            *plain_steps = 0;
+        } else if let Some(positions) = extra.only_positions {
+            let position = self.position();
+            self.advance(&stride.marks, self.index + stride.length, stride.target)?;
+            self.memory.set_positions(positions, position);
+            if let Some(counter) = &extra.counter {
+                self.take_counter(counter);
+            }
+            *plain_steps = 0;
+        } else {
+            self.operate(&extra.operations, &stride.marks, stride.length, stride.target)?;
+        }
+        Some(())
     }
 
     /// Goes on while a block and a window lie before the deadline, so that no step has to check that.
     /// Gives `None` at a step that does more than write marks, past any run.
     #[inline(always)]
-    fn take_blocks(&mut self) -> Option<()> {
+    fn take_blocks<const SHORTCUTS: bool>(&mut self) -> Option<()> {
         let (lanes, mut base, mut offset) = (self.lanes, self.index, 0);
         let outcome = 'blocks: loop {
             let Some(bytes) = chunk_at::<{ BLOCK + WINDOW }>(self.within, base) else {
@@ -170,39 +199,44 @@ impl<'m, L: Lanes> HotLoop<'_, 'm, L> {
             let block = lanes.block(bytes.first_chunk().expect("a block is shorter"));
             while offset < BLOCK {
                 let state = self.state;
-                if let Some(run) = state.run {
-                    let Some(end) = lanes.skip_in(block, run, offset) else {
-                        if run.holds_all() {
-                            (base, offset) = (self.within.len(), 0);
-                            break 'blocks Some(());
-                        }
-                        offset = BLOCK;
-                        break;
-                    };
-                    offset = end;
-                }
+                let end = if let Lead::Run(run) = state.lead {
+                    lanes.skip_in::<false>(block, run, offset)
+                } else {
+                    match state.lead {
+                        Lead::RunWithGaps(run) => lanes.skip_in::<true>(block, run, offset),
+                        Lead::Step => Some(offset),
+                        Lead::Run(_) | Lead::Leave(_) => break 'blocks Some(()),
+                    }
+                };
+                let Some(end) = end else {
+                    offset = BLOCK;
+                    break;
+                };
+                offset = end;
                 let ahead: &[u8; WINDOW] =
                     bytes[offset..].first_chunk().expect("a window follows the block");
-                let position = self.window.origin + base + offset;
-                if let Some(first) = state.first_stride.get()
-                    && let Some(stride) = state.stride(first, lanes, lanes.window(ahead), ahead, 0)
+                let (position, window) = (self.window.origin + base + offset, lanes.window(ahead));
+                let fits = |stride: &Stride<'_>| lanes.fits(window, &stride.pattern);
+                let mut take = |stride: &Stride<'m>| {
+                    (!SHORTCUTS || stride.extra.is_none()).then_some(())?;
+                    self.write(&stride.marks, position, stride.target).map(|()| stride.length)
+                };
+                let first = state.first_stride.get();
+                let taken = if let Some(first) = first.filter(|it| fits(it)) {
+                    take(first)
+                } else if let Some(other) =
+                    first.and_then(|_| state.other_stride(ahead.first(), fits))
                 {
-                    if stride.extra.is_some()
-                        || self.write(&stride.marks, position, stride.target).is_none()
-                    {
-                        break 'blocks None;
-                    }
-                    offset += stride.length();
-                } else if state.goes_on
-                    && let Some(transition) = state.known_transition(ahead[0])
-                    && let Some(marks) = &transition.plain
-                    && !transition.wants_trace(WINDOW)
-                    && self.write(marks, position, transition.target).is_some()
-                {
-                    offset += 1;
+                    take(other)
                 } else {
-                    break 'blocks None;
-                }
+                    let transition =
+                        state.known_transition(ahead[0]).filter(|it| !it.wants_trace(WINDOW));
+                    transition
+                        .and_then(|it| self.write(it.plain.as_ref()?, position, it.target))
+                        .map(|()| 1)
+                };
+                let Some(length) = taken else { break 'blocks None };
+                offset += length;
             }
             (base, offset) = (base + BLOCK, offset - BLOCK);
         };
@@ -241,57 +275,45 @@ impl<'m, L: Lanes> HotLoop<'_, 'm, L> {
     }
 
     #[inline(always)]
-    fn write(&mut self, marks: &MarkBlock, position: usize, target: &'m State<'m>) -> Option<()> {
+    pub(super) fn write<const ROOM: usize>(
+        &mut self,
+        marks: &MarkBlock<ROOM>,
+        position: usize,
+        target: &'m State<'m>,
+    ) -> Option<()> {
+        (self.written <= self.last_room).then_some(())?;
         (self.written, self.state) = (marks.write(self.marks, self.written, position)?, target);
         Some(())
     }
 }
 
 impl<'m> State<'m> {
-    /// One that fits `window`, which was loaded at `index`, and ends within `bytes`.
+    /// One that `fits`, where the first does not.
     #[inline(always)]
-    fn stride<L: Lanes>(
+    fn other_stride(
         &self,
-        first: &'m Stride<'m>,
-        lanes: L,
-        window: L::Window,
-        bytes: &[u8],
-        index: usize,
+        next_byte: Option<&u8>,
+        fits: impl Fn(&Stride<'m>) -> bool,
     ) -> Option<&'m Stride<'m>> {
-        if first.fits(lanes, window, bytes, index) {
-            return Some(first);
-        }
         for slot in &self.more_strides {
             let stride = slot.get()?;
-            if stride.fits(lanes, window, bytes, index) {
+            if fits(stride) {
                 return Some(stride);
             }
         }
-        let mut stride = self.known_transition(*bytes.get(index)?)?.later_strides.get()?;
-        while !stride.fits(lanes, window, bytes, index) {
+        let mut stride = self.known_transition(*next_byte?)?.later_strides.get()?;
+        while !fits(stride) {
             stride = stride.next.get()?;
         }
         Some(stride)
     }
 }
 
-impl Stride<'_> {
-    #[inline(always)]
-    fn fits<L: Lanes>(&self, lanes: L, window: L::Window, bytes: &[u8], index: usize) -> bool {
-        let has_last_class = |&byte: &u8| self.last_class_of[usize::from(byte)] == self.last_class;
-        lanes.fits(window, &self.pattern)
-            && bytes.get(index + usize::from(self.last) % WINDOW).is_some_and(has_last_class)
-    }
-}
-
-impl MarkBlock {
+impl<const ROOM: usize> MarkBlock<ROOM> {
     /// Gives the index after the marks, if there was room at `index`.
     #[inline(always)]
-    pub(super) fn write(&self, marks: &mut [Mark], index: usize, position: usize) -> Option<usize> {
-        // A frame has fewer marks than this allows, and the sum then needs no check for overflow.
-        let index = index as u32 as usize;
-        let room = marks.get_mut(index..index + MARKS_AT_ONCE)?;
-        room.copy_from_slice(&self.marks.map(|mark| mark.shifted(position)));
+    fn write(&self, marks: &mut [Mark], index: usize, position: usize) -> Option<usize> {
+        *marks.get_mut(index..)?.first_chunk_mut()? = self.marks.map(|mark| mark.shifted(position));
         Some(index + self.len)
     }
 }

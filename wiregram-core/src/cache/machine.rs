@@ -8,7 +8,9 @@ use once_cell::race::OnceRef;
 
 use super::builder::Builder;
 use super::continuation::{StackId, Thread};
-use super::graph::{Branch, Deadline, Key, MarkBlock, Pop, Query, REFUSED, State, Transition};
+use super::graph::{
+    Branch, Deadline, Exit, Key, Lead, MarkBlock, Pop, Query, REFUSED, State, Transition,
+};
 use super::lanes::Width;
 use super::question::{Outcome, Question};
 use super::registers::Register;
@@ -172,7 +174,8 @@ impl<'m> Machine<'m> {
                 && matches!(state.deadlines, [only] if only.register == end)
         };
         let transition = takes_any(first).then(|| self.transition(first, REFUSED + 1))??;
-        let rest = Some(transition.target).filter(|it| takes_any(it) && it.run.is_some())?;
+        let rest = Some(transition.target)
+            .filter(|it| takes_any(it) && matches!(it.lead, Lead::Leave(Exit::Skip)))?;
         Some((transition.plain?, self.reached(rest, &rest.deadlines[0])?))
     }
 

@@ -79,7 +79,6 @@ impl Memory {
     pub(super) fn clear(&mut self) {
         self.tails.clear();
         self.saved.clear();
-        self.peak_tails = 0;
     }
 
     pub(super) fn capacity(&self) -> usize {

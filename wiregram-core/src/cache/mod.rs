@@ -88,21 +88,21 @@ impl Cache {
         }
     }
 
-    /// Tries the common case, which needs the shared states.
+    /// Tries the common case: see [`Cursor::fast_path`], and with `GOES_ON` [`Cursor::go_on`].
     #[inline(always)]
-    pub(crate) fn fast_path(&self, cursor: &mut Cursor, input: &[u8], bounds: &Bounds) -> Verdict {
-        if !cursor.is_shared {
+    pub(crate) fn fast_path<const GOES_ON: bool>(
+        &self,
+        cursor: &mut Cursor,
+        input: &[u8],
+        bounds: &Bounds,
+    ) -> Verdict {
+        if !cursor.is_shared || cursor.is_complete {
             return Verdict::Unfinished;
         }
-        self.shared.with_dependent(|_, machine| cursor.fast_path(machine, input, bounds))
-    }
-
-    /// After [`Verdict::Unfinished`]: see [`Cursor::go_on`].
-    pub(crate) fn go_on(&self, cursor: &mut Cursor, input: &[u8], bounds: &Bounds) -> Verdict {
-        if !cursor.is_shared {
-            return Verdict::Unfinished;
-        }
-        self.shared.with_dependent(|_, machine| cursor.go_on(machine, input, bounds))
+        self.shared.with_dependent(|_, machine| match GOES_ON {
+            false => cursor.fast_path(machine, input, bounds),
+            true => cursor.go_on(machine, input, bounds),
+        })
     }
 
     /// Derives by the bytes of `input` past the position. If the frame is over where that stops,
@@ -208,9 +208,7 @@ impl Cache {
     fn move_on(&self, cursor: &mut Cursor, input: &Input<'_>, bounds: &Bounds) -> Option<()> {
         cursor.fits_with_forks(bounds).then_some(())?;
         let distance = input.distance(cursor.position);
-        let fuel = bounds
-            .work
-            .saturating_sub(cursor.rare.debts.steps.saturating_sub(bounds.work_per_byte));
+        let fuel = bounds.first_fuel(cursor.rare.debts.steps);
         if !std::mem::replace(&mut cursor.rare.has_overflowed, true) {
             cursor.rare.effort += cursor.rare.debts.effort;
         }

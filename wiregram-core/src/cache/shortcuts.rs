@@ -16,7 +16,7 @@ impl<'m, L: Lanes> HotLoop<'_, 'm, L> {
             match self.state.kind {
                 Kind::Bytes => {
                     if !self.pass_deadline()? {
-                        return (self.state.goes_on && self.index < self.within.len())
+                        return (self.index < self.within.len() && self.state.goes_on())
                             .then_some(());
                     }
                 }
@@ -29,10 +29,15 @@ impl<'m, L: Lanes> HotLoop<'_, 'm, L> {
 
     #[inline(always)]
     pub(super) fn distance(&self) -> u64 {
-        self.position() as u64 + self.window.streamed
+        self.distance_at(self.index)
     }
 
-    /// Whether one lay here. If not, notes the nearest.
+    #[inline(always)]
+    pub(super) fn distance_at(&self, index: usize) -> u64 {
+        (self.window.origin + index) as u64 + self.window.streamed
+    }
+
+    /// Whether one lay here, and more may follow it. If none did, notes the nearest.
     #[inline(always)]
     fn pass_deadline(&mut self) -> Option<bool> {
         let first = self.window.origin as u64 + self.window.streamed;
@@ -42,7 +47,7 @@ impl<'m, L: Lanes> HotLoop<'_, 'm, L> {
             let end = self.memory.get(deadline.register) - first;
             if end == self.index as u64 {
                 self.state = deadline.target.get()?;
-                return Some(true);
+                return (!self.state.is_end()).then_some(true);
             }
             (nearest, deadlines) = (nearest.min(end), others);
         }
@@ -96,7 +101,7 @@ impl<'m, L: Lanes> HotLoop<'_, 'm, L> {
 
     #[inline(always)]
     fn size(&mut self, query: &'m Query<'m>, size: &'m PlainSize<'m>) -> Option<()> {
-        let text = self.text(size.field).filter(|_| !(self.window.pauses && size.may_pause))?;
+        let text = self.text(size.field).filter(|_| !(size.may_pause && self.window.pauses))?;
         let length = size.format.read_short(text)?.checked_add_signed(size.constant)?;
         let room = u64::from(self.bounds.frame).checked_sub(self.position() as u64)?;
         let end = (length <= room).then(|| self.distance() + length)?;

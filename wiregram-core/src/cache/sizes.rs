@@ -1,72 +1,105 @@
-//! The step of the hot loop that takes a stride together with the size that ends it.
+//! The steps of the hot loop that take a stride together with the size or the counter that ends it.
 
 use super::field::REACH;
-use super::graph::{Count, Counts, Stride, StrideSize};
+use super::graph::{Count, Counts, StrideCounter, StrideSize};
 use super::hot_loop::HotLoop;
 use super::lanes::{Lanes, chunk_at};
 
-impl<'m, L: Lanes> HotLoop<'_, 'm, L> {
-    /// The stride must fit.
+impl<'a, 'm, L: Lanes> HotLoop<'a, 'm, L> {
     #[inline(always)]
-    pub(super) fn take_size(
-        &mut self,
-        stride: &Stride<'m>,
-        size: &'m StrideSize<'m>,
-    ) -> Option<()> {
-        let bytes = chunk_at(self.window.bytes, self.index).filter(|_| self.window.is_plain)?;
-        let (position, end) = (self.position(), self.end_of(size, size.field.read(bytes))?);
-        let (after, first) =
-            (self.index + stride.length(), self.window.origin as u64 + self.window.streamed);
-        self.advance(&size.marks, after, size.target)?;
-        self.memory.set_positions(size.positions, position);
-        self.memory.set(size.result, first + end as u64);
-        // A branch, so that only skipping makes the next step wait for the size.
-        match size.counts {
-            Counts::SkippedBytes => self.index = end,
-            Counts::Bytes => self.within = &self.within[..end],
-            Counts::Elements => self.memory.set(size.result, (end - after) as u64),
-        }
-        if let Some(Count { counter, another, done }) = size.count {
-            let Some(left) = self.memory.get(counter).checked_sub(1) else {
-                self.state = done;
-                return Some(());
-            };
-            self.memory.set(counter, left);
-            self.state = another;
-        }
-        if let Some(list) = self.state.list.get() {
-            self.take_list(list);
+    pub(super) fn take_counter(&mut self, counter: &StrideCounter<'m>) {
+        self.state = counter.target;
+        self.memory.set(counter.result, self.distance() + u64::from(counter.bytes));
+        let end = self.index.saturating_add(counter.bytes as usize);
+        self.within = &self.within[..self.within.len().min(end)];
+    }
+
+    /// Takes a size whose pattern fits, and those that follow it at once.
+    #[inline(always)]
+    pub(super) fn take_sizes(&mut self, first: &'m StrideSize<'m>) -> Option<()> {
+        self.take_size(first, self.reach()?)?;
+        while let Some(size) = self.state.size.get()
+            && let Some(bytes) = self.fitting(size)
+        {
+            if size.repeats {
+                self.take_list(size, bytes);
+                break;
+            } else if self.take_size(size, bytes).is_none() {
+                break;
+            }
         }
         Some(())
     }
 
-    /// The index at which as many bytes as the size says would end, if there are any and they pass no
-    /// deadline. They are then within their region and the frame's limit.
     #[inline(always)]
-    fn end_of(&self, size: &StrideSize<'m>, value: u64) -> Option<usize> {
-        // In this order, only one addition waits for the value.
-        let (first, value) = (self.index as i64 + size.beyond, value as i64);
-        (size.least <= value && value <= self.within.len() as i64 - first)
-            .then_some((first + value) as usize)
+    fn reach(&self) -> Option<&'a [u8; REACH]> {
+        chunk_at(self.window.plain, self.index)
     }
 
-    /// Takes counted fields for as long as they fit. Each leads back to this state, or is the last.
     #[inline(always)]
-    fn take_list(&mut self, size: &'m StrideSize<'m>) {
+    fn fitting(&self, size: &StrideSize<'m>) -> Option<&'a [u8; REACH]> {
+        let bytes = self.reach()?;
+        self.lanes.fits(self.lanes.window(bytes.first_chunk()?), &size.pattern).then_some(bytes)
+    }
+
+    #[inline(always)]
+    fn take_size(&mut self, size: &'m StrideSize<'m>, bytes: &[u8; REACH]) -> Option<()> {
+        let (position, counted) = (self.position(), self.up_to(size, size.field.read(bytes))?);
+        self.write(&size.marks, position, size.target)?;
+        self.memory.set_positions(size.positions, position);
+        // A branch, so that only skipping makes the next step wait for the size.
+        match size.counts {
+            Counts::SkippedBytes => {
+                self.index = counted.len();
+                self.memory.set(size.result, self.distance());
+            }
+            Counts::Bytes => {
+                self.memory.set(size.result, self.distance_at(counted.len()));
+                (self.index, self.within) = (self.index + size.length, counted);
+            }
+            Counts::Elements => {
+                self.index += size.length;
+                self.memory.set(size.result, (counted.len() - self.index) as u64);
+            }
+        }
+        if let Some(Count { counter, another, done }) = size.count {
+            self.state = done;
+            if let Some(left) = self.memory.get(counter).checked_sub(1) {
+                self.memory.set(counter, left);
+                self.state = another;
+            }
+        }
+        Some(())
+    }
+
+    /// The window up to where as many bytes as the size says would end, if there are any and they pass no
+    /// deadline. They are then within their region and the frame's limit.
+    #[inline(always)]
+    fn up_to(&self, size: &StrideSize<'m>, value: u64) -> Option<&'a [u8]> {
+        (value >= size.least).then_some(())?;
+        // In this order, only one addition waits for the value.
+        let end = (self.index as u64).wrapping_add_signed(size.beyond).wrapping_add(value);
+        self.within.get(..end.try_into().ok()?)
+    }
+
+    /// Takes counted fields for as long as they fit, as the first does. Each leads back to this state, or is
+    /// the last.
+    #[inline(always)]
+    fn take_list(&mut self, size: &'m StrideSize<'m>, mut bytes: &'a [u8; REACH]) {
         // The compiler keeps a copy in registers, where it would load the original at each turn.
-        let (size, state, first) = (&{ *size }, self.state, self.index);
+        let (copy, state, first) = (&{ *size }, self.state, self.index);
         let mut left = size.count.map_or(u64::MAX, |count| self.memory.get(count.counter));
-        while let Some(bytes) = chunk_at::<REACH>(self.window.bytes, self.index)
-            && let Some(window) = bytes.first_chunk()
-            && self.lanes.fits(self.lanes.window(window), &size.pattern)
-            && let Some(end) = self.end_of(size, size.field.binary(bytes))
-            && self.advance(&size.marks, end, state).is_some()
+        while let Some(counted) = self.up_to(copy, copy.field.binary(bytes))
+            && self.write(&copy.marks, self.position(), state).is_some()
         {
+            self.index = counted.len();
             if left == 0 {
                 self.state = size.count.map_or(state, |count| count.done);
                 break;
             }
             left -= 1;
+            let Some(next) = self.fitting(copy) else { break };
+            bytes = next;
         }
         if self.index > first {
             self.memory.set(size.result, self.distance());

@@ -2,7 +2,7 @@
 //! rules, and the harder questions.
 
 use super::cursor::Cursor;
-use super::graph::{Deadline, Kind, MARKS_AT_ONCE, REFUSED, State, Transition};
+use super::graph::{Deadline, Kind, MARKS_AT_A_SIZE, REFUSED, State, Transition};
 use super::hot_loop::Window;
 use super::lanes::{Lanes, WithLanes};
 use super::machine::Machine;
@@ -89,7 +89,13 @@ impl WithLanes for SlowPath<'_, '_> {
         let mut state = self.cursor.current(self.machine)?;
         let stop = loop {
             let (window, first) = (self.window(state), self.cursor.position);
-            state = self.cursor.run::<L, true>(lanes, self.machine, state, window, self.bounds);
+            if self.cursor.may_run(self.machine, self.bounds)
+                && let Some(mut hot) = self.cursor.hot_loop(lanes, state, window, self.bounds)
+            {
+                hot.run::<true>();
+                (state, self.cursor.position, self.cursor.written) =
+                    (hot.state, hot.position(), hot.written);
+            }
             self.cursor.fits_with_forks(self.bounds).then_some(())?;
             let next = match state.kind {
                 // The streamed rule that it has entered may go on past the frame's limit.
@@ -152,9 +158,10 @@ impl<'a, 'm> SlowPath<'a, 'm> {
                 .len()
                 .min((self.bounds.frame as usize + 1).max(self.cursor.position) - origin)];
         }
-        let pauses = self.scratch.pauses.wanted;
+        let pauses = self.input.pauses;
         let is_plain = !pauses && origin + bytes.len() <= self.bounds.frame as usize;
-        Window { bytes, origin, streamed: self.input.streamed, pauses, is_plain }
+        let plain = if is_plain { bytes } else { &[] };
+        Window { bytes, origin, streamed: self.input.streamed, pauses, plain }
     }
 
     pub(super) fn deadline_here(&self, state: &State<'m>) -> Option<&'m Deadline<'m>> {
@@ -184,7 +191,7 @@ impl<'a, 'm> SlowPath<'a, 'm> {
         }
         let input = &window.bytes[..index + room as usize];
         match room {
-            _ if !state.goes_on => Err(Some(state.flaw.map_or(Stop::Halted, Stop::Flawed))),
+            _ if !state.goes_on() => Err(Some(state.flaw.map_or(Stop::Halted, Stop::Flawed))),
             0 => Err(Some(Stop::Starved)),
             _ => self.step(state, &input[index..], lanes.window_at(window.bytes, index).is_some()),
         }
@@ -202,7 +209,7 @@ impl<'a, 'm> SlowPath<'a, 'm> {
             return Err(None);
         }
         let (had_room, effort) =
-            (cursor.written + MARKS_AT_ONCE <= cursor.marks.len(), &mut cursor.rare.effort);
+            (cursor.written + MARKS_AT_A_SIZE <= cursor.marks.len(), &mut cursor.rare.effort);
         let transition = self.machine.charged_transition(from, class, effort).ok_or(None)?;
         if may_trace && had_room && transition.wants_trace(ahead.len()) {
             stride::trace(self.machine, from, transition, ahead, effort);

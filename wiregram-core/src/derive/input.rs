@@ -23,6 +23,8 @@ pub(crate) struct Input<'a> {
     pub(crate) is_framed: bool,
     /// Whether the caller takes streamed bytes. If not, they are like any others.
     pub(crate) streams: bool,
+    /// Whether the caller is told of counted bytes.
+    pub(crate) pauses: bool,
     pub(crate) given: &'a [Given],
 }
 
@@ -54,6 +56,7 @@ impl<'a> Input<'a> {
             is_last: true,
             is_framed: false,
             streams: false,
+            pauses: false,
             given: &[],
         }
     }

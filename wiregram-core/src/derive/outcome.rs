@@ -15,6 +15,14 @@ pub(crate) struct Bounds {
     pub(crate) memory: usize,
 }
 
+impl Bounds {
+    /// The steps that a frame begins with, where earlier ones have `spent` some. Its first byte has
+    /// earned its share.
+    pub(crate) fn first_fuel(&self, spent: u64) -> u64 {
+        self.work.saturating_sub(spent.saturating_sub(self.work_per_byte))
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Exceeded {
     Frame,

@@ -7,7 +7,6 @@ use crate::compile::TermId;
 /// from its start finds the same answers here.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Pauses {
-    pub(crate) wanted: bool,
     /// Position, term, and whether the caller took the bytes away. In order of position.
     announced: Vec<(u32, TermId, bool)>,
     /// The first entry and the length of the latest announcement, until it is answered.
@@ -24,9 +23,6 @@ impl Pauses {
 
     /// How many of the `declared` bytes to expect, or `None` if they must be announced first.
     pub(crate) fn length(&self, position: usize, term: TermId, declared: u64) -> Option<u64> {
-        if !self.wanted {
-            return Some(declared);
-        }
         let first = self.announced.partition_point(|entry| (entry.0 as usize) < position);
         let mut here =
             self.announced[first..].iter().take_while(|entry| entry.0 as usize == position);

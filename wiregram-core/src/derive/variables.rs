@@ -22,7 +22,7 @@ impl<'a> Deriver<'a> {
         let total = sizes::total(size.constant, values);
         let mut length = total.map_err(|kind| self.note_flaw(kind, place.term)).ok()?;
         let region = self.state.context(place.context).surroundings.region_end();
-        if size.extent.unit == Unit::Bytes && region.is_none() {
+        if self.input.pauses && size.extent.unit == Unit::Bytes && region.is_none() {
             let Some(expected) = self.scratch.pauses.length(position, place.term, length) else {
                 let (first, terms) = self.pass.unannounced.get_or_insert((length, Vec::new()));
                 terms.extend((*first == length).then_some(place.term));

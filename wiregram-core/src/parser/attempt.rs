@@ -95,10 +95,9 @@ impl Attempt {
     pub(super) fn begin(&mut self, language: &Shared, start: usize, is_framed: bool, pauses: bool) {
         self.cursor.begin(start, is_framed, pauses);
         self.language_id = language.id;
-        self.scratch.pauses.wanted = pauses;
     }
 
-    /// Whether it can be begun again as it is.
+    /// Whether it can be begun again as it is, once its frame is complete.
     #[inline(always)]
     pub(super) fn is_clean(&self) -> bool {
         !self.has_advanced
@@ -107,11 +106,9 @@ impl Attempt {
     /// Clears it for another frame, unless it is too large to keep.
     pub(super) fn recycle(&mut self) -> bool {
         const MAX_CAPACITY: usize = 2048;
-        if std::mem::take(&mut self.has_advanced) {
-            self.cursor.clear();
-            self.scratch.clear();
-            self.streamed = 0;
-        }
+        self.cursor.clear();
+        self.scratch.clear();
+        (self.streamed, self.has_advanced) = (0, false);
         self.derivative.is_none()
             && self.cursor.capacity().max(self.scratch.pauses.capacity()) <= MAX_CAPACITY
     }
@@ -134,27 +131,18 @@ impl Attempt {
         self.cursor.position()
     }
 
-    /// Settles most calls. If it does not, [`go_on`](Self::go_on) and then [`advance`](Self::advance)
-    /// take over where it stopped.
+    /// Settles most calls. If it does not, the same that `GOES_ON` and then [`advance`](Self::advance)
+    /// take over where it stopped. The caller [notes the tails](Shared::note_tails).
     #[inline(always)]
-    pub(super) fn fast_path(
+    pub(super) fn fast_path<const GOES_ON: bool>(
         &mut self,
         language: &Shared,
         bounds: &Bounds,
         input: &[u8],
     ) -> Verdict {
         let Some(cache) = &language.cache else { return Verdict::Unfinished };
-        let verdict = cache.fast_path(&mut self.cursor, input, bounds);
-        language.note_tails(self.cursor.peak_tails());
-        verdict
-    }
-
-    pub(super) fn go_on(&mut self, language: &Shared, bounds: &Bounds, input: &[u8]) -> Verdict {
-        let Some(cache) = &language.cache else { return Verdict::Unfinished };
-        self.has_advanced = true;
-        let verdict = cache.go_on(&mut self.cursor, input, bounds);
-        language.note_tails(self.cursor.peak_tails());
-        verdict
+        self.has_advanced |= GOES_ON;
+        cache.fast_path::<GOES_ON>(&mut self.cursor, input, bounds)
     }
 
     #[inline(never)]
@@ -244,6 +232,7 @@ impl Attempt {
             is_last: mode.is_last() && (!streams || window.len() <= most),
             is_framed: mode.is_framed(),
             streams,
+            pauses: self.cursor.pauses,
             given: settings.given,
         }
     }
@@ -254,7 +243,7 @@ impl Attempt {
         let Settings { language, bounds, .. } = *settings;
         let was_shared = cursor.is_shared;
         let stop = language.cache.as_ref()?.slow_path(cursor, input, bounds, scratch);
-        language.note_tails(cursor.peak_tails());
+        language.note_tails(cursor);
         if !cursor.is_shared {
             self.note_overflow(settings, was_shared);
         }
@@ -283,13 +272,12 @@ impl Attempt {
             }
             self.cursor.leave();
             self.has_advanced = true;
-            let fuel = bounds.work.saturating_sub(spent.saturating_sub(bounds.work_per_byte));
             Box::new(Derivative::new(
                 &language.program,
                 start,
                 *bounds,
                 self.cursor.is_framed,
-                fuel,
+                bounds.first_fuel(*spent),
             ))
         });
         derivative.set_bounds(*bounds);

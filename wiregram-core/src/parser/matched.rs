@@ -98,15 +98,17 @@ impl Language {
             return Err(no_such_start(start));
         }
         let settings = Settings { language: &self.0, bounds: &limits.0, start, given };
-        let mut attempt = pool::take(&self.0, start, false, false);
-        if attempt.fast_path(&self.0, &limits.0, input) != Verdict::Complete
-            && attempt.go_on(&self.0, &limits.0, input) != Verdict::Complete
+        let mut attempt = pool::take();
+        attempt.begin(&self.0, start, false, false);
+        if attempt.fast_path::<false>(&self.0, &limits.0, input) != Verdict::Complete
+            && attempt.fast_path::<true>(&self.0, &limits.0, input) != Verdict::Complete
             && let Err(error) =
                 attempt.advance(&settings, Arrived::buffered(input), Mode::Whole, &mut 0)
         {
-            pool::give_back(attempt);
+            pool::clear_and_keep(attempt);
             return Err(error);
         }
+        self.0.note_tails(&mut attempt.cursor);
         Ok(attempt)
     }
 }

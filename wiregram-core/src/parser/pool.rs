@@ -1,51 +1,78 @@
 //! Spare attempts, for each thread. An idle connection then holds none, and a busy one allocates none.
 
 use std::cell::Cell;
+use std::mem::ManuallyDrop;
 
 use super::attempt::Attempt;
-use super::shared::Shared;
 
-thread_local! {
+struct Spares {
     /// Two, since a protocol may scan a field while it holds the match of the message.
-    static SPARE: [Cell<Option<Box<Attempt>>>; 2] = const { [Cell::new(None), Cell::new(None)] };
+    slots: [Cell<Option<Box<Attempt>>>; 2],
+    /// Whether the thread has a [`Cleaner`].
+    will_be_cleaned: Cell<bool>,
 }
 
+/// Drops the spares when the thread ends. If they did so themselves, each use of them would hold a call.
+struct Cleaner;
+
+impl Drop for Cleaner {
+    fn drop(&mut self) {
+        SPARES.with(|spares| {
+            spares.will_be_cleaned.set(false);
+            spares.slots.iter().for_each(|slot| slot.set(None));
+        });
+    }
+}
+
+thread_local! {
+    static SPARES: ManuallyDrop<Spares> = const {
+        let slots = [Cell::new(None), Cell::new(None)];
+        ManuallyDrop::new(Spares { slots, will_be_cleaned: Cell::new(false) })
+    };
+    static CLEANER: Cleaner = const { Cleaner };
+}
+
+/// It has yet to be begun.
 #[inline(always)]
-pub(super) fn take(language: &Shared, start: usize, is_framed: bool, pauses: bool) -> Box<Attempt> {
-    let spare = SPARE.try_with(|[first, second]| first.take().or_else(|| second.take()));
-    let mut attempt = spare.ok().flatten().unwrap_or_else(fresh);
-    attempt.begin(language, start, is_framed, pauses);
-    attempt
+pub(super) fn take() -> Box<Attempt> {
+    SPARES.with(|spares| spares.slots[0].take()).unwrap_or_else(second_or_fresh)
 }
 
 #[cold]
-fn fresh() -> Box<Attempt> {
-    Box::default()
+fn second_or_fresh() -> Box<Attempt> {
+    SPARES.with(|spares| spares.slots[1].take()).unwrap_or_default()
 }
 
-/// Out of line, and with nothing to drop in the usual case, so that its callers stay small.
+/// Its frame must be complete. Out of line, so that its callers stay small.
 #[inline(never)]
 pub(super) fn give_back(attempt: Box<Attempt>) {
     if attempt.is_clean() { keep(attempt) } else { clear_and_keep(attempt) }
 }
 
-#[inline(always)]
-fn keep(attempt: Box<Attempt>) {
-    let keep = |[first, second]: &[Cell<_>; 2]| second.replace(Some(first.replace(Some(attempt))?));
-    if let Ok(Some(third)) = SPARE.try_with(keep) {
-        discard(third);
-    }
-}
-
 #[inline(never)]
-fn clear_and_keep(mut attempt: Box<Attempt>) {
+pub(super) fn clear_and_keep(mut attempt: Box<Attempt>) {
     if attempt.recycle() {
         keep(attempt);
     }
 }
 
-#[cold]
+#[inline(always)]
+fn keep(attempt: Box<Attempt>) {
+    let other = SPARES.with(|spares| match spares.will_be_cleaned.get() {
+        true => spares.slots[0].replace(Some(attempt)),
+        false => Some(attempt),
+    });
+    if let Some(other) = other {
+        keep_second(other);
+    }
+}
+
 #[inline(never)]
-fn discard(attempt: Box<Attempt>) {
-    drop(attempt);
+fn keep_second(attempt: Box<Attempt>) {
+    if CLEANER.try_with(|_| ()).is_ok() {
+        SPARES.with(|spares| {
+            spares.will_be_cleaned.set(true);
+            spares.slots[1].set(Some(attempt));
+        });
+    }
 }

@@ -1,7 +1,6 @@
 //! Finds frames in a buffer that the caller owns.
 
 use std::fmt;
-use std::mem::ManuallyDrop;
 use std::sync::Arc;
 
 use bytes::Bytes;
@@ -137,8 +136,32 @@ impl Scanner {
     /// [`restart`](Self::restart).
     #[inline(always)]
     pub fn scan(&mut self, buffered: &[u8]) -> Result<Scan, Error> {
-        let status = match self.fast_path(buffered) {
-            Verdict::Starved => Status::Incomplete,
+        let verdict = match (self.may_hurry(), &mut self.attempt) {
+            (false, _) => Verdict::Unfinished,
+            _ if buffered.is_empty() => Verdict::Starved,
+            (_, None) => {
+                let mut attempt = pool::take();
+                attempt.begin(&self.language.0, self.start as usize, true, self.pause);
+                let verdict =
+                    attempt.fast_path::<false>(&self.language.0, &self.limits.0, buffered);
+                self.language.0.note_tails(&mut attempt.cursor);
+                if verdict == Verdict::Complete {
+                    return Ok(self.complete(attempt, 0));
+                }
+                // There is none to drop, and saying so keeps a call out of this path.
+                std::mem::forget(self.attempt.replace(attempt));
+                verdict
+            }
+            (_, Some(attempt)) if attempt.cursor.is_framed => {
+                let verdict =
+                    attempt.fast_path::<false>(&self.language.0, &self.limits.0, buffered);
+                self.language.0.note_tails(&mut attempt.cursor);
+                verdict
+            }
+            _ => Verdict::Unfinished,
+        };
+        let status = match verdict {
+            Verdict::Starved => return Ok(Scan::Incomplete),
             Verdict::Complete => Status::Complete,
             Verdict::Unfinished => self.go_on(buffered),
         };
@@ -167,36 +190,14 @@ impl Scanner {
         self.refusal.is_none() && self.reread == 0
     }
 
-    #[inline(always)]
-    fn fast_path(&mut self, buffered: &[u8]) -> Verdict {
-        match (self.may_hurry(), &mut self.attempt) {
-            (false, _) => Verdict::Unfinished,
-            _ if buffered.is_empty() => Verdict::Starved,
-            (_, None) => self.begin(buffered),
-            (_, Some(attempt)) if attempt.cursor.is_framed => {
-                attempt.fast_path(&self.language.0, &self.limits.0, buffered)
-            }
-            _ => Verdict::Unfinished,
-        }
-    }
-
-    #[inline(never)]
-    fn begin(&mut self, buffered: &[u8]) -> Verdict {
-        let (language, bounds) = (&self.language.0, &self.limits.0);
-        let attempt = pool::take(language, self.start as usize, true, self.pause);
-        // There is none to drop, and saying so keeps a call out of this path.
-        std::mem::forget(self.attempt.replace(attempt));
-        self.attempt
-            .as_mut()
-            .map_or(Verdict::Unfinished, |it| it.fast_path(language, bounds, buffered))
-    }
-
     #[inline(never)]
     fn go_on(&mut self, buffered: &[u8]) -> Status {
         if self.may_hurry()
             && let Some(attempt) = self.attempt.as_mut().filter(|it| it.cursor.is_framed)
         {
-            match attempt.go_on(&self.language.0, &self.limits.0, buffered) {
+            let verdict = attempt.fast_path::<true>(&self.language.0, &self.limits.0, buffered);
+            self.language.0.note_tails(&mut attempt.cursor);
+            match verdict {
                 Verdict::Starved => return Status::Incomplete,
                 Verdict::Complete => return Status::Complete,
                 Verdict::Unfinished => {}
@@ -245,25 +246,28 @@ impl Scanner {
     /// the processor for longer than a short frame takes to scan.
     #[inline(always)]
     fn report(&mut self, status: Status) -> Result<Scan, Error> {
+        if let Some(attempt) = self.attempt.take_if(|_| matches!(status, Status::Complete)) {
+            let left_out = attempt.left_out();
+            return Ok(self.complete(attempt, left_out));
+        }
         Ok(match (status, &self.attempt) {
-            (Status::Complete, Some(attempt)) => {
-                let (len, offset) = (attempt.len(), self.offset);
-                self.offset = offset.wrapping_add(attempt.left_out()).wrapping_add(len as u64);
-                if tracing::Level::TRACE <= tracing::level_filters::LevelFilter::current() {
-                    trace_frame(offset, len);
-                }
-                Scan::Complete(Match {
-                    attempt: ManuallyDrop::new(self.attempt.take()),
-                    len,
-                    offset,
-                })
-            }
             (Status::Paused, Some(attempt)) => {
                 Scan::Counted { at: attempt.position(), length: attempt.scratch.pauses.declared() }
             }
             (Status::Refused, _) => return Err(self.kept_refusal()),
             _ => Scan::Incomplete,
         })
+    }
+
+    #[inline(always)]
+    fn complete(&mut self, attempt: Box<Attempt>, left_out: u64) -> Scan {
+        let (len, offset) = (attempt.len(), self.offset);
+        let matched = Match::new(attempt, len, offset);
+        self.offset = offset.wrapping_add(left_out).wrapping_add(len as u64);
+        if tracing::Level::TRACE <= tracing::level_filters::LevelFilter::current() {
+            trace_frame(offset, len);
+        }
+        Scan::Complete(matched)
     }
 
     pub(super) fn is_refused(&self) -> bool {
@@ -288,12 +292,11 @@ impl Scanner {
         // `get_or_insert_with` is not inlined here, and the settings would then be copied.
         let attempt = match &mut self.attempt {
             Some(attempt) => attempt,
-            none => none.insert(pool::take(
-                settings.language,
-                settings.start,
-                mode.is_framed(),
-                self.pause,
-            )),
+            none => {
+                let attempt = none.insert(pool::take());
+                attempt.begin(settings.language, settings.start, mode.is_framed(), self.pause);
+                attempt
+            }
         };
         (attempt, settings, &mut self.spent)
     }
@@ -354,7 +357,7 @@ impl Scanner {
     #[inline]
     fn abandon(&mut self) {
         if let Some(attempt) = self.attempt.take() {
-            pool::give_back(attempt);
+            pool::clear_and_keep(attempt);
         }
     }
 

@@ -6,7 +6,7 @@ use std::sync::{Arc, OnceLock};
 use super::frame::Names;
 use super::recovery;
 use super::wording::Wording;
-use crate::cache::Cache;
+use crate::cache::{Cache, Cursor};
 use crate::compile::{Program, Root, compile_unpruned};
 use crate::grammar::GrammarError;
 
@@ -77,9 +77,9 @@ impl Shared {
         Self::raise(&self.peak_derivative, nodes);
     }
 
-    #[inline]
-    pub(super) fn note_tails(&self, tails: usize) {
-        if tails > 0 {
+    #[inline(always)]
+    pub(super) fn note_tails(&self, cursor: &mut Cursor) {
+        if let Some(tails) = cursor.take_peak_tails() {
             Self::raise(&self.peak_tails, tails);
         }
     }

@@ -12,7 +12,7 @@ use hashbrown::HashMap;
 
 use super::arena::Arena;
 use super::continuation::{StackId, Stacks, Thread};
-use super::graph::{Branch, Extra, Key, State, Stride, StrideSize};
+use super::graph::{Branch, Extra, Key, State, Stride, StrideCounter, StrideSize};
 use super::lanes::Run;
 use super::layers::Plan;
 use super::memory::{FewPositions, Operations};
@@ -99,6 +99,7 @@ impl<'m> Builder<'m> {
         stride: Stride<'m>,
         operations: Operations<'_>,
         size: Option<StrideSize<'m>>,
+        counter: Option<StrideCounter<'m>>,
     ) -> Option<&'m Stride<'m>> {
         let Operations { marks, positions, push, depth } = operations;
         let bytes =
@@ -112,13 +113,13 @@ impl<'m> Builder<'m> {
             Some(StrideSize { positions: FewPositions::new(&live)?, repeats, ..size })
         });
         let arena = &mut self.stride_arena;
-        let extra = (size.is_some() || !operations.is_empty()).then(|| {
+        let extra = (size.is_some() || counter.is_some() || !operations.is_empty()).then(|| {
             let only_positions =
                 FewPositions::new(positions).filter(|_| operations.sets_only_positions());
             let marks = arena.keep_all(marks.iter().copied());
             let positions = arena.keep_all(positions.iter().copied());
             let operations = Operations { marks, positions, push, depth };
-            arena.keep(Extra { size, only_positions, operations })
+            arena.keep(Extra { size, only_positions, counter, operations })
         });
         Some(arena.keep(Stride { extra, ..stride }))
     }

@@ -4,7 +4,9 @@ use super::Builder;
 use super::gaps::Cycle;
 use crate::cache::closure::{Closure, Wants};
 use crate::cache::continuation::{DIFFERS, Place};
-use crate::cache::graph::{Branch, Deadline, Key, Kind, Link, MarkBlock, Obstacle, REFUSED, State};
+use crate::cache::graph::{
+    Branch, Deadline, Exit, Key, Kind, Lead, Link, MarkBlock, Obstacle, REFUSED, State,
+};
 use crate::cache::lanes::Run;
 use crate::cache::question::{Outcome, Question};
 use crate::cache::successor::Successor;
@@ -32,14 +34,13 @@ impl<'m> Builder<'m> {
             rule: key.rule,
         };
         let mut state = State {
-            run: None,
             first_stride: Default::default(),
+            lead: Lead::Leave(Exit::Shortcut),
             more_strides: Default::default(),
-            list: Link::new(),
+            size: Link::new(),
             transitions: &[],
             kind: Kind::Bytes,
             id: self.states.len() as u32,
-            goes_on: false,
             undecided: threads.iter().any(|thread| thread.history != 0),
             releases_bytes: threads.iter().all(|it| {
                 it.stream_history == 0
@@ -127,6 +128,11 @@ impl<'m> Builder<'m> {
         if classes.len() > usize::from(u8::MAX) {
             return Err(Obstacle::TooManyAlternatives);
         }
+        state.lead = match (classes.is_empty(), state.deadlines.is_empty()) {
+            (false, _) => Lead::Step,
+            (true, false) => Lead::Leave(Exit::Shortcut),
+            (true, true) => Lead::Leave(Exit::End),
+        };
         for (class, (successor, set)) in (REFUSED + 1..=u8::MAX).zip(&classes) {
             set.iter().for_each(|byte| state.class_of[usize::from(byte)] = class);
             state.expected |= *set;
@@ -134,18 +140,22 @@ impl<'m> Builder<'m> {
             if stays && successor.is_silent() && self.shared_tail(state.key.threads).is_none() {
                 let gaps =
                     self.gaps(Cycle { threads: state.key.threads, closure, run: *set }, &classes);
-                state.run = Some(self.run(*set, gaps));
+                state.lead = self.run(*set, gaps);
             }
         }
         state.transitions = self.arena.links(classes.len() + 1);
-        state.goes_on = !classes.is_empty();
         Ok(())
     }
 
-    fn run(&mut self, set: ByteSet, gaps: ByteSet) -> &'m Run {
-        self.runs
+    fn run(&mut self, set: ByteSet, gaps: ByteSet) -> Lead<'m> {
+        if set == ByteSet::ALL {
+            return Lead::Leave(Exit::Skip);
+        }
+        let run = *self
+            .runs
             .entry((set, gaps))
-            .or_insert_with(|| self.arena.keep(Run::within(set).with_gaps(gaps)))
+            .or_insert_with(|| self.arena.keep(Run::within(set).with_gaps(gaps)));
+        if run.has_gaps() { Lead::RunWithGaps(run) } else { Lead::Run(run) }
     }
 
     /// The innermost unfinished rule of each thread. A state names the furthest from the start rule.

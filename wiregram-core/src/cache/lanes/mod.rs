@@ -10,9 +10,12 @@
     expect(dead_code, reason = "only the portable version is used there")
 )]
 
+mod pattern;
+
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, i8x16, u8x16, u8x32, u8x64};
 
+pub(super) use self::pattern::Pattern;
 use crate::grammar::ByteSet;
 
 /// The bytes that a [`Pattern`] covers.
@@ -29,7 +32,6 @@ pub(super) struct Run {
     rows: [u8; 16],
     /// All ones if the bytes above ASCII are in the class.
     flip: u64,
-    has_gaps: bool,
     pub(super) len: usize,
     /// As `rows`, for the *gaps*: other ASCII bytes that may be passed too, if [`AFTER_GAP`] bytes of the
     /// class follow.
@@ -45,7 +47,7 @@ impl Run {
         let (set, differing) = if holds_high { (set, !set) } else { (set - high, set - high) };
         let holds = std::array::from_fn(|byte| set.contains(byte as u8));
         let (rows, flip) = (rows(differing), if holds_high { u64::MAX } else { 0 });
-        Self { rows, gap_rows: [0; 16], has_gaps: false, flip, holds, len: set.len() }
+        Self { rows, gap_rows: [0; 16], flip, holds, len: set.len() }
     }
 
     #[inline(always)]
@@ -53,14 +55,12 @@ impl Run {
         self.holds[usize::from(byte)]
     }
 
-    #[inline(always)]
-    pub(super) fn holds_all(&self) -> bool {
-        self.len == 256
+    pub(super) fn with_gaps(self, gaps: ByteSet) -> Self {
+        Self { gap_rows: rows(gaps & ByteSet::from(0..=0x7F)), ..self }
     }
 
-    pub(super) fn with_gaps(self, gaps: ByteSet) -> Self {
-        let gaps = gaps & ByteSet::from(0..=0x7F);
-        Self { gap_rows: rows(gaps), has_gaps: !gaps.is_empty(), ..self }
+    pub(super) fn has_gaps(&self) -> bool {
+        self.gap_rows != [0; 16]
     }
 }
 
@@ -70,33 +70,6 @@ fn rows(ascii: ByteSet) -> [u8; 16] {
         rows[usize::from(byte & 15)] |= 1 << (byte >> 4);
     }
     rows
-}
-
-/// For each of [`WINDOW`] lanes, a range of bytes, perhaps in either case.
-#[derive(Clone, Copy)]
-#[repr(C, align(16))]
-pub(super) struct Pattern {
-    fold: [u8; WINDOW],
-    /// Moves the range to the bottom of the signed bytes, so that one comparison tests it.
-    bias: [u8; WINDOW],
-    top: [i8; WINDOW],
-}
-
-impl Pattern {
-    pub(super) const ANYTHING: Self =
-        Self { fold: [0; WINDOW], bias: [0; WINDOW], top: [i8::MAX; WINDOW] };
-
-    /// Makes `lane` hold the bytes for which `byte | fold` is `low` or up to `span` above it.
-    pub(super) fn set(&mut self, lane: usize, fold: u8, low: u8, span: u8) {
-        self.fold[lane] = fold;
-        self.bias[lane] = 0x80u8.wrapping_sub(low);
-        self.top[lane] = i8::MIN.wrapping_add_unsigned(span);
-    }
-
-    #[inline(always)]
-    pub(super) fn holds(&self, lane: usize, byte: u8) -> bool {
-        (byte | self.fold[lane]).wrapping_add(self.bias[lane]) as i8 <= self.top[lane]
-    }
 }
 
 /// No input is longer than `u32::MAX`. Saying so spares the sum a check for overflow.
@@ -120,8 +93,13 @@ pub(super) trait Lanes: Copy {
 
     fn block(self, bytes: &[u8; BLOCK]) -> Self::Block<'_>;
 
-    /// The first offset from `at` whose byte is not in `run`, if the block has one. It may pass gaps.
-    fn skip_in(self, block: Self::Block<'_>, run: &Run, at: usize) -> Option<usize>;
+    /// The first offset from `at` whose byte is not in `run`, if the block has one. It may pass `GAPS`.
+    fn skip_in<const GAPS: bool>(
+        self,
+        block: Self::Block<'_>,
+        run: &Run,
+        at: usize,
+    ) -> Option<usize>;
 
     /// The first position from `at` whose byte is not in `run`, or `limit`. Loads may pass that.
     fn skip(self, run: &Run, input: &[u8], at: usize, limit: usize) -> usize;
@@ -148,15 +126,17 @@ impl<const LOOKS_AHEAD: bool> Lanes for Portable<LOOKS_AHEAD> {
     }
 
     #[inline(always)]
-    fn skip_in(self, block: Self::Block<'_>, run: &Run, at: usize) -> Option<usize> {
+    fn skip_in<const GAPS: bool>(
+        self,
+        block: Self::Block<'_>,
+        run: &Run,
+        at: usize,
+    ) -> Option<usize> {
         Some(self.skip(run, block, at, BLOCK)).filter(|&end| end < BLOCK)
     }
 
     #[inline(always)]
     fn skip(self, run: &Run, input: &[u8], mut at: usize, limit: usize) -> usize {
-        if LOOKS_AHEAD && run.holds_all() {
-            return limit;
-        }
         while input[..limit].get(at).is_some_and(|&byte| run.holds[usize::from(byte)]) {
             at += 1;
         }
@@ -175,12 +155,13 @@ impl<const LOOKS_AHEAD: bool> Lanes for Portable<LOOKS_AHEAD> {
 
     #[inline(always)]
     fn fits(self, window: Self::Window, pattern: &Pattern) -> bool {
-        (0..WINDOW).fold(true, |all, lane| all & pattern.holds(lane, window[lane]))
+        let byte = |lane: usize| window[usize::from(pattern.offsets[lane]) % WINDOW];
+        (0..WINDOW).fold(true, |all, lane| all & pattern.passes(lane, byte(lane)))
     }
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Vector<S>(S);
+pub(super) struct Vector<S>(pub(super) S);
 
 /// Each byte's low nibble, and the bit for its high one.
 #[derive(Clone, Copy)]
@@ -224,10 +205,15 @@ impl<S: Simd> Lanes for Vector<S> {
     }
 
     #[inline(always)]
-    fn skip_in(self, block: Self::Block<'_>, run: &Run, at: usize) -> Option<usize> {
+    fn skip_in<const GAPS: bool>(
+        self,
+        block: Self::Block<'_>,
+        run: &Run,
+        at: usize,
+    ) -> Option<usize> {
         let mut outsiders =
             self.like_high(block, u8x64::block_splat(self.window(&run.rows))) ^ run.flip;
-        if run.has_gaps {
+        if GAPS {
             let gaps = !self.like_high(block, u8x64::block_splat(self.window(&run.gap_rows)));
             outsiders &=
                 !(1..=AFTER_GAP).fold(gaps, |gaps, distance| gaps & !outsiders >> distance);
@@ -238,9 +224,6 @@ impl<S: Simd> Lanes for Vector<S> {
 
     #[inline(always)]
     fn skip(self, run: &Run, input: &[u8], mut at: usize, limit: usize) -> usize {
-        if run.holds_all() {
-            return limit;
-        }
         while let Some(half) = chunk_at(input, at) {
             let outsiders = self.outsiders(half, run);
             if outsiders != 0 {
@@ -282,7 +265,8 @@ impl<S: Simd> Lanes for Vector<S> {
 
     #[inline(always)]
     fn fits(self, window: Self::Window, pattern: &Pattern) -> bool {
-        let moved = (window | self.window(&pattern.fold)) + self.window(&pattern.bias);
+        let bytes = window.swizzle_dyn_within_blocks(self.window(&pattern.offsets));
+        let moved = (bytes | self.window(&pattern.fold)) + self.window(&pattern.bias);
         !moved.bitcast::<i8x16<S>>().simd_gt(i8x16::from_slice(self.0, &pattern.top)).any_true()
     }
 }

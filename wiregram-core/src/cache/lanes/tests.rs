@@ -24,7 +24,11 @@ impl WithLanes for SkipsLikeTheSet {
                     }
                     if len == BLOCK && from < BLOCK {
                         let block = lanes.block(input.first_chunk().unwrap());
-                        assert_eq!(lanes.skip_in(block, &run, from), stop, "{byte} at {place}");
+                        assert_eq!(
+                            lanes.skip_in::<false>(block, &run, from),
+                            stop,
+                            "{byte} at {place}"
+                        );
                     }
                 }
             }
@@ -55,7 +59,7 @@ impl WithLanes for PassesGaps {
         for _ in 0..2000 {
             let input = [(); BLOCK].map(|()| b"aaaaaaaaaaaa  ;"[random.usize(..15)]);
             let from = random.usize(..BLOCK);
-            let stop = lanes.skip_in(lanes.block(&input), &run, from).unwrap_or(BLOCK);
+            let stop = lanes.skip_in::<true>(lanes.block(&input), &run, from).unwrap_or(BLOCK);
             let is_passable = |at: usize| input[at] == b'a' || input[at..].starts_with(b" aa");
             assert!((from..stop).all(is_passable) && input.get(stop) != Some(&b'a'));
         }
@@ -67,9 +71,37 @@ fn a_gap_is_passed_only_before_two_bytes_of_the_run() {
     Width::available().for_each(|width| width.run(&mut PassesGaps));
 }
 
-struct FitsLikeTheRange;
+/// Up to so many ranges, which may wrap around, and perhaps the other case of each byte.
+fn random_set(random: &mut fastrand::Rng, ranges: usize) -> ByteSet {
+    let (case, widest) = (random.u8(..) & 0x20, random.u8(..) / ranges as u8);
+    let range = |_| {
+        let low = random.u8(..);
+        (0..=random.u8(..=widest)).map(move |step| low.wrapping_add(step))
+    };
+    (0..ranges).flat_map(range).flat_map(|byte| [byte, byte ^ case]).collect()
+}
 
-impl WithLanes for FitsLikeTheRange {
+#[test]
+fn a_pattern_that_runs_short_of_tests_holds_a_part_of_each_set_with_its_member() {
+    let (mut random, mut narrowed) = (fastrand::Rng::with_seed(4), 0);
+    for _ in 0..300 {
+        let mut pattern = Pattern::ANYTHING;
+        for offset in 0..WINDOW {
+            let ranges = random.usize(1..30);
+            let set = random_set(&mut random, ranges);
+            let member = set.iter().nth(random.usize(..set.len())).unwrap();
+            let Some(size) = pattern.require(offset, set, member) else { break };
+            let held: ByteSet = (0..=255).filter(|&byte| pattern.holds(offset, byte)).collect();
+            assert!(held.len() == size && held.contains(member) && (held - set).is_empty());
+            narrowed += usize::from(held != set);
+        }
+    }
+    assert!(narrowed > 100);
+}
+
+struct FitsLikeTheSet;
+
+impl WithLanes for FitsLikeTheSet {
     type Output = usize;
 
     #[inline(always)]
@@ -78,14 +110,13 @@ impl WithLanes for FitsLikeTheRange {
         for (at, lane) in
             (0..40).flat_map(|at| (0..WINDOW.min(40 - at)).map(move |lane| (at, lane)))
         {
-            let (fold, low, span) = (random.u8(..) & 0x20, random.u8(..), random.u8(..));
-            let mut pattern = Pattern::ANYTHING;
-            pattern.set(lane, fold, low, span);
+            let (mut pattern, set) = (Pattern::ANYTHING, random_set(&mut random, 4));
+            assert_eq!(pattern.require(lane, set, set.iter().next().unwrap()), Some(set.len()));
             random.fill(&mut input);
             for byte in 0..=255 {
                 input[at + lane] = byte;
                 let Some(window) = lanes.window_at(&input, at) else { continue };
-                assert_eq!(lanes.fits(window, &pattern), (byte | fold).wrapping_sub(low) <= span);
+                assert_eq!(lanes.fits(window, &pattern), set.contains(byte));
                 checked += 1;
             }
         }
@@ -94,9 +125,9 @@ impl WithLanes for FitsLikeTheRange {
 }
 
 #[test]
-fn patterns_hold_their_ranges_for_every_byte_and_alignment() {
+fn patterns_hold_their_sets_for_every_byte_and_alignment() {
     for width in Width::available() {
-        assert!(width.run(&mut FitsLikeTheRange) >= 25 * WINDOW * 256);
+        assert!(width.run(&mut FitsLikeTheSet) >= 25 * WINDOW * 256);
     }
 }
 

@@ -11,12 +11,11 @@ use std::sync::atomic::{AtomicU8, Ordering};
 use once_cell::race::OnceRef;
 
 use super::forks::read_back;
-use super::graph::{Branch, Kind, MarkBlock, REFUSED, State, Stride, Transition};
+use super::graph::{Branch, Lead, MarkBlock, REFUSED, State, Stride, Transition};
 use super::lanes::{Pattern, Run, WINDOW};
 use super::machine::Machine;
 use super::memory::{Operations, Push};
 use super::registers::Register;
-use crate::grammar::ByteSet;
 
 /// A class up to this size is guessed to stay as it was seen, as the single space in `*(SP / HTAB)`.
 const NARROW: usize = 3;
@@ -39,7 +38,7 @@ pub(super) fn trace<'m>(
     };
     let known = || std::iter::successors(transition.strides.get(), |stride| stride.next.get());
     let agreement = |stride: &Stride<'_>| {
-        (0..stride.last as usize)
+        (0..stride.length)
             .zip(ahead)
             .take_while(|&(lane, &byte)| stride.pattern.holds(lane, byte))
             .count()
@@ -53,14 +52,15 @@ pub(super) fn trace<'m>(
         return;
     }
     let size = traced.as_ref().and_then(|traced| size::of(machine, from, traced));
+    let counter = traced.as_ref().and_then(|traced| size::counter(machine, traced));
     let mut builder = machine.builder();
     if spend(&transition.traces_left).is_ok()
         && let Some(Traced { stride, joined, .. }) = traced
-        && let Some(stride) = builder.stride(stride, joined.operations(), size)
+        && let Some(stride) = builder.stride(stride, joined.operations(), size, counter)
     {
         known().last().map_or(&transition.strides, |last| &last.next).set(stride).ok();
-        if let Some(size) = stride.extra.and_then(|it| it.size.as_ref()).filter(|it| it.repeats) {
-            from.list.set(size).ok();
+        if let Some(size) = stride.extra.and_then(|it| it.size.as_ref()) {
+            from.size.set(size).ok();
         }
         if from.first_stride.set(Stride { next: OnceRef::new(), ..*stride }).is_err() {
             let mut slots = from.more_strides.iter().chain([&transition.later_strides]);
@@ -72,10 +72,15 @@ pub(super) fn trace<'m>(
 struct Traced<'m> {
     stride: Stride<'m>,
     joined: Joined,
-    /// With the last byte.
-    pattern: Pattern,
-    /// The state that takes that.
+    /// The state that takes the last byte.
     last_state: &'m State<'m>,
+}
+
+impl Traced<'_> {
+    /// Whether the hot loop already stops at the position in `register`.
+    fn has_deadline(&self, register: Register) -> bool {
+        self.last_state.deadlines.iter().any(|it| it.register == register)
+    }
 }
 
 /// The operations of several transitions, joined.
@@ -135,7 +140,10 @@ fn follow<'m>(
         // Forks are fused only if they are resolved within the stride.
         let touches_older_forks =
             from.undecided && (effects.resolves.is_some() || effects.fork.is_some());
-        if !effects.may_fuse() || touches_older_forks || !joined.add(&effects.operations, lane) {
+        // The hot loop of a machine with no memory looks for nothing but marks.
+        let is_allowed =
+            effects.may_fuse() && (machine.uses_memory || effects.operations.is_empty());
+        if !is_allowed || touches_older_forks || !joined.add(&effects.operations, lane) {
             break;
         }
         if let Some(history) = effects.resolves {
@@ -150,50 +158,30 @@ fn follow<'m>(
             break;
         }
         joined.marks = earlier;
-        let (set, before_last) = (state.class(class), pattern);
-        let covered = narrow_to(&mut pattern, lane, set, byte);
+        let set = state.class(class);
+        let Some(covered) = pattern.require(lane, set, byte) else { break };
         if forks.is_empty() {
             let stride = Stride {
-                pattern: before_last,
+                pattern,
                 target: transition.target,
-                last: lane as u8,
-                last_class: class,
-                last_class_of: &state.class_of,
+                length: lane + 1,
                 marks: block,
                 extra: None,
                 next: OnceRef::new(),
             };
-            longest = Some(Traced { stride, joined: joined.clone(), pattern, last_state: state });
+            longest = Some(Traced { stride, joined: joined.clone(), last_state: state });
         }
         state = transition.target;
         let is_absent =
             |run: &Run| run.len <= RARE && ahead.get(lane + 1).is_some_and(|&it| !run.holds(it));
         let narrow = if joined.positions.is_empty() { NARROW } else { DIGITS };
-        let runs_on = state.run.is_some_and(|run| run.len > narrow && !is_absent(run));
-        if runs_on
-            || covered < set.len() && set.len() > NARROW
-            || !matches!(state.kind, Kind::Bytes)
-            || !state.goes_on
-        {
+        let goes_on = match state.lead {
+            Lead::Run(run) | Lead::RunWithGaps(run) => run.len <= narrow || is_absent(run),
+            lead => matches!(lead, Lead::Step),
+        };
+        if !goes_on || covered < set.len() && set.len() > NARROW {
             break;
         }
     }
     (longest, false)
-}
-
-/// Sets `lane` to the largest part of `set` around `byte` that it can hold. Returns its size.
-fn narrow_to(pattern: &mut Pattern, lane: usize, set: ByteSet, byte: u8) -> usize {
-    let around = |byte: u8, holds: &dyn Fn(&u8) -> bool| {
-        let low = (0..=byte).rev().take_while(holds).last()?;
-        Some((low, (byte..=u8::MAX).take_while(holds).last()? - low))
-    };
-    let both_cases =
-        |byte: &u8| byte.is_ascii_lowercase() && (ByteSet::either_case(*byte) - set).is_empty();
-    let exact = around(byte, &|byte| set.contains(*byte)).unwrap_or((byte, 0));
-    let (fold, (low, span)) = match around(byte.to_ascii_lowercase(), &both_cases) {
-        Some(folded) if 2 * (folded.1 + 1) > exact.1 => (0x20, folded),
-        _ => (0, exact),
-    };
-    pattern.set(lane, fold, low, span);
-    (usize::from(span) + 1) << u8::from(fold != 0)
 }

@@ -1,14 +1,27 @@
-//! Lets a stride go on through the size that it ends at, if that size's field lies in it.
+//! Lets a stride go on through the size that it ends at, if that size's field lies in it, or through
+//! the start of a counter.
 
 use super::Traced;
 use crate::cache::field::Field;
 use crate::cache::graph::{
-    Count, Counts, Deadline, Kind, MarkBlock, Query, State, StrideSize, Work,
+    Count, Counts, Deadline, Kind, MarkBlock, Query, State, StrideCounter, StrideSize, Work,
 };
 use crate::cache::machine::Machine;
 use crate::cache::question::Outcome;
 use crate::cache::registers::NOW;
 use crate::grammar::ByteSet;
+
+pub(super) fn counter<'m>(machine: &Machine<'m>, traced: &Traced<'m>) -> Option<StrideCounter<'m>> {
+    let asking = traced.stride.target;
+    let Kind::Ask(query @ &Query { work: Work::Count { left, of_bytes: true }, result, .. }) =
+        asking.kind
+    else {
+        return None;
+    };
+    let target = machine.answered(asking, query, Outcome::Yes)?;
+    let is_known = |it: &Deadline<'_>| it.register == result || traced.has_deadline(it.register);
+    target.deadlines.iter().all(is_known).then_some(StrideCounter { bytes: left, result, target })
+}
 
 /// The stride begins at `from`. The builder adds the positions.
 pub(super) fn of<'m>(
@@ -16,35 +29,36 @@ pub(super) fn of<'m>(
     from: &State<'m>,
     traced: &Traced<'m>,
 ) -> Option<StrideSize<'m>> {
-    let Traced { stride, joined, pattern, last_state } = traced;
+    let Traced { stride, joined, .. } = traced;
     let Kind::Ask(query @ Query { work: Work::Size(work), .. }) = stride.target.kind else {
         return None;
     };
     let size = work.plain.as_ref()?;
     let offset = |register| match joined.positions.iter().rfind(|set| set.0 == register) {
-        _ if register == NOW => Some(stride.length()),
+        _ if register == NOW => Some(stride.length),
         set => set.map(|set| set.1.into()),
     };
-    let taken = |lane: usize| match lane == stride.last.into() {
-        true => last_state.class(stride.last_class),
-        false => (0..=u8::MAX).filter(|&byte| pattern.holds(lane, byte)).collect::<ByteSet>(),
-    };
+    let taken =
+        |lane| (0..=u8::MAX).filter(|&byte| stride.pattern.holds(lane, byte)).collect::<ByteSet>();
     let span = offset(size.field.0)?..offset(size.field.1)?;
     let field = Field::new(span.start, &span.map(taken).collect::<Vec<_>>(), size.format)?;
     let constant = i64::from(i32::try_from(size.constant).ok()?);
-    let is_deadline = |region| last_state.deadlines.iter().any(|it| it.register == region);
-    (joined.operations().sets_only_positions() && size.region.is_none_or(is_deadline))
+    let is_deadline = |region| traced.has_deadline(region);
+    (joined.push.is_none() && joined.depth == 0 && size.region.is_none_or(is_deadline))
         .then_some(())?;
 
     let first = machine.answered(stride.target, query, Outcome::Yes)?;
+    let blocks = joined.marks.iter().chain([&stride.marks]);
+    let own: Vec<_> = blocks.flat_map(MarkBlock::as_slice).copied().collect();
     let skipped = machine.skip(first, query.result).and_then(|(at_first, after)| {
-        let shifted = at_first.as_slice().iter().map(|mark| mark.shifted(stride.length()));
-        let marks: Vec<_> = stride.marks.as_slice().iter().copied().chain(shifted).collect();
+        let shifted = at_first.as_slice().iter().map(|mark| mark.shifted(stride.length));
+        let marks: Vec<_> = own.iter().copied().chain(shifted).collect();
         Some((Counts::SkippedBytes, MarkBlock::new(&marks)?, after))
     });
     let (counts, marks, target) = match skipped {
-        _ if size.counts_elements => (Counts::Elements, stride.marks, first),
-        skipped => skipped.unwrap_or((Counts::Bytes, stride.marks, first)),
+        _ if size.counts_elements => (Counts::Elements, MarkBlock::new(&own)?, first),
+        Some(skipped) => skipped,
+        None => (Counts::Bytes, MarkBlock::new(&own)?, first),
     };
     let count = match target.kind {
         Kind::Ask(query @ &Query { work: Work::Another { counter }, result, .. })
@@ -63,9 +77,10 @@ pub(super) fn of<'m>(
     let targets = count.map_or([target; 2], |it| [it.another, it.done]);
     targets.iter().all(|state| state.deadlines.iter().all(is_known)).then_some(())?;
     Some(StrideSize {
-        pattern: *pattern,
-        least: 1 - constant,
-        beyond: constant + stride.length() as i64,
+        pattern: stride.pattern,
+        length: stride.length,
+        least: (1 - constant).max(0) as u64,
+        beyond: constant + stride.length as i64,
         counts,
         repeats: matches!(counts, Counts::SkippedBytes)
             && !field.is_decimal
