@@ -1,4 +1,4 @@
-//! Writes a type's shape, its reader of marks, and the traits that hold them.
+//! Writes a type's shape, and the traits that hold it, its reader and its writers.
 
 use proc_macro2::TokenStream;
 use quote::quote;
@@ -6,17 +6,17 @@ use syn::DeriveInput;
 use syn::spanned::Spanned;
 
 use crate::attributes::{Arity, Type};
-use crate::layout::{Holder, Layout, Placed, Slot};
+use crate::layout::{Layout, Slot};
 use crate::located::quote_at;
-use crate::quick;
 use crate::source::{File, Files};
-use crate::values::{arms, bit_range, bits_format, fields_of, local, value};
+use crate::values::{bits_format, value};
+use crate::{quick, reader};
 
 pub fn message(declared: &Type<'_>, files: &Files, layout: &Layout<'_>) -> TokenStream {
     let (ident, hash, rule) = (declared.ident, files.hash, &layout.rule);
     let (shape, schema, value) =
         (shape(declared, layout), schema(declared, files, layout), value(layout));
-    let read = if declared.is_enum { read_enum(layout) } else { read_variant(&layout.variants[0]) };
+    let read = reader::body(layout, declared.is_enum);
     let quick = quick::methods(&layout.variants, &layout.templates, layout.may_be_measured);
     let checks = layout.variants.iter().flat_map(|variant| &variant.slots).map(check_nested);
     quote! {
@@ -35,13 +35,13 @@ pub fn message(declared: &Type<'_>, files: &Files, layout: &Layout<'_>) -> Token
 
             #[automatically_derived]
             impl __wiregram::Field for #ident {
-                const KIND: __wiregram::Kind = __wiregram::Kind::Message(<Self as __wiregram::Derived>::shape);
+                const KIND: __wiregram::Kind = __wiregram::Kind::Message(<Self as __wiregram::Derived>::wiregram_shape);
                 const GRAMMAR: u64 = __GRAMMAR;
                 const RULE: &'static str = #rule;
 
                 #[inline]
-                fn read(__reader: &mut __wiregram::Reader<'_>, __start: usize) -> __Result<Self> {
-                    #read
+                fn read(reader: &mut __wiregram::Reader<'_, '_>, start: usize) -> __Result<Self> {
+                    <Self as __wiregram::Derived>::wiregram_read(reader, start)
                 }
 
                 #[inline]
@@ -60,7 +60,7 @@ pub fn message(declared: &Type<'_>, files: &Files, layout: &Layout<'_>) -> Token
                 }
 
                 #[inline]
-                fn read_apart(reader: &mut __wiregram::Reader<'_>, start: usize) -> __Result<Self> {
+                fn read_apart(reader: &mut __wiregram::Reader<'_, '_>, start: usize) -> __Result<Self> {
                     reader.apart(start)
                 }
 
@@ -72,22 +72,27 @@ pub fn message(declared: &Type<'_>, files: &Files, layout: &Layout<'_>) -> Token
 
             #[automatically_derived]
             impl __wiregram::Derived for #ident {
-                fn shape() -> &'static __wiregram::Shape {
+                fn wiregram_shape() -> &'static __wiregram::Shape {
                     static SHAPE: ::std::sync::OnceLock<__wiregram::Shape> = ::std::sync::OnceLock::new();
                     SHAPE.get_or_init((|| #shape) as fn() -> _)
+                }
+
+                #[cfg_attr(not(debug_assertions), inline(always))]
+                fn wiregram_read(__reader: &mut __wiregram::Reader<'_, '_>, __start: usize) -> __Result<Self> {
+                    #read
                 }
             }
 
             #[automatically_derived]
             impl __wiregram::Encode for #ident {
                 #[inline]
-                fn schema() -> &'static __wiregram::Schema {
+                fn wiregram_schema() -> &'static __wiregram::Schema {
                     static SCHEMA: ::std::sync::OnceLock<__wiregram::Schema> = ::std::sync::OnceLock::new();
                     SCHEMA.get_or_init((|| #schema) as fn() -> _)
                 }
 
                 #[inline]
-                fn value(&self) -> &impl __wiregram::Quick {
+                fn wiregram_value(&self) -> &impl __wiregram::Quick {
                     self
                 }
             }
@@ -120,12 +125,16 @@ pub fn failure(input: &DeriveInput, error: syn::Error) -> TokenStream {
             use __wiregram::prelude::*;
 
             impl #parameters __wiregram::Field for #ident #arguments #bounds {
-                fn read(_: &mut __wiregram::Reader<'_>, _: usize) -> __Result<Self> { ::core::unreachable!() }
+                fn read(_: &mut __wiregram::Reader<'_, '_>, _: usize) -> __Result<Self> { ::core::unreachable!() }
                 fn write(&self, _: &mut __wiregram::Writer<'_>) -> __Result<()> { ::core::unreachable!() }
             }
+            impl #parameters __wiregram::Derived for #ident #arguments #bounds {
+                fn wiregram_shape() -> &'static __wiregram::Shape { ::core::unreachable!() }
+                fn wiregram_read(_: &mut __wiregram::Reader<'_, '_>, _: usize) -> __Result<Self> { ::core::unreachable!() }
+            }
             impl #parameters __wiregram::Encode for #ident #arguments #bounds {
-                fn schema() -> &'static __wiregram::Schema { ::core::unreachable!() }
-                fn value(&self) -> &impl __wiregram::Quick { self }
+                fn wiregram_schema() -> &'static __wiregram::Schema { ::core::unreachable!() }
+                fn wiregram_value(&self) -> &impl __wiregram::Quick { self }
             }
             impl #parameters __wiregram::Value for #ident #arguments #bounds {
                 fn variant(&self) -> usize { 0 }
@@ -186,7 +195,7 @@ fn schema(declared: &Type<'_>, files: &Files, layout: &Layout<'_>) -> TokenStrea
     let recovery = layout.recovery.as_ref().map_or(quote!(__None), |rule| quote!(__Some(#rule)));
     quote! {{
         let source = __wiregram::Source { file: #main, unicode: #unicode, imports: &[#(#imports),*], rfcs: #rfcs, overlays: &[#(#overlays),*] };
-        __wiregram::Schema::new(<Self as __wiregram::Derived>::shape(), source, &[#(#given),*], #recovery)
+        __wiregram::Schema::new(<Self as __wiregram::Derived>::wiregram_shape(), source, &[#(#given),*], #recovery)
     }}
 }
 
@@ -202,94 +211,5 @@ fn check_nested(slot: &Slot<'_>) -> TokenStream {
         {
             ::core::assert!(<#element as __wiregram::Field>::GRAMMAR != __GRAMMAR || __wiregram::is_among(<#element as __wiregram::Field>::RULE, &[#(#fitting),*]), "{}", #message);
         }
-    }
-}
-
-fn read_enum(layout: &Layout<'_>) -> TokenStream {
-    let (rule, arms) = (&layout.rule, arms(layout.variants.iter().map(read_variant)));
-    quote! {
-        let __Some((__index, __start)) = __reader.open() else { return __Err(__reader.missing(#rule)) };
-        let __message = match __index { #arms };
-        __reader.close();
-        __message
-    }
-}
-
-fn read_variant(placed: &Placed<'_>) -> TokenStream {
-    let built = fields_of(placed);
-    if placed.slots.is_empty() {
-        return quote!(__reader.close(); __Ok(#built));
-    }
-    let (mut declarations, mut checks) = (TokenStream::new(), TokenStream::new());
-    for (slot, holder) in
-        placed.slots.iter().flat_map(|slot| slot.holders.iter().map(move |holder| (slot, holder)))
-    {
-        let (local, name) = (local(holder), holder.field.name());
-        let first = match holder.arity {
-            Arity::Many => quote!(::std::vec::Vec::new()),
-            Arity::Flag if !slot.is_bits() => quote!(false),
-            _ => quote!(__None),
-        };
-        declarations.extend(quote!(let mut #local = #first;));
-        if holder.arity == Arity::One || slot.is_bits() {
-            checks.extend(
-                quote!(let __Some(#local) = #local else { return __Err(__reader.missing(#name)) };),
-            );
-        }
-    }
-    let read = match &placed.slots[..] {
-        [whole] if whole.is_whole => read_slot(whole),
-        slots => {
-            let arms = arms(slots.iter().map(read_slot));
-            quote!(while let __Some((__index, __start)) = __reader.open() { match __index { #arms } })
-        }
-    };
-    quote!(#declarations #read #checks __Ok(#built))
-}
-
-/// Statements that read one match of the slot's rule.
-fn read_slot(slot: &Slot<'_>) -> TokenStream {
-    let rule = &slot.rule;
-    let blamed = |read: TokenStream| quote!(match #read { __Ok(value) => value, __Err(error) => return __Err(__wiregram::Reader::blame(error, #rule)) });
-    if slot.is_bits() {
-        let format = bits_format(slot);
-        let fields = slot.holders.iter().map(|holder| {
-            let (local, ty, (lowest, count)) = (local(holder), holder.element, bit_range(holder));
-            let value = match holder.arity {
-                Arity::Flag => quote!(__bits.flag(#lowest)),
-                _ => blamed(
-                    quote_at!(ty.span()=> __bits.get::<#ty>(#lowest, #count, __reader, __start)),
-                ),
-            };
-            quote!(#local = __Some(#value);)
-        });
-        let bits = blamed(quote!(__wiregram::Bits::read(__reader, __start, #format)));
-        return quote!(let __bits = #bits; #(#fields)*);
-    }
-    let store = |holder: &Holder<'_>| {
-        let (local, value) = (local(holder), blamed(read_element(holder, rule)));
-        match holder.arity {
-            Arity::Flag => quote!(#local = true; __reader.close();),
-            Arity::Many => quote!(#local.push(#value);),
-            Arity::One | Arity::Optional => quote!(#local = __Some(#value);),
-        }
-    };
-    let (last, earlier) = slot.holders.split_last().expect("a slot has a field");
-    let (locals, earlier, last) =
-        (earlier.iter().map(local), earlier.iter().map(store), store(last));
-    quote!(#(if #locals.is_none() { #earlier } else)* { #last })
-}
-
-fn read_element(&Holder { field, element, .. }: &Holder<'_>, rule: &str) -> TokenStream {
-    match (&field.decode, &field.format) {
-        (Some(decode), _) => {
-            quote_at!(decode.span()=> __reader.convert::<#element, _>(__start, #decode))
-        }
-        (_, Some(format)) => {
-            quote_at!(element.span()=> <#element as __wiregram::Integer>::read_as(__reader, __start, __wiregram::SizeFormat::#format))
-        }
-        _ => quote_at! {element.span()=>
-            __wiregram::read_field::<#element, __GRAMMAR>(__reader, __start, const { __wiregram::is_among(<#element as __wiregram::Field>::RULE, &[#rule]) })
-        },
     }
 }

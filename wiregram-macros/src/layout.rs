@@ -25,6 +25,8 @@ pub struct Placed<'a> {
     pub variant: &'a Variant<'a>,
     pub rule: String,
     pub slots: Vec<Slot<'a>>,
+    /// Whether their matches always come in this order.
+    pub is_in_order: bool,
 }
 
 /// The fields that stand for one rule: ranges of bits in its one match, or else its matches in order.
@@ -79,7 +81,10 @@ impl<'a> Layout<'a> {
             vec![rule.clone()]
         };
         let place = |(variant, rule): (&'a Variant<'a>, String)| {
-            Ok(Placed { variant, slots: slots(variant, &rule, &survey)?, rule })
+            let slots = slots(variant, &rule, &survey)?;
+            let names = Vec::from_iter(slots.iter().map(|slot| &*slot.rule));
+            let is_in_order = slots.len() < 2 || survey.is_in_order(&rule, &names);
+            Ok(Placed { variant, slots, is_in_order, rule })
         };
         let variants = all(declared.variants.iter().zip(rules).map(place))?;
         let templates = templates(&survey, &rule, declared.is_enum, &variants);

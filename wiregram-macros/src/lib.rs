@@ -9,6 +9,7 @@ mod emit;
 mod layout;
 mod located;
 mod quick;
+mod reader;
 mod source;
 mod values;
 

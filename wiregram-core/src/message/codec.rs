@@ -7,12 +7,11 @@ use bytes::{Bytes, BytesMut};
 use tokio_util::codec::{Decoder, Encoder};
 
 use super::field::Encode;
-use super::read::Reader;
+use super::read::{self, Shared};
 use super::schema::Schema;
-use super::shape::Kind;
 use super::{Message, write};
 use crate::parser::splitter::{Change, Part, Splitter};
-use crate::parser::{Error, ErrorKind, Event, Frame, Limits, Match, Scan};
+use crate::parser::{Error, ErrorKind, Event, Frame, Limits, Scan};
 
 /// A tokio `Decoder` of `T`, and an `Encoder` of any [`Message`] or reference to one.
 ///
@@ -26,7 +25,7 @@ pub struct Codec<T> {
 impl<T: Message> Codec<T> {
     #[inline]
     pub(super) fn new() -> Self {
-        Self { splitter: Splitter::new(T::schema().language.scanner()), item: PhantomData }
+        Self { splitter: Splitter::new(T::wiregram_schema().language.scanner()), item: PhantomData }
     }
 
     /// The same codec with other limits. [`max_depth`](Limits::max_depth) bounds how deep messages nest
@@ -42,14 +41,14 @@ impl<T: Message> Codec<T> {
     /// # Panics
     /// If `T` names no such rule.
     pub fn set_given(&mut self, rule: &str, value: impl Into<Bytes>) {
-        if T::schema().fault.is_none() {
+        if T::wiregram_schema().fault.is_none() {
             self.splitter.change(Change::Given(rule.to_owned(), value.into()));
         }
     }
 
     /// Goes on with messages of another type, with the same limits and offsets. No byte is lost.
     pub fn switch<U: Message>(mut self) -> Codec<U> {
-        self.splitter.change(Change::Language(U::schema().language.clone()));
+        self.splitter.change(Change::Language(U::wiregram_schema().language.clone()));
         Codec { splitter: self.splitter, item: PhantomData }
     }
 
@@ -60,28 +59,8 @@ impl<T: Message> Codec<T> {
     }
 
     #[inline(always)]
-    fn read(&self, bytes: &Bytes, matched: &Match) -> Result<T, Error> {
-        T::read(
-            &mut Reader::new(
-                bytes,
-                matched.marks(),
-                matched.offset(),
-                self.splitter.scanner.limits(),
-            ),
-            0,
-        )
-    }
-
-    #[inline(always)]
-    fn take(
-        &mut self,
-        scan: Result<Scan, Error>,
-        buffer: &mut BytesMut,
-    ) -> Result<Option<T>, Error> {
-        let Scan::Complete(matched) = scan.map_err(|error| T::schema().explain(error))? else {
-            return Ok(None);
-        };
-        match self.read(&buffer.split_to(matched.len()).freeze(), &matched) {
+    fn item(&mut self, message: Result<T, Error>) -> Result<Option<T>, Error> {
+        match message {
             Ok(message) => Ok(Some(message)),
             Err(error) => Err(self.splitter.fail(error)),
         }
@@ -94,14 +73,24 @@ impl<T: Message> Decoder for Codec<T> {
 
     #[inline]
     fn decode(&mut self, buffer: &mut BytesMut) -> Result<Option<T>, Error> {
-        let scan = self.splitter.scanner.scan(buffer);
-        self.take(scan, buffer)
+        let scan = self.splitter.scanner.scan(buffer).map_err(explain::<T>)?;
+        let Scan::Complete(matched) = scan else { return Ok(None) };
+        read::take(buffer, &matched, self.splitter.scanner.limits(), |message| self.item(message))
     }
 
     fn decode_eof(&mut self, buffer: &mut BytesMut) -> Result<Option<T>, Error> {
-        let scan = self.splitter.scanner.scan_last(buffer);
-        self.take(scan, buffer)
+        let scan = self.splitter.scanner.scan_last(buffer).map_err(explain::<T>)?;
+        let Scan::Complete(matched) = scan else { return Ok(None) };
+        let frame = buffer.split_to(matched.len()).freeze();
+        let shared =
+            Shared { frame, marks: matched.marks(), offset: matched.offset(), streamed: &[] };
+        self.item(shared.read(0, self.splitter.scanner.limits()))
     }
+}
+
+#[cold]
+fn explain<T: Message>(error: Error) -> Error {
+    T::wiregram_schema().explain(error)
 }
 
 impl<T, M: Encode> Encoder<M> for Codec<T> {
@@ -161,9 +150,7 @@ impl Head {
     /// # Errors
     /// If there is none, or if a field that it must have lies after the streamed one.
     pub fn message<M: Message>(&self) -> Result<M, Error> {
-        let (marks, Kind::Message(shape)) = (self.frame.marks(), M::KIND) else {
-            unreachable!("it is a message")
-        };
+        let (marks, shape) = (self.frame.marks(), M::wiregram_shape);
         let begins = |&index: &usize| {
             marks[index].is_start()
                 && self
@@ -184,10 +171,8 @@ impl Head {
                 ));
             }
         };
-        M::read(
-            &mut Reader::new(self.frame.bytes(), marks, self.frame.offset(), self.limits),
-            start,
-        )
+        let (frame, offset) = (self.frame.bytes().clone(), self.frame.offset());
+        Shared { frame, marks, offset, streamed: &[] }.read(start, self.limits)
     }
 }
 
@@ -235,46 +220,42 @@ impl<T: Message> IncomingCodec<T> {
         self.codec.splitter.is_idle()
     }
 
-    #[inline(always)]
+    #[inline]
     fn next(&mut self, buffer: &mut BytesMut, is_last: bool) -> Result<Option<Incoming<T>>, Error> {
         let limits = self.codec.splitter.scanner.limits();
-        let message = match self
-            .codec
-            .splitter
-            .next(buffer, is_last)
-            .map_err(|error| T::schema().explain(error))?
-        {
+        let incoming = match self.codec.splitter.next(buffer, is_last).map_err(explain::<T>)? {
             None => return Ok(None),
-            Some(Part::Plain(bytes, matched)) => self.codec.read(&bytes, &matched),
-            Some(Part::Event(Event::Head(frame))) => {
-                let is_first = !std::mem::replace(&mut self.has_head, true);
-                return Ok(Some(Incoming::Head(Head {
-                    frame,
-                    is_first,
-                    schema: T::schema(),
-                    limits,
-                })));
-            }
-            Some(Part::Event(Event::Piece(piece))) => return Ok(Some(Incoming::Piece(piece))),
-            Some(Part::Event(Event::Refusal(error))) => {
-                self.has_head = false;
-                return Ok(Some(Incoming::Refusal(error)));
+            Some(Part::Plain(matched)) => {
+                return read::take(buffer, &matched, limits, |message| self.item(message));
             }
             Some(Part::Event(Event::Frame(frame))) => {
                 self.has_head = false;
-                let (marks, lengths) =
-                    (frame.marks(), frame.streamed_lengths(&T::schema().language));
-                T::read(
-                    &mut Reader::new(frame.bytes(), marks, frame.offset(), limits)
-                        .with_streamed(&lengths),
-                    0,
-                )
+                let streamed = &frame.streamed_lengths(&T::wiregram_schema().language);
+                let (marks, offset) = (frame.marks(), frame.offset());
+                return self.item(
+                    Shared { frame: frame.bytes().clone(), marks, offset, streamed }
+                        .read(0, limits),
+                );
+            }
+            Some(Part::Event(Event::Head(frame))) => {
+                let is_first = !std::mem::replace(&mut self.has_head, true);
+                Incoming::Head(Head { frame, is_first, schema: T::wiregram_schema(), limits })
+            }
+            Some(Part::Event(Event::Piece(piece))) => Incoming::Piece(piece),
+            Some(Part::Event(Event::Refusal(error))) => {
+                self.has_head = false;
+                Incoming::Refusal(error)
             }
         };
+        Ok(Some(incoming))
+    }
+
+    #[inline(always)]
+    fn item(&mut self, message: Result<T, Error>) -> Result<Option<Incoming<T>>, Error> {
         match message {
             Ok(message) => Ok(Some(Incoming::Message(message))),
             // The frame is over, so there is nothing to drop.
-            Err(error) if T::schema().recovers => Ok(Some(Incoming::Refusal(error))),
+            Err(error) if T::wiregram_schema().recovers => Ok(Some(Incoming::Refusal(error))),
             Err(error) => Err(self.codec.splitter.fail(error)),
         }
     }

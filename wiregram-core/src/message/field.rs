@@ -19,7 +19,7 @@ pub trait Field: Sized {
     const GRAMMAR: u64 = 0;
     const RULE: &'static str = "";
 
-    fn read(reader: &mut Reader<'_>, start: usize) -> Result<Self, Error>;
+    fn read(reader: &mut Reader<'_, '_>, start: usize) -> Result<Self, Error>;
 
     fn write(&self, writer: &mut Writer<'_>) -> Result<(), Error>;
 
@@ -42,7 +42,7 @@ pub trait Field: Sized {
     }
 
     /// For a message inside one of another grammar.
-    fn read_apart(reader: &mut Reader<'_>, start: usize) -> Result<Self, Error> {
+    fn read_apart(reader: &mut Reader<'_, '_>, start: usize) -> Result<Self, Error> {
         Self::read(reader, start)
     }
 
@@ -51,8 +51,12 @@ pub trait Field: Sized {
     }
 }
 
-pub trait Derived {
-    fn shape() -> &'static Shape;
+/// The names here and in [`Encode`] are in scope wherever a user writes `T: Message`, so they must be unlike
+/// those of any other trait.
+pub trait Derived: Sized {
+    fn wiregram_shape() -> &'static Shape;
+
+    fn wiregram_read(reader: &mut Reader<'_, '_>, start: usize) -> Result<Self, Error>;
 }
 
 /// A message, or a reference to one.
@@ -61,20 +65,20 @@ pub trait Derived {
     label = "derive `Message` for it"
 )]
 pub trait Encode {
-    fn schema() -> &'static Schema;
+    fn wiregram_schema() -> &'static Schema;
 
-    fn value(&self) -> &impl Quick;
+    fn wiregram_value(&self) -> &impl Quick;
 }
 
 impl<T: Encode> Encode for &T {
     #[inline]
-    fn schema() -> &'static Schema {
-        T::schema()
+    fn wiregram_schema() -> &'static Schema {
+        T::wiregram_schema()
     }
 
     #[inline]
-    fn value(&self) -> &impl Quick {
-        T::value(self)
+    fn wiregram_value(&self) -> &impl Quick {
+        T::wiregram_value(self)
     }
 }
 
@@ -82,7 +86,7 @@ impl<T: Encode> Encode for &T {
 /// a message of that grammar lies inside it.
 #[cfg_attr(not(debug_assertions), inline(always))]
 pub fn read_field<T: Field, const GRAMMAR: u64>(
-    reader: &mut Reader<'_>,
+    reader: &mut Reader<'_, '_>,
     start: usize,
     is_own_rule: bool,
 ) -> Result<T, Error> {
@@ -123,7 +127,7 @@ impl<T: Field> Field for Box<T> {
     const RULE: &'static str = T::RULE;
 
     #[inline]
-    fn read(reader: &mut Reader<'_>, start: usize) -> Result<Self, Error> {
+    fn read(reader: &mut Reader<'_, '_>, start: usize) -> Result<Self, Error> {
         T::read(reader, start).map(Box::new)
     }
 
@@ -131,7 +135,7 @@ impl<T: Field> Field for Box<T> {
         T::write(self, writer)
     }
 
-    fn read_apart(reader: &mut Reader<'_>, start: usize) -> Result<Self, Error> {
+    fn read_apart(reader: &mut Reader<'_, '_>, start: usize) -> Result<Self, Error> {
         T::read_apart(reader, start).map(Box::new)
     }
 
@@ -152,7 +156,7 @@ impl<T: Field> Field for Box<T> {
 
 impl Field for Bytes {
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn read(reader: &mut Reader<'_>, start: usize) -> Result<Self, Error> {
+    fn read(reader: &mut Reader<'_, '_>, start: usize) -> Result<Self, Error> {
         Ok(reader.shared(start))
     }
 
@@ -169,7 +173,7 @@ impl Field for Bytes {
 
 impl Field for Vec<u8> {
     #[inline]
-    fn read(reader: &mut Reader<'_>, start: usize) -> Result<Self, Error> {
+    fn read(reader: &mut Reader<'_, '_>, start: usize) -> Result<Self, Error> {
         Ok(reader.slice(start).to_vec())
     }
 
@@ -185,11 +189,10 @@ impl Field for Vec<u8> {
 }
 
 impl<const N: usize> Field for [u8; N] {
-    #[inline]
-    fn read(reader: &mut Reader<'_>, start: usize) -> Result<Self, Error> {
-        reader.convert(start, |bytes| {
-            bytes.try_into().map_err(|_| format!("there are not {N} bytes"))
-        })
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn read(reader: &mut Reader<'_, '_>, start: usize) -> Result<Self, Error> {
+        let bytes = reader.slice(start).try_into();
+        bytes.map_err(|_| reader.invalid(start, &format_args!("there are not {N} bytes")))
     }
 
     #[inline]
@@ -205,7 +208,7 @@ impl<const N: usize> Field for [u8; N] {
 
 impl Field for String {
     #[inline]
-    fn read(reader: &mut Reader<'_>, start: usize) -> Result<Self, Error> {
+    fn read(reader: &mut Reader<'_, '_>, start: usize) -> Result<Self, Error> {
         let text = str::from_utf8(reader.slice(start));
         text.map(str::to_owned)
             .map_err(|error| reader.invalid(start + error.valid_up_to(), &"the text is not UTF-8"))

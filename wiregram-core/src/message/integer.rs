@@ -26,7 +26,11 @@ pub trait Integer: Copy {
 
     /// Binary formats are two's complement for a signed type. Text may have a sign.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn read_as(reader: &mut Reader<'_>, start: usize, format: SizeFormat) -> Result<Self, Error> {
+    fn read_as(
+        reader: &mut Reader<'_, '_>,
+        start: usize,
+        format: SizeFormat,
+    ) -> Result<Self, Error> {
         let text = reader.slice(start);
         let short = format.read_short(text).filter(|_| !(Self::IS_SIGNED && is_binary(format)));
         match short.and_then(|number| Self::from_sign_and_size(false, number.into())) {
@@ -134,7 +138,7 @@ macro_rules! integers {
             const KIND: Kind = Kind::Number(SizeFormat::Decimal);
 
             #[cfg_attr(not(debug_assertions), inline(always))]
-            fn read(reader: &mut Reader<'_>, start: usize) -> Result<Self, Error> {
+            fn read(reader: &mut Reader<'_, '_>, start: usize) -> Result<Self, Error> {
                 Self::read_as(reader, start, SizeFormat::Decimal)
             }
 
@@ -170,7 +174,11 @@ pub struct Bits {
 
 impl Bits {
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn read(reader: &mut Reader<'_>, start: usize, format: SizeFormat) -> Result<Self, Error> {
+    pub fn read(
+        reader: &mut Reader<'_, '_>,
+        start: usize,
+        format: SizeFormat,
+    ) -> Result<Self, Error> {
         Ok(Self { value: u64::read_as(reader, start, format)?, mask: u64::MAX, overflows: false })
     }
 
@@ -184,7 +192,7 @@ impl Bits {
         self,
         lowest: u32,
         count: u32,
-        reader: &Reader<'_>,
+        reader: &Reader<'_, '_>,
         start: usize,
     ) -> Result<T, Error> {
         let number =

@@ -12,6 +12,7 @@
 #[cfg(feature = "tokio")]
 mod codec;
 mod field;
+mod frame_bytes;
 mod integer;
 mod read;
 mod schema;
@@ -83,7 +84,7 @@ pub mod __private {
 /// assert!(Put { key: "two words".into(), ..put }.to_bytes().is_err());
 /// # Ok::<(), wiregram::Error>(())
 /// ```
-pub trait Message: __private::Field + __private::Encode {
+pub trait Message: __private::Derived + __private::Encode {
     /// Reads all of `bytes` as one message, with the default limits. It takes `Bytes`, `BytesMut`,
     /// `Vec<u8>` or `String` with no copy, and copies a borrowed slice or string.
     ///
@@ -91,7 +92,7 @@ pub trait Message: __private::Field + __private::Encode {
     /// If they do not match, pass a limit, or hold a value that its field cannot.
     #[inline]
     fn parse(bytes: impl __private::IntoBytes) -> Result<Self, Error> {
-        read::whole(&bytes.into_bytes())
+        read::whole(bytes.into_bytes())
     }
 
     /// The message as it goes on the wire.

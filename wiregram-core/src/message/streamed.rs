@@ -43,7 +43,7 @@ impl From<Bytes> for Streamed {
 impl Field for Streamed {
     const KIND: Kind = Kind::Streamed;
 
-    fn read(reader: &mut Reader<'_>, start: usize) -> Result<Self, Error> {
+    fn read(reader: &mut Reader<'_, '_>, start: usize) -> Result<Self, Error> {
         reader.skip_opening();
         Ok(Self { buffered: reader.shared(start), given_away: reader.given_away() })
     }

@@ -93,7 +93,7 @@ impl fmt::Debug for Text {
 
 impl Field for Text {
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn read(reader: &mut Reader<'_>, start: usize) -> Result<Self, Error> {
+    fn read(reader: &mut Reader<'_, '_>, start: usize) -> Result<Self, Error> {
         let text = ByteString::try_from(reader.shared(start));
         text.map(Self)
             .map_err(|error| reader.invalid(start + error.valid_up_to(), &"the text is not UTF-8"))

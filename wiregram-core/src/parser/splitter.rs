@@ -40,8 +40,8 @@ pub(crate) enum Change {
 }
 
 pub(crate) enum Part {
-    /// A frame with nothing streamed, not yet made into a tree.
-    Plain(Bytes, Match),
+    /// A frame with nothing streamed. It is still in the buffer, for the caller to take.
+    Plain(Match),
     Event(Event),
 }
 
@@ -87,7 +87,10 @@ impl Splitter {
         is_last: bool,
     ) -> Result<Option<Event>, Error> {
         Ok(self.next(buffer, is_last)?.map(|part| match part {
-            Part::Plain(bytes, matched) => Event::Frame(self.scanner.frame(matched, bytes)),
+            Part::Plain(matched) => {
+                let bytes = buffer.split_to(matched.len()).freeze();
+                Event::Frame(self.scanner.frame(matched, bytes))
+            }
             Part::Event(event) => event,
         }))
     }
@@ -102,9 +105,7 @@ impl Splitter {
             return self.next_with_extras(buffer, is_last);
         }
         match self.scanner.scan(buffer) {
-            Ok(Scan::Complete(matched)) => {
-                Ok(Some(Part::Plain(buffer.split_to(matched.len()).freeze(), matched)))
-            }
+            Ok(Scan::Complete(matched)) => Ok(Some(Part::Plain(matched))),
             Ok(_) => Ok(None),
             Err(error) => self.refuse(error, buffer),
         }

@@ -1,6 +1,7 @@
 //! What the derive asks of a grammar: which rule a name means, and how often one lies in another.
 
 mod content;
+mod order;
 mod outline;
 
 use std::cell::OnceCell;
@@ -280,25 +281,7 @@ impl Survey {
         top: NodeId,
         weigh: impl Fn(NodeId) -> Option<Occurrences>,
     ) -> Vec<Option<Occurrences>> {
-        let (mut totals, mut is_seen) =
-            (vec![None; self.parts.len()], vec![false; self.parts.len()]);
-        // Parts come before what holds them, so only recursion needs more than one round.
-        let (mut pending, mut order) = (vec![(top, 0)], Vec::new());
-        is_seen[top] = true;
-        while let Some((id, next)) = pending.last_mut() {
-            if let Some(&part) = self.parts[*id].get(*next) {
-                *next += 1;
-                if !std::mem::replace(&mut is_seen[part], true) {
-                    totals[part] = weigh(part);
-                    if totals[part].is_none() {
-                        pending.push((part, 0));
-                    }
-                }
-            } else {
-                order.push(*id);
-                pending.pop();
-            }
-        }
+        let (mut totals, order) = self.weighed(top, weigh);
         let mut has_changed = true;
         while std::mem::take(&mut has_changed) {
             for &id in &order {
@@ -307,6 +290,34 @@ impl Survey {
             }
         }
         totals
+    }
+
+    /// The weights of the nodes that `top` needs, and those that have none. Parts come before what holds them,
+    /// so only recursion needs more than one round over those.
+    fn weighed<T: Copy>(
+        &self,
+        top: NodeId,
+        weigh: impl Fn(NodeId) -> Option<T>,
+    ) -> (Vec<Option<T>>, Vec<NodeId>) {
+        let (mut weights, mut is_seen) =
+            (vec![None; self.parts.len()], vec![false; self.parts.len()]);
+        let (mut pending, mut order) = (vec![(top, 0)], Vec::new());
+        is_seen[top] = true;
+        while let Some((id, next)) = pending.last_mut() {
+            if let Some(&part) = self.parts[*id].get(*next) {
+                *next += 1;
+                if !std::mem::replace(&mut is_seen[part], true) {
+                    weights[part] = weigh(part);
+                    if weights[part].is_none() {
+                        pending.push((part, 0));
+                    }
+                }
+            } else {
+                order.push(*id);
+                pending.pop();
+            }
+        }
+        (weights, order)
     }
 
     fn total(&self, id: NodeId, known: &[Option<Occurrences>]) -> Option<Occurrences> {

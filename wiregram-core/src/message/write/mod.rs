@@ -102,12 +102,16 @@ pub(super) fn encode<M: Encode>(
     given: &[Given],
     out: &mut BytesMut,
 ) -> Result<(), Error> {
-    if write_quickly(message, out) { Ok(()) } else { run(M::schema(), message.value(), given, out) }
+    if write_quickly(message, out) {
+        Ok(())
+    } else {
+        run(M::wiregram_schema(), message.wiregram_value(), given, out)
+    }
 }
 
 /// Leaves out the quick way, so that tests can compare the two.
 pub fn write_by_machine<M: Encode>(message: &M, out: &mut BytesMut) -> Result<(), Error> {
-    run(M::schema(), message.value(), &[], out)
+    run(M::wiregram_schema(), message.wiregram_value(), &[], out)
 }
 
 #[cold]

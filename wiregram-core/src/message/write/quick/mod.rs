@@ -45,7 +45,8 @@ pub trait Quick: Value {
 /// Appends the message if that needs no reading back, and otherwise leaves the buffer as it was.
 #[inline]
 pub fn write_quickly<M: Encode>(message: &M, out: &mut BytesMut) -> bool {
-    put(message.value(), out) || prove_and_put(M::schema, message.value(), out)
+    put(message.wiregram_value(), out)
+        || prove_and_put(M::wiregram_schema, message.wiregram_value(), out)
 }
 
 #[inline]
