@@ -1,5 +1,7 @@
 //! RFC 9112 for a server, section by section.
 
+use bytes::BytesMut;
+use tokio_util::codec::Decoder;
 use wiregram::http::{Fields, Request, ServerCodec, TargetForm, Version};
 use wiregram::{ErrorKind, Profile};
 
@@ -44,6 +46,24 @@ fn empty_lines_between_requests_are_skipped() {
     assert_eq!(decode(ServerCodec::new(), format!("{GET}\r")).refused().kind, ErrorKind::Truncated);
     assert_refused(&format!(" {GET}"), "", 400);
     assert_refused(&format!("\r{GET}"), "", 400);
+}
+
+#[test]
+fn a_refusal_reads_the_same_whether_or_not_empty_lines_came_in_its_read() {
+    let refusal = |profile, input: &str, chunk: usize| {
+        let (mut codec, mut buffer) = (server(profile), BytesMut::new());
+        let mut reads = input.as_bytes().chunks(chunk);
+        let refused = reads.find_map(|read| {
+            buffer.extend_from_slice(read);
+            codec.decode(&mut buffer).err()
+        });
+        refused.unwrap_or_else(|| codec.decode_eof(&mut buffer).unwrap_err()).to_string()
+    };
+    for input in ["\r\nz9 NOOP\r\n", "\r\n\r\nGET ?", "\r\n\r\n\rx", "\r\nGET a", "\r\n\0"] {
+        for (profile, chunk) in PROFILES.into_iter().flat_map(|it| [(it, 1), (it, 2), (it, 4)]) {
+            assert_eq!(refusal(profile, input, chunk), refusal(profile, input, input.len()));
+        }
+    }
 }
 
 #[test]

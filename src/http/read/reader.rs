@@ -207,7 +207,9 @@ impl Reader {
         };
         // One field too many comes before whatever the scanner met later in the same read.
         let (error, is_scanners) = match (marks.get(self.max_marks as usize), &outcome) {
-            (None, Err(error)) => (error.clone(), true),
+            (None, Err(error)) => {
+                (self.after_empty_lines(error, src).unwrap_or(error.clone()), true)
+            }
             (excess, _) => {
                 let offset = start + excess.map_or(0, |mark| mark.offset() as u64);
                 (refusal::many_fields(self.section, offset, &self.limits), false)
@@ -222,6 +224,21 @@ impl Reader {
         }
         let error = refusal::explain(error, self.section, taken, marks, &self.limits);
         self.latch(error)
+    }
+
+    /// The same refusal of a head, as it would be had the empty lines before it come in a read of their own.
+    /// Its message quotes the frame.
+    fn after_empty_lines(&self, refusal: &Error, src: &[u8]) -> Option<Error> {
+        (self.is_at_head() && refusal.kind() != ErrorKind::Limit).then_some(())?;
+        let mut scanner = self.scanner.clone();
+        scanner.restart(0);
+        scanner.set_start(Section::EmptyLines as usize);
+        let Ok(Scan::Complete(lines)) = scanner.scan_last(src) else { return None };
+        scanner.set_start(self.head as usize);
+        scanner
+            .scan_last(&src[lines.len()..])
+            .err()
+            .filter(|again| again.offset() == refusal.offset())
     }
 
     #[cold]
