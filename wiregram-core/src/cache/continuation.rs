@@ -103,6 +103,13 @@ impl Use {
     }
 }
 
+/// A push is put off while it would be of at most so many `levels`, or nothing can nest above it.
+pub(super) struct LatePushes {
+    pub(super) levels: u32,
+    /// By term, whether the rest of its rule can nest.
+    pub(super) may_nest: Vec<bool>,
+}
+
 #[derive(Clone, Default)]
 pub(super) struct Stacks {
     entries: Vec<Entry>,
@@ -237,20 +244,19 @@ impl Stacks {
     }
 
     /// `p k / q k` is `(p / q) k`: the innermost recursive call that all `threads` lie inside, and
-    /// that none is sure to return from without another byte. With `may_nest`, a push is put off while it
-    /// would be of one call only, or nothing can nest above it.
+    /// that none is sure to return from without another byte.
     pub(super) fn shared_tail(
         &self,
         program: &Program,
         threads: &[Thread],
-        may_nest: Option<&[bool]>,
+        late: Option<&LatePushes>,
     ) -> Option<StackId> {
-        let is_needed = |tail: StackId, may_nest: &[bool]| {
+        let is_needed = |tail: StackId, LatePushes { levels, may_nest }: &LatePushes| {
             let nests_above = |thread: &Thread| {
                 let above = (self.height(thread.stack) + 1).saturating_sub(self.height(tail));
                 self.places(thread).take(above as usize).any(|place| may_nest[place.term as usize])
             };
-            self.depth(tail) > 1 && threads.iter().any(nests_above)
+            self.depth(tail) > *levels && threads.iter().any(nests_above)
         };
         let may_end = |place: Place| {
             program.notes(place.term).surely_nullable || place.count > 0 && place.counter.is_none()
@@ -273,7 +279,7 @@ impl Stacks {
         (self.iter(threads.first()?.stack))
             .find(|&(tail, top)| {
                 is_worth_it(&top)
-                    && may_nest.is_none_or(|it| is_needed(tail, it))
+                    && late.is_none_or(|it| is_needed(tail, it))
                     && threads.iter().all(|thread| stays_above(thread, tail))
             })
             .map(|(tail, _)| tail)

@@ -11,7 +11,7 @@ use bumpalo_herd::Herd;
 use hashbrown::HashMap;
 
 use super::arena::Arena;
-use super::continuation::{StackId, Stacks, Thread};
+use super::continuation::{LatePushes, StackId, Stacks, Thread};
 use super::graph::{Branch, Extra, Key, State, Stride, StrideCounter, StrideSize};
 use super::lanes::Run;
 use super::layers::Plan;
@@ -24,15 +24,19 @@ fn state_budget(budget: usize) -> usize {
     budget / 8 * 5
 }
 
-/// Leaving calls in the states multiplies them, so only a small grammar with few of them does.
-fn may_nest(program: &Program) -> Option<Vec<bool>> {
-    const MOST_CALLS_BY_TERMS: usize = 2500;
+/// Leaving calls in the states multiplies them at each level, so only a small grammar with few of them does.
+fn late_pushes(program: &Program) -> Option<LatePushes> {
+    const MOST_CALLS_BY_TERMS: [usize; 2] = [2500, 20_000];
     let nests = |id: usize| program.terms[id].callees().any(|callee| callee.nests);
     let calls = (0..program.terms.len()).filter(|&id| nests(id)).count();
+    let fits = |&(levels, most): &(u32, usize)| {
+        (1..=most).contains(&calls.saturating_pow(levels).saturating_mul(program.terms.len()))
+    };
+    let (levels, _) =
+        (1..).zip(MOST_CALLS_BY_TERMS).take_while(fits).last().filter(|_| !program.has_ascents)?;
     let next = |id: usize| program.terms[id].successors().map(|next| next as usize);
     let update = |id, known: &[bool]| nests(id) || next(id).any(|next| known[next]);
-    (!program.has_ascents && (1..=MOST_CALLS_BY_TERMS).contains(&(calls * program.terms.len())))
-        .then(|| fixpoint::least(program.terms.len(), next, update))
+    Some(LatePushes { levels, may_nest: fixpoint::least(program.terms.len(), next, update) })
 }
 
 pub(super) struct Builder<'m> {
@@ -47,8 +51,7 @@ pub(super) struct Builder<'m> {
     unpublished: (Vec<&'m State<'m>>, Vec<&'m [Branch<'m>]>),
     budget: usize,
     pub(super) has_layers: bool,
-    /// By term, whether the rest of its rule can nest, if tails are pushed [late](Stacks::shared_tail).
-    may_nest: Option<Vec<bool>>,
+    late_pushes: Option<LatePushes>,
     pub(super) largest_state: usize,
 }
 
@@ -65,7 +68,7 @@ impl<'m> Builder<'m> {
             unpublished: Default::default(),
             budget,
             has_layers: Plan::suits(program),
-            may_nest: may_nest(program),
+            late_pushes: late_pushes(program),
             largest_state: 0,
         }
     }
@@ -78,11 +81,11 @@ impl<'m> Builder<'m> {
 
     /// The nesting that the hot loop may add with no check. It runs only where there is room for that.
     pub(super) fn unchecked_depth(&self) -> u32 {
-        if self.may_nest.is_some() { 4 } else { 0 }
+        self.late_pushes.as_ref().map_or(0, |it| 2 + 2 * it.levels)
     }
 
     fn shared_tail(&self, threads: &[Thread]) -> Option<StackId> {
-        self.stacks.shared_tail(&self.program, threads, self.may_nest.as_deref())
+        self.stacks.shared_tail(&self.program, threads, self.late_pushes.as_ref())
     }
 
     pub(super) fn budget(&self) -> usize {
