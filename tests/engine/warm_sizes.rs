@@ -1,4 +1,4 @@
-//! Long streams of sized fields on a warm cache, where strides take the sizes that they end at.
+//! Long streams of sized fields on a warm cache, where strides take the sizes and counters that they end at.
 
 use fastrand::Rng;
 use wiregram::analysis::Generator;
@@ -6,7 +6,7 @@ use wiregram::{Grammar, Language, Limits};
 
 use crate::events::{events, log};
 
-const SHAPES: [&str; 9] = [
+const SHAPES: [&str; 12] = [
     "s = \"L\" n <be n(item)>\nitem = %xFF / w v\nn = %x00-09\nw = %x00 OCTET\nv = <be w(OCTET)>",
     "s = n <items in be n - 2 octets>\nitems = *(t w v)\nn = 2OCTET\nt = ALPHA\nw = OCTET\nv = <le w(OCTET)>",
     "s = *(w v) %x00\nw = %x01-3F\nv = <be w + 3(OCTET)>",
@@ -16,6 +16,9 @@ const SHAPES: [&str; 9] = [
     "s = w \":\" v v \",\"\nw = 1*(DIGIT / \"x\")\nv = <w(OCTET)>",
     "s = w v \"a\" / w \"b\" v\nw = %x00-10\nv = <be w(OCTET)>",
     "s = f w <b in be w octets> <t if f is on>\nb = 1*20ALPHA *%x00-1F\nf = %x00-03\non = %x02-03\nw = OCTET\nt = 2DIGIT",
+    "s = 1*(a SP) w <b in be w octets>\na = 1*20ALPHA\nb = *(2*18DIGIT \",\")\nw = %x00-40",
+    "s = n <be n(a)>\na = b\nb = c\nc = d\nd = w v\nn = %x00-09\nw = %x00-07\nv = <be w(OCTET)>",
+    "s = k <a in be k octets>\na = n <b in be n octets> *ALPHA\nb = w v\nk = OCTET\nn = OCTET\nw = OCTET\nv = <be w(OCTET)>",
 ];
 
 const PROTOCOLS: [(&str, &str); 5] = [

@@ -12,10 +12,12 @@ use crate::derive::Bounds;
 
 /// The mark, and its half of a node in the tree.
 const BYTES_PER_MARK: usize = 16;
+/// With no limit. The hot loop need not ask, since it adds no room for marks.
+const MOST_MARKS: usize = u32::MAX as usize / 2;
 
 #[inline(always)]
 pub(super) fn most_marks(bounds: &Bounds) -> usize {
-    (bounds.memory / BYTES_PER_MARK).min(u32::MAX as usize / 2)
+    bounds.memory / BYTES_PER_MARK
 }
 
 /// Methods give `None` when the frame has to leave the cache.
@@ -128,11 +130,11 @@ impl Cursor {
     /// the other path will refuse too, at its own offset.
     #[inline(always)]
     pub(super) fn fits_with_forks(&self, bounds: &Bounds) -> bool {
-        self.written + self.rare.forks.weight() <= most_marks(bounds)
+        self.written + self.rare.forks.weight() <= most_marks(bounds).min(MOST_MARKS)
     }
 
     pub(super) fn room_for_marks(&self, bounds: &Bounds) -> usize {
-        most_marks(bounds).saturating_sub(self.written)
+        most_marks(bounds).min(MOST_MARKS).saturating_sub(self.written)
     }
 
     #[inline]

@@ -13,72 +13,93 @@ use crate::derive::Bounds;
 /// So few new bytes are not worth loading vectors for.
 const FEW_BYTES: usize = 2;
 
+/// One word, since a call that returns two is never a jump.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Verdict {
-    Starved,
-    /// The frame has ended, and its marks are complete.
-    Complete,
+pub(crate) struct Verdict(usize);
+
+impl Verdict {
+    pub(crate) const STARVED: Self = Self(usize::MAX);
     /// [`Cursor::slow_path`] has to go on from here.
-    Unfinished,
+    pub(crate) const UNFINISHED: Self = Self(usize::MAX - 1);
+
+    /// The length of the frame, if it has ended and its marks are complete.
+    #[inline(always)]
+    pub(crate) fn complete(self) -> Option<usize> {
+        (self.0 < Self::UNFINISHED.0).then_some(self.0)
+    }
 }
 
+/// How the fast path is entered.
+#[derive(Clone, Copy)]
+pub(crate) enum Entry {
+    /// The frame has just been begun, with the start rule of this number.
+    Start(usize),
+    Resume,
+    /// After [`Verdict::UNFINISHED`]: see [`Cursor::go_on`].
+    GoOn,
+}
+
+/// These ask for the longest frame, or else for a match of all of `input`. Each ends in a call whose arguments
+/// are all in registers. What has just been stored in the cursor would take longer to load than a short
+/// frame's steps do.
 impl Cursor {
-    /// Asks for the longest frame, or else for a match of all of `input`. It ends in a call whose
-    /// arguments are all in registers, and so needs no stack frame.
     #[inline(never)]
-    pub(super) fn fast_path(
+    pub(super) fn start(
+        &mut self,
+        start: usize,
+        input: &[u8],
+        bounds: &Bounds,
+        machine: &Machine<'_>,
+    ) -> Verdict {
+        let state = machine.starts.get(start).and_then(|it| it.get());
+        self.hurry_from(state, input, bounds, machine, 0)
+    }
+
+    /// Most bytes that come alone are those of a run.
+    #[inline(never)]
+    pub(super) fn resume(
         &mut self,
         machine: &Machine<'_>,
         input: &[u8],
         bounds: &Bounds,
     ) -> Verdict {
-        match (self.state, machine.starts.get(self.start)) {
-            (None, Some(start)) if input.len() > FEW_BYTES => {
-                self.hurry_from(start.get(), machine, input, bounds)
-            }
-            _ if input.len() <= self.position + FEW_BYTES => self.few_bytes(machine, input, bounds),
-            _ => self.resume(machine, input, bounds),
+        let state = self.known_state(machine);
+        if let (Some(state), Some(&[byte])) = (state, input.get(self.position..))
+            && state.stays_on(byte)
+            && state.deadlines.is_empty()
+            && input.len() <= bounds.frame as usize
+            && self.is_framed
+        {
+            self.position += 1;
+            return Verdict::STARVED;
         }
-    }
-
-    #[inline(never)]
-    fn resume(&mut self, machine: &Machine<'_>, input: &[u8], bounds: &Bounds) -> Verdict {
-        self.hurry_from(self.known_state(machine), machine, input, bounds)
-    }
-
-    /// Most bytes that come alone are those of a run.
-    #[inline(never)]
-    fn few_bytes(&mut self, machine: &Machine<'_>, input: &[u8], bounds: &Bounds) -> Verdict {
-        let state = self.known_state(machine).filter(|state| state.deadlines.is_empty());
-        match (state, input.get(self.position..)) {
-            (Some(state), Some(&[byte]))
-                if state.stays_on(byte)
-                    && input.len() <= bounds.frame as usize
-                    && self.is_framed =>
-            {
-                self.position += 1;
-                Verdict::Starved
-            }
-            (Some(state), _) if self.may_run(machine, bounds) => {
-                portable::<false, false>(self, state, within_frame(input, bounds), bounds)
-            }
-            _ => Verdict::Unfinished,
-        }
+        self.hurry_from(state, input, bounds, machine, self.position)
     }
 
     #[inline(always)]
     fn hurry_from<'m>(
         &mut self,
         state: Option<&'m State<'m>>,
-        machine: &Machine<'_>,
         input: &[u8],
         bounds: &Bounds,
+        machine: &Machine<'_>,
+        position: usize,
     ) -> Verdict {
+        let Some(state) = state.filter(|_| self.may_run(machine, bounds)) else {
+            return Verdict::UNFINISHED;
+        };
         let bytes = within_frame(input, bounds);
-        match (state.filter(|_| self.may_run(machine, bounds)), machine.uses_memory) {
-            (None, _) => Verdict::Unfinished,
-            (Some(state), false) => self.hurry_with::<false>(machine.width, state, bytes, bounds),
-            (Some(state), true) => self.hurry_with::<true>(machine.width, state, bytes, bounds),
+        if bytes.len() <= position + FEW_BYTES {
+            let may_hurry = state.deadlines.is_empty();
+            if may_hurry {
+                portable::<false, false>(self, state, bytes, bounds, position)
+            } else {
+                Verdict::UNFINISHED
+            }
+        } else if machine.uses_memory {
+            self.hurry_with::<true>(machine.width, state, bytes, bounds, position)
+        } else {
+            self.hurry_with::<false>(machine.width, state, bytes, bounds, position)
         }
     }
 
@@ -89,17 +110,18 @@ impl Cursor {
         state: &'m State<'m>,
         bytes: &[u8],
         bounds: &Bounds,
+        at: usize,
     ) -> Verdict {
         match width {
-            Width::Portable => portable::<true, SHORTCUTS>(self, state, bytes, bounds),
+            Width::Portable => portable::<true, SHORTCUTS>(self, state, bytes, bounds, at),
             #[cfg(target_arch = "x86_64")]
-            Width::Sse(simd) => sse::<SHORTCUTS>(simd, self, state, bytes, bounds),
+            Width::Sse(simd) => sse::<SHORTCUTS>(simd, self, state, bytes, bounds, at),
             #[cfg(target_arch = "x86_64")]
-            Width::Avx2(simd) => avx2::<SHORTCUTS>(simd, self, state, bytes, bounds),
+            Width::Avx2(simd) => avx2::<SHORTCUTS>(simd, self, state, bytes, bounds, at),
             #[cfg(target_arch = "x86_64")]
-            Width::Avx512(simd) => avx512::<SHORTCUTS>(simd, self, state, bytes, bounds),
+            Width::Avx512(simd) => avx512::<SHORTCUTS>(simd, self, state, bytes, bounds, at),
             #[cfg(target_arch = "aarch64")]
-            Width::Neon(simd) => neon::<SHORTCUTS>(simd, self, state, bytes, bounds),
+            Width::Neon(simd) => neon::<SHORTCUTS>(simd, self, state, bytes, bounds, at),
         }
     }
 
@@ -110,37 +132,34 @@ impl Cursor {
         state: &'m State<'m>,
         bytes: &[u8],
         bounds: &Bounds,
+        position: usize,
     ) -> Verdict {
-        let (is_framed, pauses) = (self.is_framed, self.pauses);
-        let plain = &bytes[..if pauses { 0 } else { bytes.len() }];
-        let window = Window { bytes, origin: 0, streamed: 0, pauses, plain };
-        let Some(mut hot) = self.hot_loop(lanes, state, window, bounds) else {
-            return Verdict::Unfinished;
+        let is_framed = self.is_framed;
+        let window = Window { bytes, origin: 0, streamed: 0, is_plain: !self.pauses };
+        let Some(mut hot) = self.hot_loop(lanes, state, position, window, bounds) else {
+            return Verdict::UNFINISHED;
         };
         hot.run::<SHORTCUTS>();
-        let (state, position) = (hot.state, hot.position());
+        let (state, position, fits) =
+            (hot.state, hot.position(), hot.written <= most_marks(bounds));
         // At the frame's limit, more input may lie past the bytes.
-        let waits = || {
+        let has_taken_all = || {
             position == bytes.len()
                 && position < bounds.frame as usize
                 && state.deadlines.is_empty()
         };
-        let verdict = if hot.written > most_marks(bounds) {
-            Verdict::Unfinished
-        } else if if is_framed { state.is_end() && position > 0 } else { waits() } {
-            let ended =
-                state.plain_ending.as_ref().and_then(|last| hot.write(last, position, state));
-            ended.map_or(Verdict::Unfinished, |()| Verdict::Complete)
-        } else if is_framed && state.goes_on() && waits() {
-            Verdict::Starved
-        } else {
-            Verdict::Unfinished
-        };
-        (self.written, self.position) = (hot.written, position);
-        if verdict != Verdict::Complete {
-            self.state = Some(state.id);
+        let is_over = if is_framed { state.is_end() && position > 0 } else { has_taken_all() };
+        if is_over
+            && fits
+            && let Some(last) = &state.plain_ending
+            && hot.write(last, position, state).is_some()
+        {
+            (self.written, self.position) = (hot.written, position);
+            return Verdict(position);
         }
-        verdict
+        (self.written, self.position, self.state) = (hot.written, position, Some(state.id));
+        let is_starved = is_framed && fits && state.goes_on() && has_taken_all();
+        if is_starved { Verdict::STARVED } else { Verdict::UNFINISHED }
     }
 
     /// Goes on with the transitions that the hot loop leaves, as one with a fork. It is kept apart,
@@ -152,9 +171,9 @@ impl Cursor {
         input: &[u8],
         bounds: &Bounds,
     ) -> Verdict {
-        let mut verdict = Verdict::Unfinished;
-        while verdict == Verdict::Unfinished && self.step(machine, input, bounds).is_some() {
-            verdict = self.fast_path(machine, input, bounds);
+        let mut verdict = Verdict::UNFINISHED;
+        while verdict == Verdict::UNFINISHED && self.step(machine, input, bounds).is_some() {
+            verdict = self.resume(machine, input, bounds);
         }
         verdict
     }
@@ -188,8 +207,9 @@ fn portable<'m, const LOOKS_AHEAD: bool, const SHORTCUTS: bool>(
     state: &'m State<'m>,
     bytes: &[u8],
     bounds: &Bounds,
+    position: usize,
 ) -> Verdict {
-    cursor.hurry::<_, SHORTCUTS>(Portable::<LOOKS_AHEAD>, state, bytes, bounds)
+    cursor.hurry::<_, SHORTCUTS>(Portable::<LOOKS_AHEAD>, state, bytes, bounds, position)
 }
 
 /// [`Width::run`] would pass the arguments through memory.
@@ -202,9 +222,9 @@ macro_rules! with_vectors {
                 cursor: &mut Cursor,
                 state: &'m State<'m>,
                 bytes: &[u8],
-                bounds: &Bounds,
+                bounds: &Bounds, position: usize,
             ) -> Verdict {
-                cursor.hurry::<_, SHORTCUTS>(Vector(simd), state, bytes, bounds)
+                cursor.hurry::<_, SHORTCUTS>(Vector(simd), state, bytes, bounds, position)
             }
         );
     )*};

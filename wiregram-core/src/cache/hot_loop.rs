@@ -22,10 +22,8 @@ pub(super) struct Window<'a> {
     /// The position of the first, and how much further on its distance is.
     pub(super) origin: usize,
     pub(super) streamed: u64,
-    /// Whether the caller is told of counted bytes.
-    pub(super) pauses: bool,
-    /// The same bytes if they are all within the frame's limit and the caller is told of none, or else none.
-    pub(super) plain: &'a [u8],
+    /// Whether all of the bytes are within the frame's limit, and the caller is told of none.
+    pub(super) is_plain: bool,
 }
 
 /// The parts of a cursor that the loop changes. Each step gives `None`, having changed nothing that
@@ -49,6 +47,11 @@ pub(super) struct HotLoop<'a, 'm, L: Lanes> {
 /// After so many steps in a row that only write marks, more are likely to follow, and blocks pay.
 const STEPS_BEFORE_BLOCKS: usize = 3;
 
+/// Has the compiler test for the usual case first, where it would jump through a table.
+#[cold]
+#[inline]
+fn unusual() {}
+
 impl Cursor {
     /// Whether there is room for the nesting that the loop does not check.
     #[inline(always)]
@@ -62,6 +65,7 @@ impl Cursor {
         &'a mut self,
         lanes: L,
         state: &'m State<'m>,
+        position: usize,
         window: Window<'a>,
         bounds: &'a Bounds,
     ) -> Option<HotLoop<'a, 'm, L>> {
@@ -69,7 +73,7 @@ impl Cursor {
             lanes,
             state,
             window,
-            index: self.position - window.origin,
+            index: position - window.origin,
             within: window.bytes,
             last_room: self.marks.len().checked_sub(MARKS_AT_A_SIZE)?,
             marks: &mut self.marks,
@@ -85,10 +89,12 @@ impl<'m, L: Lanes> HotLoop<'_, 'm, L> {
     /// where nothing else would be found.
     #[inline(always)]
     pub(super) fn run<const SHORTCUTS: bool>(&mut self) {
-        if SHORTCUTS {
-            while self.take_shortcuts().and_then(|()| self.take_bytes::<true>()).is_some() {}
-        } else {
-            self.take_bytes::<false>();
+        let mut may_take_bytes = !SHORTCUTS || self.state.deadlines.is_empty();
+        while (may_take_bytes || self.take_shortcuts().is_some())
+            && self.take_bytes::<SHORTCUTS>().is_some()
+            && SHORTCUTS
+        {
+            may_take_bytes = false;
         }
     }
 
@@ -116,7 +122,15 @@ impl<'m, L: Lanes> HotLoop<'_, 'm, L> {
                         self.index = lanes.skip(run, bytes, self.index, self.within.len());
                     }
                 }
-                Lead::Step => {}
+                Lead::Step => {
+                    if SHORTCUTS
+                        && let Some(size) = self.state.size.get()
+                        && self.take_sizes(size).is_some()
+                    {
+                        plain_steps = 0;
+                        continue;
+                    }
+                }
                 Lead::Leave(Exit::Skip) => {
                     self.index = self.within.len();
                     return Some(());
@@ -132,11 +146,17 @@ impl<'m, L: Lanes> HotLoop<'_, 'm, L> {
                 let fits = |it: &Stride<'_>| {
                     lanes.fits(window, &it.pattern) && index + it.length <= within.len()
                 };
-                if fits(first) {
-                    self.take_stride::<SHORTCUTS>(first, &mut plain_steps)?;
+                let stride = if !fits(first) {
+                    state.other_stride(within.get(index), fits)
+                } else if SHORTCUTS && first.extra.is_some() {
+                    Some(first)
+                } else {
+                    self.advance(&first.marks, index + first.length, first.target)?;
+                    plain_steps += 1;
                     continue;
-                } else if let Some(other) = state.other_stride(within.get(index), fits) {
-                    self.take_stride::<SHORTCUTS>(other, &mut plain_steps)?;
+                };
+                if let Some(stride) = stride {
+                    self.take_stride::<SHORTCUTS>(stride, &mut plain_steps)?;
                     continue;
                 }
             }
@@ -202,6 +222,7 @@ impl<'m, L: Lanes> HotLoop<'_, 'm, L> {
                 let end = if let Lead::Run(run) = state.lead {
                     lanes.skip_in::<false>(block, run, offset)
                 } else {
+                    unusual();
                     match state.lead {
                         Lead::RunWithGaps(run) => lanes.skip_in::<true>(block, run, offset),
                         Lead::Step => Some(offset),

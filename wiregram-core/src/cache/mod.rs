@@ -52,7 +52,7 @@ use std::sync::{Arc, OnceLock};
 
 pub(crate) use cursor::Cursor;
 pub use explore::Exploration;
-pub(crate) use fast_path::Verdict;
+pub(crate) use fast_path::{Entry, Verdict};
 use graph::Kind;
 pub(crate) use layers::Plan;
 use layers::{Memo, Walk};
@@ -88,21 +88,27 @@ impl Cache {
         }
     }
 
-    /// Tries the common case: see [`Cursor::fast_path`], and with `GOES_ON` [`Cursor::go_on`].
+    /// Tries the common case, which needs the shared states.
     #[inline(always)]
-    pub(crate) fn fast_path<const GOES_ON: bool>(
+    pub(crate) fn fast_path(
         &self,
+        entry: Entry,
         cursor: &mut Cursor,
         input: &[u8],
         bounds: &Bounds,
     ) -> Verdict {
         if !cursor.is_shared || cursor.is_complete {
-            return Verdict::Unfinished;
+            return Verdict::UNFINISHED;
         }
-        self.shared.with_dependent(|_, machine| match GOES_ON {
-            false => cursor.fast_path(machine, input, bounds),
-            true => cursor.go_on(machine, input, bounds),
-        })
+        // A closure for each, since a larger one would not be inlined.
+        let shared = &self.shared;
+        match entry {
+            Entry::Start(start) => {
+                shared.with_dependent(|_, it| cursor.start(start, input, bounds, it))
+            }
+            Entry::Resume => shared.with_dependent(|_, it| cursor.resume(it, input, bounds)),
+            Entry::GoOn => shared.with_dependent(|_, it| cursor.go_on(it, input, bounds)),
+        }
     }
 
     /// Derives by the bytes of `input` past the position. If the frame is over where that stops,

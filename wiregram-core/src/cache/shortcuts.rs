@@ -101,7 +101,7 @@ impl<'m, L: Lanes> HotLoop<'_, 'm, L> {
 
     #[inline(always)]
     fn size(&mut self, query: &'m Query<'m>, size: &'m PlainSize<'m>) -> Option<()> {
-        let text = self.text(size.field).filter(|_| !(size.may_pause && self.window.pauses))?;
+        let text = self.text(size.field).filter(|_| self.window.is_plain || !size.may_pause)?;
         let length = size.format.read_short(text)?.checked_add_signed(size.constant)?;
         let room = u64::from(self.bounds.frame).checked_sub(self.position() as u64)?;
         let end = (length <= room).then(|| self.distance() + length)?;

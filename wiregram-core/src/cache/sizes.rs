@@ -14,31 +14,26 @@ impl<'a, 'm, L: Lanes> HotLoop<'a, 'm, L> {
         self.within = &self.within[..self.within.len().min(end)];
     }
 
-    /// Takes a size whose pattern fits, and those that follow it at once.
+    /// Takes a size with its stride, and those that follow it at once.
     #[inline(always)]
-    pub(super) fn take_sizes(&mut self, first: &'m StrideSize<'m>) -> Option<()> {
-        self.take_size(first, self.reach()?)?;
-        while let Some(size) = self.state.size.get()
-            && let Some(bytes) = self.fitting(size)
-        {
+    pub(super) fn take_sizes(&mut self, mut size: &'m StrideSize<'m>) -> Option<()> {
+        let first = self.window.is_plain.then_some(self.index)?;
+        while let Some(bytes) = self.fitting(size) {
             if size.repeats {
                 self.take_list(size, bytes);
                 break;
-            } else if self.take_size(size, bytes).is_none() {
-                break;
+            }
+            match self.take_size(size, bytes).and_then(|()| self.state.size.get()) {
+                Some(next) => size = next,
+                None => break,
             }
         }
-        Some(())
-    }
-
-    #[inline(always)]
-    fn reach(&self) -> Option<&'a [u8; REACH]> {
-        chunk_at(self.window.plain, self.index)
+        (self.index > first).then_some(())
     }
 
     #[inline(always)]
     fn fitting(&self, size: &StrideSize<'m>) -> Option<&'a [u8; REACH]> {
-        let bytes = self.reach()?;
+        let bytes = chunk_at::<REACH>(self.window.bytes, self.index)?;
         self.lanes.fits(self.lanes.window(bytes.first_chunk()?), &size.pattern).then_some(bytes)
     }
 
@@ -93,11 +88,11 @@ impl<'a, 'm, L: Lanes> HotLoop<'a, 'm, L> {
             && self.write(&copy.marks, self.position(), state).is_some()
         {
             self.index = counted.len();
-            if left == 0 {
+            let Some(fewer) = left.checked_sub(1) else {
                 self.state = size.count.map_or(state, |count| count.done);
                 break;
-            }
-            left -= 1;
+            };
+            left = fewer;
             let Some(next) = self.fitting(copy) else { break };
             bytes = next;
         }

@@ -90,7 +90,8 @@ impl WithLanes for SlowPath<'_, '_> {
         let stop = loop {
             let (window, first) = (self.window(state), self.cursor.position);
             if self.cursor.may_run(self.machine, self.bounds)
-                && let Some(mut hot) = self.cursor.hot_loop(lanes, state, window, self.bounds)
+                && let Some(mut hot) =
+                    self.cursor.hot_loop(lanes, state, first, window, self.bounds)
             {
                 hot.run::<true>();
                 (state, self.cursor.position, self.cursor.written) =
@@ -158,10 +159,8 @@ impl<'a, 'm> SlowPath<'a, 'm> {
                 .len()
                 .min((self.bounds.frame as usize + 1).max(self.cursor.position) - origin)];
         }
-        let pauses = self.input.pauses;
-        let is_plain = !pauses && origin + bytes.len() <= self.bounds.frame as usize;
-        let plain = if is_plain { bytes } else { &[] };
-        Window { bytes, origin, streamed: self.input.streamed, pauses, plain }
+        let is_plain = !self.input.pauses && origin + bytes.len() <= self.bounds.frame as usize;
+        Window { bytes, origin, streamed: self.input.streamed, is_plain }
     }
 
     pub(super) fn deadline_here(&self, state: &State<'m>) -> Option<&'m Deadline<'m>> {

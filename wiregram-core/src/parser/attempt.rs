@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::frame::{Names, SharedNames};
 use super::shared::Shared;
 use super::{Error, ErrorKind};
-use crate::cache::{Cursor, Verdict};
+use crate::cache::{Cursor, Entry, Verdict};
 use crate::compile::{Mark, balance};
 use crate::derive::{Bounds, Derivative, Exceeded, Given, Input, Scratch, Stop};
 
@@ -131,18 +131,19 @@ impl Attempt {
         self.cursor.position()
     }
 
-    /// Settles most calls. If it does not, the same that `GOES_ON` and then [`advance`](Self::advance)
+    /// Settles most calls. If it does not, [`Entry::GoOn`] and then [`advance`](Self::advance)
     /// take over where it stopped. The caller [notes the tails](Shared::note_tails).
     #[inline(always)]
-    pub(super) fn fast_path<const GOES_ON: bool>(
+    pub(super) fn fast_path(
         &mut self,
+        entry: Entry,
         language: &Shared,
         bounds: &Bounds,
         input: &[u8],
     ) -> Verdict {
-        let Some(cache) = &language.cache else { return Verdict::Unfinished };
-        self.has_advanced |= GOES_ON;
-        cache.fast_path::<GOES_ON>(&mut self.cursor, input, bounds)
+        let Some(cache) = &language.cache else { return Verdict::UNFINISHED };
+        self.has_advanced |= matches!(entry, Entry::GoOn);
+        cache.fast_path(entry, &mut self.cursor, input, bounds)
     }
 
     #[inline(never)]

@@ -5,7 +5,7 @@ use std::mem::ManuallyDrop;
 
 use super::attempt::{Arrived, Attempt, Mode, Settings};
 use super::{Error, ErrorKind, Language, Limits, pool};
-use crate::cache::Verdict;
+use crate::cache::{Entry, Verdict};
 use crate::compile::Mark;
 use crate::derive::Given;
 
@@ -100,8 +100,8 @@ impl Language {
         let settings = Settings { language: &self.0, bounds: &limits.0, start, given };
         let mut attempt = pool::take();
         attempt.begin(&self.0, start, false, false);
-        if attempt.fast_path::<false>(&self.0, &limits.0, input) != Verdict::Complete
-            && attempt.fast_path::<true>(&self.0, &limits.0, input) != Verdict::Complete
+        if attempt.fast_path(Entry::Start(start), &self.0, &limits.0, input) == Verdict::UNFINISHED
+            && attempt.fast_path(Entry::GoOn, &self.0, &limits.0, input) == Verdict::UNFINISHED
             && let Err(error) =
                 attempt.advance(&settings, Arrived::buffered(input), Mode::Whole, &mut 0)
         {

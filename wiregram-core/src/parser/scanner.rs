@@ -7,7 +7,7 @@ use bytes::Bytes;
 
 use super::attempt::{Arrived, Attempt, Mode, Progress, Settings};
 use super::{Error, Frame, Language, Limits, Match, pool};
-use crate::cache::{Debts, Verdict};
+use crate::cache::{Debts, Entry, Verdict};
 use crate::compile::Mark;
 use crate::derive::{Exceeded, Given};
 
@@ -136,34 +136,33 @@ impl Scanner {
     /// [`restart`](Self::restart).
     #[inline(always)]
     pub fn scan(&mut self, buffered: &[u8]) -> Result<Scan, Error> {
+        let (language, bounds) = (&self.language.0, &self.limits.0);
         let verdict = match (self.may_hurry(), &mut self.attempt) {
-            (false, _) => Verdict::Unfinished,
-            _ if buffered.is_empty() => Verdict::Starved,
+            (false, _) => Verdict::UNFINISHED,
+            _ if buffered.is_empty() => Verdict::STARVED,
             (_, None) => {
-                let mut attempt = pool::take();
-                attempt.begin(&self.language.0, self.start as usize, true, self.pause);
-                let verdict =
-                    attempt.fast_path::<false>(&self.language.0, &self.limits.0, buffered);
-                self.language.0.note_tails(&mut attempt.cursor);
-                if verdict == Verdict::Complete {
-                    return Ok(self.complete(attempt, 0));
+                let (mut attempt, start) = (pool::take(), self.start as usize);
+                attempt.begin(language, start, true, self.pause);
+                let verdict = attempt.fast_path(Entry::Start(start), language, bounds, buffered);
+                language.note_tails(&mut attempt.cursor);
+                if let Some(len) = verdict.complete() {
+                    return Ok(self.complete(attempt, len, 0));
                 }
                 // There is none to drop, and saying so keeps a call out of this path.
                 std::mem::forget(self.attempt.replace(attempt));
                 verdict
             }
             (_, Some(attempt)) if attempt.cursor.is_framed => {
-                let verdict =
-                    attempt.fast_path::<false>(&self.language.0, &self.limits.0, buffered);
-                self.language.0.note_tails(&mut attempt.cursor);
+                let verdict = attempt.fast_path(Entry::Resume, language, bounds, buffered);
+                language.note_tails(&mut attempt.cursor);
                 verdict
             }
-            _ => Verdict::Unfinished,
+            _ => Verdict::UNFINISHED,
         };
         let status = match verdict {
-            Verdict::Starved => return Ok(Scan::Incomplete),
-            Verdict::Complete => Status::Complete,
-            Verdict::Unfinished => self.go_on(buffered),
+            Verdict::STARVED => return Ok(Scan::Incomplete),
+            Verdict::UNFINISHED => self.go_on(buffered),
+            _ => Status::Complete,
         };
         self.report(status)
     }
@@ -195,12 +194,13 @@ impl Scanner {
         if self.may_hurry()
             && let Some(attempt) = self.attempt.as_mut().filter(|it| it.cursor.is_framed)
         {
-            let verdict = attempt.fast_path::<true>(&self.language.0, &self.limits.0, buffered);
+            let verdict =
+                attempt.fast_path(Entry::GoOn, &self.language.0, &self.limits.0, buffered);
             self.language.0.note_tails(&mut attempt.cursor);
             match verdict {
-                Verdict::Starved => return Status::Incomplete,
-                Verdict::Complete => return Status::Complete,
-                Verdict::Unfinished => {}
+                Verdict::STARVED => return Status::Incomplete,
+                Verdict::UNFINISHED => {}
+                _ => return Status::Complete,
             }
         }
         self.slow_path(Arrived::buffered(buffered), Mode::Frame)
@@ -247,8 +247,8 @@ impl Scanner {
     #[inline(always)]
     fn report(&mut self, status: Status) -> Result<Scan, Error> {
         if let Some(attempt) = self.attempt.take_if(|_| matches!(status, Status::Complete)) {
-            let left_out = attempt.left_out();
-            return Ok(self.complete(attempt, left_out));
+            let (len, left_out) = (attempt.len(), attempt.left_out());
+            return Ok(self.complete(attempt, len, left_out));
         }
         Ok(match (status, &self.attempt) {
             (Status::Paused, Some(attempt)) => {
@@ -260,8 +260,8 @@ impl Scanner {
     }
 
     #[inline(always)]
-    fn complete(&mut self, attempt: Box<Attempt>, left_out: u64) -> Scan {
-        let (len, offset) = (attempt.len(), self.offset);
+    fn complete(&mut self, attempt: Box<Attempt>, len: usize, left_out: u64) -> Scan {
+        let offset = self.offset;
         let matched = Match::new(attempt, len, offset);
         self.offset = offset.wrapping_add(left_out).wrapping_add(len as u64);
         if tracing::Level::TRACE <= tracing::level_filters::LevelFilter::current() {
