@@ -5,7 +5,9 @@ mod choosing;
 mod codecs;
 mod fields;
 mod nesting;
+mod order;
 mod rfcs;
+mod sharing;
 mod sizes;
 mod text;
 

@@ -43,23 +43,31 @@ impl<'a> FrameBytes<'a> {
     }
 
     /// The `later` marks are those after the field.
-    #[inline(never)]
-    pub(super) fn share(&mut self, Range { start, end }: Range<usize>, later: &[Mark]) -> Bytes {
-        if start == end {
-            return Bytes::new();
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn share(&mut self, range: Range<usize>, later: &[Mark]) -> Bytes {
+        match &self.own {
+            Some(own) if range.end < own.len() => own.slice(range),
+            _ if range.is_empty() => Bytes::new(),
+            Some(_) => self.share_last(range.start),
+            None => self.share_first(range, later),
         }
-        let mut own = match (self.own.take(), &mut self.buffer) {
-            (Some(own), _) => own,
-            (None, buffer) => {
-                let last_opening = later.iter().rposition(|mark| mark.is_start());
-                let closing =
-                    |opening: usize| later.get(opening + 1).map_or(self.len, |mark| mark.offset());
-                self.split_off = last_opening.map_or(end, closing);
-                let buffer = buffer.as_mut().expect("no bytes follow the last field");
-                buffer.split_to(self.split_off).freeze()
-            }
-        };
-        if end == own.len() {
+    }
+
+    #[inline(never)]
+    fn share_last(&mut self, start: usize) -> Bytes {
+        let mut own = self.own.take().unwrap_or_default();
+        own.advance(start);
+        own
+    }
+
+    #[inline(never)]
+    fn share_first(&mut self, Range { start, end }: Range<usize>, later: &[Mark]) -> Bytes {
+        let closing =
+            |opening: usize| later.get(opening + 1).map_or(self.len, |mark| mark.offset());
+        self.split_off = later.iter().rposition(|mark| mark.is_start()).map_or(end, closing);
+        let buffer = self.buffer.as_mut().expect("no bytes follow the last field");
+        let mut own = buffer.split_to(self.split_off).freeze();
+        if end == self.split_off {
             own.advance(start);
             return own;
         }
@@ -67,13 +75,20 @@ impl<'a> FrameBytes<'a> {
         std::mem::forget(self.own.replace(own));
         self.own.as_ref().expect("it was just put there").slice(start..end)
     }
+
+    #[inline(never)]
+    fn drop_rest(&mut self) {
+        if let Some(buffer) = &mut self.buffer {
+            buffer.advance(self.len - self.split_off);
+        }
+    }
 }
 
 impl Drop for FrameBytes<'_> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn drop(&mut self) {
-        if let Some(buffer) = self.buffer.as_mut().filter(|_| self.len > self.split_off) {
-            buffer.advance(self.len - self.split_off);
+        if self.len > self.split_off {
+            self.drop_rest();
         }
     }
 }

@@ -14,23 +14,9 @@ pub(super) fn require(holds: bool) -> Option<()> {
     if holds { Some(()) } else { give_up() }
 }
 
-#[inline]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn append(bytes: &[u8], out: &mut BytesMut) {
-    if bytes.len() <= out.capacity() - out.len() {
-        out.extend_from_slice(bytes);
-    } else {
-        append_apart(bytes, out);
-    }
-}
-
-/// No other code sees the buffer's address, so its length can stay in a register.
-#[cold]
-#[inline]
-fn append_apart(bytes: &[u8], out: &mut BytesMut) {
-    let mut own = BytesMut::new();
-    std::mem::swap(out, &mut own);
-    own.extend_from_slice(bytes);
-    std::mem::swap(out, &mut own);
+    out.extend_from_slice(bytes);
 }
 
 /// Appends up to eight bytes, from the lowest.
@@ -42,6 +28,11 @@ pub(super) fn append_word(word: u64, length: usize, out: &mut BytesMut) {
         out.extend_from_slice(&word.to_le_bytes());
         out.truncate(start + length);
     } else {
-        append_apart(&word.to_le_bytes()[..length], out);
+        append_exactly(word, length, out);
     }
+}
+
+#[cold]
+fn append_exactly(word: u64, length: usize, out: &mut BytesMut) {
+    out.extend_from_slice(&word.to_le_bytes()[..length]);
 }
