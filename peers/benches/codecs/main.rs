@@ -20,6 +20,9 @@ use std::time::Duration;
 use criterion::{Criterion, Throughput};
 use row::Row;
 
+/// A shared machine can be slow for many seconds on end, so each row is spread over the whole run.
+const ROUNDS: usize = 100;
+
 fn main() {
     let mut rows: Vec<Row> = [
         http::rows,
@@ -53,5 +56,8 @@ fn main() {
         "\n| input | peer | ours, ns a message | peer's | ratio | target |\n|{}",
         " --- |".repeat(6)
     );
-    rows.iter_mut().for_each(Row::print);
+    for _ in 0..ROUNDS {
+        rows.iter_mut().for_each(|row| row.measure(Duration::from_millis(15)));
+    }
+    rows.iter().for_each(Row::print);
 }

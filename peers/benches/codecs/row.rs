@@ -24,6 +24,8 @@ pub struct Row {
     read_size: Option<usize>,
     pub messages: usize,
     target: Option<f64>,
+    /// By side, in nanoseconds.
+    best: Vec<f64>,
 }
 
 impl Row {
@@ -35,6 +37,7 @@ impl Row {
             read_size: None,
             messages: 0,
             target: None,
+            best: Vec::new(),
         }
     }
 
@@ -130,9 +133,16 @@ impl Row {
         self
     }
 
-    pub fn print(&mut self) {
+    /// Has the sides take turns for a while. Each keeps its best pass.
+    pub fn measure(&mut self, time: Duration) {
         let mut passes: Vec<_> = self.sides.iter_mut().map(|side| &mut *side.pass as _).collect();
-        let times = best_of_turns(Duration::from_millis(1500), &mut passes);
+        let times = best_of_turns(time, &mut passes);
+        self.best.resize(times.len(), f64::INFINITY);
+        self.best.iter_mut().zip(times).for_each(|(best, time)| *best = best.min(time));
+    }
+
+    pub fn print(&self) {
+        let times = &self.best;
         let fastest =
             (1..times.len()).min_by(|&one, &other| times[one].total_cmp(&times[other])).unwrap();
         let (ours, theirs) =

@@ -34,19 +34,36 @@ fn mqtt() -> [Row; 2] {
     [reading.peer("mqttbytes", |buffer| mqttbytes::v4::read(buffer, 1 << 20).ok()), writing]
 }
 
-fn postgres() -> Row {
+fn peers_row(buffer: &mut BytesMut) -> Option<backend::DataRowBody> {
+    let backend::Message::DataRow(row) = backend::Message::parse(buffer).unwrap()? else {
+        return None;
+    };
+    Some(row)
+}
+
+fn postgres() -> [Row; 2] {
     let row = Backend::DataRow(vec![Column::Present { value: vec![b'v'; 12].into() }; 10]);
-    decoding::<Backend>("PostgreSQL row, 10 columns", wire(&[row]).repeat(1000), 1.0).peer(
-        "postgres-protocol",
-        |buffer| {
-            let backend::Message::DataRow(row) = backend::Message::parse(buffer).unwrap()? else {
-                return None;
-            };
-            // As tokio-postgres keeps a row.
-            let ranges: Vec<_> = row.ranges().collect().unwrap();
-            Some((row, ranges))
-        },
-    )
+    let rows = wire(&[row]).repeat(1000);
+    let ours = |name| {
+        decoding::<Backend>(&format!("PostgreSQL row, 10 columns, {name}"), rows.clone(), 1.0)
+    };
+    let same_type = ours("the peer making the same type").peer("postgres-protocol", |buffer| {
+        let row = peers_row(buffer)?;
+        let (mut ranges, bytes) = (row.ranges(), row.buffer_bytes());
+        let mut columns = Vec::with_capacity(ranges.size_hint().0);
+        while let Some(range) = ranges.next().unwrap() {
+            columns
+                .push(range.map_or(Column::Null, |it| Column::Present { value: bytes.slice(it) }));
+        }
+        Some(Backend::DataRow(columns))
+    });
+    // As tokio-postgres keeps a row.
+    let ranges = ours("the peer keeping ranges").peer("postgres-protocol", |buffer| {
+        let row = peers_row(buffer)?;
+        let ranges: Vec<_> = row.ranges().collect().unwrap();
+        Some((row, ranges))
+    });
+    [same_type, ranges]
 }
 
 fn websocket() -> Row {
@@ -115,6 +132,6 @@ fn websocket_encoding() -> Row {
 }
 
 pub fn rows() -> Vec<Row> {
-    let others = [postgres(), postgres_encoding(), websocket(), websocket_encoding()];
-    mqtt().into_iter().chain(others).collect()
+    let others = [postgres_encoding(), websocket(), websocket_encoding()];
+    mqtt().into_iter().chain(postgres()).chain(others).collect()
 }
