@@ -169,7 +169,7 @@ impl Cursor {
     pub(super) fn known_state<'m>(&self, machine: &Machine<'m>) -> Option<&'m State<'m>> {
         match self.state {
             Some(id) => machine.states.get(id as usize).copied(),
-            None => machine.starts.get(self.start)?.get(),
+            None => machine.start_slot(self.start)?.get(),
         }
     }
 

@@ -3,7 +3,7 @@
 
 use super::cursor::{Cursor, most_marks};
 use super::graph::{Deadline, State};
-use super::hot_loop::Window;
+use super::hot_loop::{ALL, BYTES, SIZES, Steps, Window};
 #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
 use super::lanes::Vector;
 use super::lanes::{Lanes, Portable, WINDOW, Width};
@@ -51,7 +51,20 @@ impl Cursor {
         bounds: &Bounds,
         machine: &Machine<'_>,
     ) -> Verdict {
-        let state = machine.starts.get(start).and_then(|it| it.get());
+        let state = machine.start_slot(start).and_then(|it| it.get());
+        if let Some(state) = state
+            && machine.ends_in_sizes()
+            && state.size.get().is_some()
+            && self.may_run(machine, bounds)
+        {
+            return self.hurry_with::<SIZES>(
+                machine.width,
+                state,
+                within_frame(input, bounds),
+                bounds,
+                0,
+            );
+        }
         self.hurry_from(state, input, bounds, machine, 0)
     }
 
@@ -92,19 +105,19 @@ impl Cursor {
         if bytes.len() <= position + FEW_BYTES {
             let may_hurry = state.deadlines.is_empty();
             if may_hurry {
-                portable::<false, false>(self, state, bytes, bounds, position)
+                portable::<false, BYTES>(self, state, bytes, bounds, position)
             } else {
                 Verdict::UNFINISHED
             }
         } else if machine.uses_memory {
-            self.hurry_with::<true>(machine.width, state, bytes, bounds, position)
+            self.hurry_with::<ALL>(machine.width, state, bytes, bounds, position)
         } else {
-            self.hurry_with::<false>(machine.width, state, bytes, bounds, position)
+            self.hurry_with::<BYTES>(machine.width, state, bytes, bounds, position)
         }
     }
 
     #[inline(always)]
-    fn hurry_with<'m, const SHORTCUTS: bool>(
+    fn hurry_with<'m, const STEPS: Steps>(
         &mut self,
         width: Width,
         state: &'m State<'m>,
@@ -113,33 +126,34 @@ impl Cursor {
         at: usize,
     ) -> Verdict {
         match width {
-            Width::Portable => portable::<true, SHORTCUTS>(self, state, bytes, bounds, at),
+            Width::Portable => portable::<true, STEPS>(self, state, bytes, bounds, at),
             #[cfg(target_arch = "x86_64")]
-            Width::Sse(simd) => sse::<SHORTCUTS>(simd, self, state, bytes, bounds, at),
+            Width::Sse(simd) => sse::<STEPS>(simd, self, state, bytes, bounds, at),
             #[cfg(target_arch = "x86_64")]
-            Width::Avx2(simd) => avx2::<SHORTCUTS>(simd, self, state, bytes, bounds, at),
+            Width::Avx2(simd) => avx2::<STEPS>(simd, self, state, bytes, bounds, at),
             #[cfg(target_arch = "x86_64")]
-            Width::Avx512(simd) => avx512::<SHORTCUTS>(simd, self, state, bytes, bounds, at),
+            Width::Avx512(simd) => avx512::<STEPS>(simd, self, state, bytes, bounds, at),
             #[cfg(target_arch = "aarch64")]
-            Width::Neon(simd) => neon::<SHORTCUTS>(simd, self, state, bytes, bounds, at),
+            Width::Neon(simd) => neon::<STEPS>(simd, self, state, bytes, bounds, at),
         }
     }
 
     #[inline(always)]
-    fn hurry<'m, L: Lanes, const SHORTCUTS: bool>(
+    fn hurry<'m, L: Lanes, const STEPS: Steps>(
         &mut self,
         lanes: L,
         state: &'m State<'m>,
         bytes: &[u8],
         bounds: &Bounds,
         position: usize,
+        with_all_steps: impl FnOnce(&mut Self, &'m State<'m>, usize) -> Verdict,
     ) -> Verdict {
         let is_framed = self.is_framed;
         let window = Window { bytes, origin: 0, streamed: 0, is_plain: !self.pauses };
         let Some(mut hot) = self.hot_loop(lanes, state, position, window, bounds) else {
             return Verdict::UNFINISHED;
         };
-        hot.run::<SHORTCUTS>();
+        hot.run::<STEPS>();
         let (state, position, fits) =
             (hot.state, hot.position(), hot.written <= most_marks(bounds));
         // At the frame's limit, more input may lie past the bytes.
@@ -156,6 +170,10 @@ impl Cursor {
         {
             (self.written, self.position) = (hot.written, position);
             return Verdict(position);
+        }
+        if STEPS == SIZES {
+            self.written = hot.written;
+            return with_all_steps(self, state, position);
         }
         (self.written, self.position, self.state) = (hot.written, position, Some(state.id));
         let is_starved = is_framed && fits && state.goes_on() && has_taken_all();
@@ -202,14 +220,21 @@ fn within_frame<'a>(input: &'a [u8], bounds: &Bounds) -> &'a [u8] {
 }
 
 #[inline(never)]
-fn portable<'m, const LOOKS_AHEAD: bool, const SHORTCUTS: bool>(
+fn portable<'m, const LOOKS_AHEAD: bool, const STEPS: Steps>(
     cursor: &mut Cursor,
     state: &'m State<'m>,
     bytes: &[u8],
     bounds: &Bounds,
     position: usize,
 ) -> Verdict {
-    cursor.hurry::<_, SHORTCUTS>(Portable::<LOOKS_AHEAD>, state, bytes, bounds, position)
+    cursor.hurry::<_, STEPS>(
+        Portable::<LOOKS_AHEAD>,
+        state,
+        bytes,
+        bounds,
+        position,
+        |cursor, state, at| portable::<LOOKS_AHEAD, ALL>(cursor, state, bytes, bounds, at),
+    )
 }
 
 /// [`Width::run`] would pass the arguments through memory.
@@ -217,14 +242,16 @@ macro_rules! with_vectors {
     ($($name:ident: $level:ident),*) => {$(
         fearless_simd::kernel!(
             #[inline(always)]
-            fn $name<'m, const SHORTCUTS: bool>(
+            fn $name<'m, const STEPS: Steps>(
                 simd: $level,
                 cursor: &mut Cursor,
                 state: &'m State<'m>,
                 bytes: &[u8],
                 bounds: &Bounds, position: usize,
             ) -> Verdict {
-                cursor.hurry::<_, SHORTCUTS>(Vector(simd), state, bytes, bounds, position)
+                cursor.hurry::<_, STEPS>(Vector(simd), state, bytes, bounds, position, |cursor, state, at| {
+                    $name::<ALL>(simd, cursor, state, bytes, bounds, at)
+                })
             }
         );
     )*};

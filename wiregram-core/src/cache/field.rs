@@ -1,4 +1,4 @@
-//! Reads a short number from a known place in a stride, with one load and no loop.
+//! Reads a short number from a known place in a stride, or tests its bits, with one load and no loop.
 
 use super::lanes::WINDOW;
 use crate::grammar::ByteSet;
@@ -34,6 +34,12 @@ impl Field {
         })
     }
 
+    /// The same, with its width as a constant, if it is a whole word.
+    #[inline(always)]
+    pub(super) fn as_word(self) -> Option<Self> {
+        (self.surplus == 0).then_some(Self { surplus: 0, ..self })
+    }
+
     /// The field's bytes, as one big-endian number.
     #[inline(always)]
     pub(super) fn binary(&self, bytes: &[u8; REACH]) -> u64 {
@@ -53,9 +59,51 @@ impl Field {
     }
 }
 
+/// A short stride's pattern, where that only fixes some bits. The processor knows the outcome much sooner
+/// than that of a vector test.
+#[derive(Clone, Copy)]
+pub(super) struct FixedBits {
+    mask: u64,
+    values: u64,
+}
+
+impl FixedBits {
+    /// `lanes` are the bytes that each place can hold.
+    pub(super) fn new(lanes: &[ByteSet]) -> Option<Self> {
+        let (mut mask, mut values) = ([0; 8], [0; 8]);
+        for (index, &lane) in lanes.iter().enumerate() {
+            let first = lane.iter().next()?;
+            let fixed = lane.iter().fold(u8::MAX, |fixed, byte| fixed & !(byte ^ first));
+            (lane.len() == 1 << fixed.count_zeros()).then_some(())?;
+            (*mask.get_mut(index)?, values[index]) = (fixed, first & fixed);
+        }
+        Some(Self { mask: u64::from_le_bytes(mask), values: u64::from_le_bytes(values) })
+    }
+
+    #[inline(always)]
+    pub(super) fn fit(self, bytes: &[u8; REACH]) -> bool {
+        bytes.first_chunk().is_some_and(|&word| u64::from_le_bytes(word) & self.mask == self.values)
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn fixed_bits_hold_exactly_their_bytes_or_are_not_made() {
+        let odd: ByteSet = (1..=255).step_by(2).collect();
+        let lanes = [(0..=0x7F).into(), b'D'.into(), ByteSet::ALL, odd, (0x30..=0x37).into()];
+        let bits = FixedBits::new(&lanes).unwrap();
+        for (index, byte) in (0..REACH).flat_map(|index| (0..=255).map(move |it| (index, it))) {
+            let mut bytes = [0; REACH];
+            bytes[..5].copy_from_slice(b"aDa11");
+            bytes[index] = byte;
+            assert_eq!(bits.fit(&bytes), lanes.get(index).is_none_or(|it| it.contains(byte)));
+        }
+        assert!(FixedBits::new(&[(1..=2).into()]).is_none());
+        assert!(FixedBits::new(&[ByteSet::ALL; 9]).is_none());
+    }
 
     #[test]
     fn a_field_reads_as_its_format_does_at_every_offset_and_width() {

@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicU8, Ordering};
 use once_cell::race::OnceRef;
 
 use super::continuation::{StackId, Thread};
-use super::field::Field;
+use super::field::{Field, FixedBits};
 use super::lanes::{Pattern, Run, WINDOW};
 use super::memory::{FewPositions, Operations};
 use super::question::{Answer, Lookahead, Outcome, Question};
@@ -23,7 +23,7 @@ pub(super) const REFUSED: u8 = 0;
 /// The hot loop always writes this many marks, and then counts only the real ones.
 pub(super) const MARKS_AT_ONCE: usize = 4;
 /// A size writes those of its stride, which closes one field, and those that open the next.
-pub(super) const MARKS_AT_A_SIZE: usize = 8;
+pub(super) const MARKS_AT_A_SIZE: usize = 2 * MARKS_AT_ONCE;
 pub(super) const STRIDES_PER_TRANSITION: u8 = 8;
 
 /// A link that is made when it is first followed.
@@ -330,7 +330,6 @@ pub(super) struct StrideCounter<'m> {
 }
 
 /// A size whose field lies in a stride, and all that surely follows from it.
-#[derive(Clone, Copy)]
 pub(super) struct StrideSize<'m> {
     /// The stride's.
     pub(super) pattern: Pattern,
@@ -341,8 +340,8 @@ pub(super) struct StrideSize<'m> {
     /// The size's constant, and the stride's length.
     pub(super) beyond: i64,
     pub(super) counts: Counts,
-    /// Whether it leads back to where the stride began, as in a list of counted fields.
-    pub(super) repeats: bool,
+    /// The pattern again, if it leads back to where the stride began, as in a list of counted fields.
+    pub(super) list: Option<FixedBits>,
     pub(super) result: Register,
     /// The stride's, and those at the first byte that is skipped.
     pub(super) marks: MarkBlock<MARKS_AT_A_SIZE>,
@@ -351,6 +350,8 @@ pub(super) struct StrideSize<'m> {
     pub(super) target: &'m State<'m>,
     /// If the target counts off an element.
     pub(super) count: Option<Count<'m>>,
+    /// That of the state that it leads to while elements are left. One load less lies between the two.
+    pub(super) next: Link<'m, StrideSize<'m>>,
 }
 
 #[derive(Clone, Copy)]

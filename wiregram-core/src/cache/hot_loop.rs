@@ -8,7 +8,7 @@
 //! classification there.
 
 use super::cursor::Cursor;
-use super::graph::{Exit, Lead, MARKS_AT_A_SIZE, MarkBlock, State, Stride};
+use super::graph::{Exit, Lead, MARKS_AT_A_SIZE, MARKS_AT_ONCE, MarkBlock, State, Stride};
 use super::lanes::{BLOCK, Lanes, WINDOW, chunk_at};
 use super::machine::Machine;
 use super::memory::{Memory, Operations};
@@ -43,6 +43,14 @@ pub(super) struct HotLoop<'a, 'm, L: Lanes> {
     pub(super) memory: &'a mut Memory,
     pub(super) bounds: &'a Bounds,
 }
+
+/// The steps that the loop takes. With fewer kinds, more of what it needs stays in registers.
+pub(super) type Steps = u8;
+/// Those that take bytes and only write marks.
+pub(super) const BYTES: Steps = 0;
+/// Strides with a size, and then deadlines.
+pub(super) const SIZES: Steps = 1;
+pub(super) const ALL: Steps = 2;
 
 /// After so many steps in a row that only write marks, more are likely to follow, and blocks pay.
 const STEPS_BEFORE_BLOCKS: usize = 3;
@@ -85,16 +93,26 @@ impl Cursor {
 }
 
 impl<'m, L: Lanes> HotLoop<'_, 'm, L> {
-    /// Goes as far as it can. Without `SHORTCUTS` it only takes bytes and writes marks, which is faster
-    /// where nothing else would be found.
+    /// Goes as far as it can by such steps.
     #[inline(always)]
-    pub(super) fn run<const SHORTCUTS: bool>(&mut self) {
-        let mut may_take_bytes = !SHORTCUTS || self.state.deadlines.is_empty();
-        while (may_take_bytes || self.take_shortcuts().is_some())
-            && self.take_bytes::<SHORTCUTS>().is_some()
-            && SHORTCUTS
-        {
-            may_take_bytes = false;
+    pub(super) fn run<const STEPS: Steps>(&mut self) {
+        match STEPS {
+            BYTES => _ = self.take_bytes::<false>(),
+            SIZES => {
+                if let Some(size) = self.state.size.get()
+                    && self.take_sizes(size).is_some()
+                {
+                    while self.pass_deadline() == Some(true) {}
+                }
+            }
+            _ => {
+                let mut may_take_bytes = self.state.deadlines.is_empty();
+                while (may_take_bytes || self.take_shortcuts().is_some())
+                    && self.take_bytes::<true>().is_some()
+                {
+                    may_take_bytes = false;
+                }
+            }
         }
     }
 
@@ -334,7 +352,14 @@ impl<const ROOM: usize> MarkBlock<ROOM> {
     /// Gives the index after the marks, if there was room at `index`.
     #[inline(always)]
     fn write(&self, marks: &mut [Mark], index: usize, position: usize) -> Option<usize> {
-        *marks.get_mut(index..)?.first_chunk_mut()? = self.marks.map(|mark| mark.shifted(position));
+        let room: &mut [Mark; ROOM] = marks.get_mut(index..)?.first_chunk_mut()?;
+        let parts =
+            room.as_chunks_mut::<MARKS_AT_ONCE>().0.iter_mut().zip(self.marks.as_chunks().0);
+        for (part, (room, own)) in parts.enumerate() {
+            if ROOM == MARKS_AT_ONCE || self.len > part * MARKS_AT_ONCE {
+                *room = own.map(|mark| mark.shifted(position));
+            }
+        }
         Some(index + self.len)
     }
 }

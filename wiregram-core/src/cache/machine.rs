@@ -16,6 +16,8 @@ use super::question::{Outcome, Question};
 use super::registers::Register;
 use crate::compile::Program;
 
+const FIRST_STARTS: usize = 8;
+
 self_cell::self_cell!(
     /// A machine, and the arena that its states live in.
     pub(super) struct Generation {
@@ -41,11 +43,14 @@ pub(crate) struct Machine<'m> {
     pub(super) unchecked_depth: u32,
     /// Whether a frame can go on in layers.
     pub(super) has_layers: bool,
-    pub(super) starts: Box<[OnceRef<'m, State<'m>>]>,
+    /// The first few are in place, since every frame waits for each load on the way to its state.
+    first_starts: [OnceRef<'m, State<'m>>; FIRST_STARTS],
+    later_starts: Box<[OnceRef<'m, State<'m>>]>,
     /// By id, since a connection cannot hold references.
     pub(super) states: boxcar::Vec<&'m State<'m>>,
     pub(super) forks: boxcar::Vec<&'m [Branch<'m>]>,
     full: AtomicBool,
+    ends_in_sizes: AtomicBool,
     builder: Mutex<Builder<'m>>,
 }
 
@@ -61,10 +66,12 @@ impl<'m> Machine<'m> {
                 .any(|term| term.needs_context() || term.callees().any(|it| it.nests))
                 || program.notes.iter().any(|notes| notes.has_counter),
             has_layers: builder.has_layers,
-            starts: program.roots.iter().map(|_| OnceRef::new()).collect(),
+            first_starts: Default::default(),
+            later_starts: program.roots.iter().skip(FIRST_STARTS).map(|_| OnceRef::new()).collect(),
             states: boxcar::Vec::new(),
             forks: boxcar::Vec::new(),
             full: AtomicBool::new(false),
+            ends_in_sizes: AtomicBool::new(false),
             builder: Mutex::new(builder),
         }
     }
@@ -76,6 +83,16 @@ impl<'m> Machine<'m> {
 
     pub(super) fn is_full(&self) -> bool {
         self.full.load(Ordering::Relaxed)
+    }
+
+    /// Whether a stride has been made whose size skips to where no byte can follow.
+    #[inline(always)]
+    pub(super) fn ends_in_sizes(&self) -> bool {
+        self.ends_in_sizes.load(Ordering::Relaxed)
+    }
+
+    pub(super) fn note_last_size(&self) {
+        self.ends_in_sizes.store(true, Ordering::Relaxed);
     }
 
     /// Looks in `slot` again under the lock, and fills it if it is still empty.
@@ -109,9 +126,14 @@ impl<'m> Machine<'m> {
         state
     }
 
+    #[inline(always)]
+    pub(super) fn start_slot(&self, start: usize) -> Option<&OnceRef<'m, State<'m>>> {
+        self.first_starts.get(start).or_else(|| self.later_starts.get(start - FIRST_STARTS))
+    }
+
     #[inline]
     pub(super) fn start(&self, start: usize) -> Option<&'m State<'m>> {
-        let slot = &self.starts[start];
+        let slot = self.start_slot(start)?;
         let thread = || Thread::starting(self.program.roots[start].entry);
         slot.get().or_else(|| self.fill(slot, |builder| Some(builder.state(Key::of(&[thread()])))))
     }

@@ -39,7 +39,7 @@ impl<'m, L: Lanes> HotLoop<'_, 'm, L> {
 
     /// Whether one lay here, and more may follow it. If none did, notes the nearest.
     #[inline(always)]
-    fn pass_deadline(&mut self) -> Option<bool> {
+    pub(super) fn pass_deadline(&mut self) -> Option<bool> {
         let first = self.window.origin as u64 + self.window.streamed;
         let mut nearest = self.window.bytes.len() as u64;
         let mut deadlines = self.state.deadlines;

@@ -1,6 +1,6 @@
 //! The steps of the hot loop that take a stride together with the size or the counter that ends it.
 
-use super::field::REACH;
+use super::field::{Field, FixedBits, REACH};
 use super::graph::{Count, Counts, StrideCounter, StrideSize};
 use super::hot_loop::HotLoop;
 use super::lanes::{Lanes, chunk_at};
@@ -19,14 +19,16 @@ impl<'a, 'm, L: Lanes> HotLoop<'a, 'm, L> {
     pub(super) fn take_sizes(&mut self, mut size: &'m StrideSize<'m>) -> Option<()> {
         let first = self.window.is_plain.then_some(self.index)?;
         while let Some(bytes) = self.fitting(size) {
-            if size.repeats {
-                self.take_list(size, bytes);
+            if let Some(bits) = size.list {
+                // Each field waits for the number before it, so a shift that does nothing is worth leaving out.
+                match size.field.as_word() {
+                    Some(word) => self.take_list(size, word, bits, bytes),
+                    None => self.take_list(size, size.field, bits, bytes),
+                }
                 break;
             }
-            match self.take_size(size, bytes).and_then(|()| self.state.size.get()) {
-                Some(next) => size = next,
-                None => break,
-            }
+            let Some(next) = self.take_size(size, bytes) else { break };
+            size = next;
         }
         (self.index > first).then_some(())
     }
@@ -37,8 +39,13 @@ impl<'a, 'm, L: Lanes> HotLoop<'a, 'm, L> {
         self.lanes.fits(self.lanes.window(bytes.first_chunk()?), &size.pattern).then_some(bytes)
     }
 
+    /// Gives the size that may come next, if this one was taken.
     #[inline(always)]
-    fn take_size(&mut self, size: &'m StrideSize<'m>, bytes: &[u8; REACH]) -> Option<()> {
+    fn take_size(
+        &mut self,
+        size: &'m StrideSize<'m>,
+        bytes: &[u8; REACH],
+    ) -> Option<&'m StrideSize<'m>> {
         let (position, counted) = (self.position(), self.up_to(size, size.field.read(bytes))?);
         self.write(&size.marks, position, size.target)?;
         self.memory.set_positions(size.positions, position);
@@ -58,13 +65,14 @@ impl<'a, 'm, L: Lanes> HotLoop<'a, 'm, L> {
             }
         }
         if let Some(Count { counter, another, done }) = size.count {
-            self.state = done;
-            if let Some(left) = self.memory.get(counter).checked_sub(1) {
-                self.memory.set(counter, left);
-                self.state = another;
-            }
+            let Some(left) = self.memory.get(counter).checked_sub(1) else {
+                self.state = done;
+                return done.size.get();
+            };
+            self.memory.set(counter, left);
+            self.state = another;
         }
-        Some(())
+        size.next.get().or_else(|| self.state.size.get().inspect(|next| _ = size.next.set(next)))
     }
 
     /// The window up to where as many bytes as the size says would end, if there are any and they pass no
@@ -80,12 +88,17 @@ impl<'a, 'm, L: Lanes> HotLoop<'a, 'm, L> {
     /// Takes counted fields for as long as they fit, as the first does. Each leads back to this state, or is
     /// the last.
     #[inline(always)]
-    fn take_list(&mut self, size: &'m StrideSize<'m>, mut bytes: &'a [u8; REACH]) {
-        // The compiler keeps a copy in registers, where it would load the original at each turn.
-        let (copy, state, first) = (&{ *size }, self.state, self.index);
+    fn take_list(
+        &mut self,
+        size: &'m StrideSize<'m>,
+        field: Field,
+        bits: FixedBits,
+        mut bytes: &'a [u8; REACH],
+    ) {
+        let (state, first) = (self.state, self.index);
         let mut left = size.count.map_or(u64::MAX, |count| self.memory.get(count.counter));
-        while let Some(counted) = self.up_to(copy, copy.field.binary(bytes))
-            && self.write(&copy.marks, self.position(), state).is_some()
+        while let Some(counted) = self.up_to(size, field.binary(bytes))
+            && self.write(&size.marks, self.position(), state).is_some()
         {
             self.index = counted.len();
             let Some(fewer) = left.checked_sub(1) else {
@@ -93,7 +106,10 @@ impl<'a, 'm, L: Lanes> HotLoop<'a, 'm, L> {
                 break;
             };
             left = fewer;
-            let Some(next) = self.fitting(copy) else { break };
+            let Some(next) = chunk_at(self.window.bytes, self.index).filter(|it| bits.fit(it))
+            else {
+                break;
+            };
             bytes = next;
         }
         if self.index > first {

@@ -3,7 +3,7 @@
 
 use super::cursor::Cursor;
 use super::graph::{Deadline, Kind, MARKS_AT_A_SIZE, REFUSED, State, Transition};
-use super::hot_loop::Window;
+use super::hot_loop::{ALL, Window};
 use super::lanes::{Lanes, WithLanes};
 use super::machine::Machine;
 use super::stride;
@@ -93,7 +93,7 @@ impl WithLanes for SlowPath<'_, '_> {
                 && let Some(mut hot) =
                     self.cursor.hot_loop(lanes, state, first, window, self.bounds)
             {
-                hot.run::<true>();
+                hot.run::<ALL>();
                 (state, self.cursor.position, self.cursor.written) =
                     (hot.state, hot.position(), hot.written);
             }

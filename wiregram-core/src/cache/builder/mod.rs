@@ -112,8 +112,8 @@ impl<'m> Builder<'m> {
             let needed = self.registers_in_use(size.target.key);
             let live: Vec<_> =
                 positions.iter().copied().filter(|it| needed.contains(it.0)).collect();
-            let repeats = size.repeats && live.is_empty();
-            Some(StrideSize { positions: FewPositions::new(&live)?, repeats, ..size })
+            let list = size.list.filter(|_| live.is_empty());
+            Some(StrideSize { positions: FewPositions::new(&live)?, list, ..size })
         });
         let arena = &mut self.stride_arena;
         let extra = (size.is_some() || counter.is_some() || !operations.is_empty()).then(|| {

@@ -2,7 +2,7 @@
 //! the start of a counter.
 
 use super::Traced;
-use crate::cache::field::Field;
+use crate::cache::field::{Field, FixedBits};
 use crate::cache::graph::{
     Count, Counts, Deadline, Kind, MarkBlock, Query, State, StrideCounter, StrideSize, Work,
 };
@@ -40,8 +40,9 @@ pub(super) fn of<'m>(
     };
     let taken =
         |lane| (0..=u8::MAX).filter(|&byte| stride.pattern.holds(lane, byte)).collect::<ByteSet>();
+    let lanes: Vec<_> = (0..stride.length).map(taken).collect();
     let span = offset(size.field.0)?..offset(size.field.1)?;
-    let field = Field::new(span.start, &span.map(taken).collect::<Vec<_>>(), size.format)?;
+    let field = Field::new(span.start, lanes.get(span.clone())?, size.format)?;
     let constant = i64::from(i32::try_from(size.constant).ok()?);
     let is_deadline = |region| traced.has_deadline(region);
     (joined.push.is_none() && joined.depth == 0 && size.region.is_none_or(is_deadline))
@@ -76,20 +77,25 @@ pub(super) fn of<'m>(
     };
     let targets = count.map_or([target; 2], |it| [it.another, it.done]);
     targets.iter().all(|state| state.deadlines.iter().all(is_known)).then_some(())?;
+    if matches!(counts, Counts::SkippedBytes) && !targets[1].goes_on() {
+        machine.note_last_size();
+    }
+    let repeats = matches!(counts, Counts::SkippedBytes)
+        && !field.is_decimal
+        && std::ptr::eq(targets[0], from);
     Some(StrideSize {
         pattern: stride.pattern,
         length: stride.length,
         least: (1 - constant).max(0) as u64,
         beyond: constant + stride.length as i64,
         counts,
-        repeats: matches!(counts, Counts::SkippedBytes)
-            && !field.is_decimal
-            && std::ptr::eq(targets[0], from),
+        list: FixedBits::new(&lanes).filter(|_| repeats),
         field,
         result: query.result,
         marks,
         positions: Default::default(),
         target,
         count,
+        next: Default::default(),
     })
 }
