@@ -51,7 +51,10 @@ pub(super) struct Nodes {
     /// Where the entries of each node begin, and those of the last end.
     starts: Vec<u32>,
     summaries: Vec<Summary>,
-    /// With a part of each hash, so that growing reads no entries.
+    /// By node, the first that has it as its newest inner one. Most have no other, so a long chain of new
+    /// layers needs no look-up in a large table.
+    first_around: Vec<NodeId>,
+    /// All other nodes. With a part of each hash, so that growing reads no entries.
     ids: HashTable<(NodeId, u32)>,
     hasher: DefaultHashBuilder,
 }
@@ -59,7 +62,8 @@ pub(super) struct Nodes {
 impl Default for Nodes {
     fn default() -> Self {
         let (entries, ids, hasher) = Default::default();
-        Self { entries, starts: vec![0, 0], summaries: vec![Summary::default()], ids, hasher }
+        let (starts, summaries) = (vec![0, 0], vec![Summary::default()]);
+        Self { entries, starts, summaries, first_around: vec![NOTHING], ids, hasher }
     }
 }
 
@@ -70,7 +74,7 @@ impl Nodes {
 
     pub(super) fn bytes(&self) -> usize {
         size_of_val(&self.entries[..])
-            + self.len() * (size_of::<Summary>() + size_of::<u32>())
+            + self.len() * (size_of::<Summary>() + size_of::<[u32; 2]>())
             + self.ids.allocation_size()
     }
 
@@ -110,19 +114,28 @@ impl Nodes {
         if list.is_empty() {
             return NOTHING;
         }
-        let hash = self.hasher.hash_one(list) as u32;
-        let spread = |hash: u32| u64::from(hash) << 32 | u64::from(hash);
-        let is_equal = |&(id, other): &(NodeId, u32)| other == hash && self.entries(id) == list;
-        if let Some(&(id, _)) = self.ids.find(spread(hash), is_equal) {
-            return id;
+        let id = self.len() as NodeId;
+        let newest = list.iter().map(|entry| entry.inner).filter(|&inner| inner != LEAF).max();
+        match newest.map(|inner| (inner as usize, self.first_around[inner as usize])) {
+            Some((inner, NOTHING)) => self.first_around[inner] = id,
+            Some((_, first)) if self.entries(first) == list => return first,
+            _ => {
+                let hash = self.hasher.hash_one(list) as u32;
+                let spread = |hash: u32| u64::from(hash) << 32 | u64::from(hash);
+                let is_equal =
+                    |&(id, other): &(NodeId, u32)| other == hash && self.entries(id) == list;
+                if let Some(&(known, _)) = self.ids.find(spread(hash), is_equal) {
+                    return known;
+                }
+                self.ids.insert_unique(spread(hash), (id, hash), |known| spread(known.1));
+            }
         }
         let each = list.iter().map(|entry| self.summary_of(entry.inner, of_local(entry.local)));
         let summary = each.reduce(Summary::or).unwrap_or_default();
-        let id = self.len() as NodeId;
         self.entries.extend_from_slice(list);
         self.starts.push(self.entries.len() as u32);
         self.summaries.push(summary);
-        self.ids.insert_unique(spread(hash), (id, hash), |known| spread(known.1));
+        self.first_around.push(NOTHING);
         id
     }
 
