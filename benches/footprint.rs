@@ -34,7 +34,8 @@ fn report<D: Decoder + Default>(name: &str, input: &[u8]) {
     };
     let first = best_of_turns(TURNS, &mut [&mut fresh_process])[0] / 1e6;
 
-    let messages = decode_all(&mut D::default(), input, usize::MAX);
+    // Strides that one pass makes lead the next to other places, where it makes more.
+    let [.., messages] = [(); 4].map(|()| decode_all(&mut D::default(), input, usize::MAX));
     // Sharing a buffer allocates once.
     drop(buffer.split_to(0));
     let (mut codec, mut most) = (D::default(), 0);
