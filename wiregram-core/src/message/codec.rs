@@ -7,7 +7,7 @@ use bytes::{Bytes, BytesMut};
 use tokio_util::codec::{Decoder, Encoder};
 
 use super::field::Encode;
-use super::read::{self, Shared};
+use super::read::{self, Unbuffered};
 use super::schema::Schema;
 use super::{Message, write};
 use crate::parser::splitter::{Change, Part, Splitter};
@@ -82,9 +82,9 @@ impl<T: Message> Decoder for Codec<T> {
         let scan = self.splitter.scanner.scan_last(buffer).map_err(explain::<T>)?;
         let Scan::Complete(matched) = scan else { return Ok(None) };
         let frame = buffer.split_to(matched.len()).freeze();
-        let shared =
-            Shared { frame, marks: matched.marks(), offset: matched.offset(), streamed: &[] };
-        self.item(shared.read(0, self.splitter.scanner.limits()))
+        let frame =
+            Unbuffered { frame, marks: matched.marks(), offset: matched.offset(), streamed: &[] };
+        self.item(frame.read(0, self.splitter.scanner.limits()))
     }
 }
 
@@ -172,7 +172,7 @@ impl Head {
             }
         };
         let (frame, offset) = (self.frame.bytes().clone(), self.frame.offset());
-        Shared { frame, marks, offset, streamed: &[] }.read(start, self.limits)
+        Unbuffered { frame, marks, offset, streamed: &[] }.read(start, self.limits)
     }
 }
 
@@ -233,7 +233,7 @@ impl<T: Message> IncomingCodec<T> {
                 let streamed = &frame.streamed_lengths(&T::wiregram_schema().language);
                 let (marks, offset) = (frame.marks(), frame.offset());
                 return self.item(
-                    Shared { frame: frame.bytes().clone(), marks, offset, streamed }
+                    Unbuffered { frame: frame.bytes().clone(), marks, offset, streamed }
                         .read(0, limits),
                 );
             }

@@ -49,7 +49,7 @@ impl Depth {
 pub(super) fn whole<T: Message>(bytes: Bytes) -> Result<T, Error> {
     let schema = T::wiregram_schema();
     let matched = schema.language.scan_exact(0, &bytes).map_err(|error| schema.explain(error))?;
-    Shared { frame: bytes, marks: matched.marks(), offset: 0, streamed: &[] }
+    Unbuffered { frame: bytes, marks: matched.marks(), offset: 0, streamed: &[] }
         .read(0, Limits::default())
 }
 
@@ -66,14 +66,14 @@ pub(super) fn take<T: Message, Item>(
 }
 
 /// A frame that is in no buffer. The other fields are as in a [`Reader`].
-pub(super) struct Shared<'a> {
+pub(super) struct Unbuffered<'a> {
     pub(super) frame: Bytes,
     pub(super) marks: &'a [Mark],
     pub(super) offset: u64,
     pub(super) streamed: &'a [u64],
 }
 
-impl Shared<'_> {
+impl Unbuffered<'_> {
     /// Out of line, since a type's reader is large and is inlined.
     #[inline(never)]
     pub(super) fn read<T: Message>(self, start: usize, limits: Limits) -> Result<T, Error> {

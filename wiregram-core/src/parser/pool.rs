@@ -76,3 +76,25 @@ fn keep_second(attempt: Box<Attempt>) {
         });
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Arc;
+
+    use crate::grammar::Grammar;
+
+    #[test]
+    fn a_thread_drops_its_spares_when_it_ends_even_if_it_took_none() {
+        let language = Grammar::from_abnf("a = \"a\"").unwrap().compile("a", []).unwrap();
+        let names = &language.0.names;
+        let before = Arc::strong_count(names);
+        let matches = [(); 3].map(|()| {
+            let mut matched = language.scan_exact(0, b"a").unwrap();
+            matched.attempt.as_mut().unwrap().names(names);
+            matched
+        });
+        assert_eq!(Arc::strong_count(names), before + 3);
+        std::thread::spawn(|| drop(matches)).join().unwrap();
+        assert_eq!(Arc::strong_count(names), before);
+    }
+}
