@@ -281,23 +281,16 @@ impl Survey {
         top: NodeId,
         weigh: impl Fn(NodeId) -> Option<Occurrences>,
     ) -> Vec<Option<Occurrences>> {
-        let (mut totals, order) = self.weighed(top, weigh);
-        let mut has_changed = true;
-        while std::mem::take(&mut has_changed) {
-            for &id in &order {
-                let total = self.total(id, &totals);
-                has_changed |= std::mem::replace(&mut totals[id], total) != total;
-            }
-        }
-        totals
+        self.weighed(top, weigh, |id, known| self.total(id, known)).0
     }
 
-    /// The weights of the nodes that `top` needs, and those that have none. Parts come before what holds them,
-    /// so only recursion needs more than one round over those.
-    fn weighed<T: Copy>(
+    /// The weights of the nodes that `top` needs, and the nodes that `weigh` left to `combine`. Parts come
+    /// before what holds them, so only recursion needs more than one round over those.
+    fn weighed<T: Copy + PartialEq>(
         &self,
         top: NodeId,
         weigh: impl Fn(NodeId) -> Option<T>,
+        combine: impl Fn(NodeId, &[Option<T>]) -> Option<T>,
     ) -> (Vec<Option<T>>, Vec<NodeId>) {
         let (mut weights, mut is_seen) =
             (vec![None; self.parts.len()], vec![false; self.parts.len()]);
@@ -315,6 +308,13 @@ impl Survey {
             } else {
                 order.push(*id);
                 pending.pop();
+            }
+        }
+        let mut has_changed = true;
+        while std::mem::take(&mut has_changed) {
+            for &id in &order {
+                let weight = combine(id, &weights);
+                has_changed |= std::mem::replace(&mut weights[id], weight) != weight;
             }
         }
         (weights, order)

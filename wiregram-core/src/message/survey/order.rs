@@ -15,15 +15,10 @@ impl Survey {
             let Node::Reference(rule) = nodes[id] else { return None };
             places.iter().position(|&it| it == Some(rule)).map(|place| (place, place))
         };
-        let (mut spans, order) = self.weighed(self.node(parent), weigh);
-        let mut has_changed = true;
-        while std::mem::take(&mut has_changed) {
-            for &id in &order {
-                let parts = self.parts[id].iter().filter_map(|&part| spans[part]);
-                let span = parts.reduce(|all, it| (all.0.min(it.0), all.1.max(it.1)));
-                has_changed |= std::mem::replace(&mut spans[id], span) != span;
-            }
-        }
+        let (spans, order) = self.weighed(self.node(parent), weigh, |id, known| {
+            let parts = self.parts[id].iter().filter_map(|&part| known[part]);
+            parts.reduce(|all, it| (all.0.min(it.0), all.1.max(it.1)))
+        });
         order.into_iter().all(|id| match (&nodes[id], spans[id]) {
             (_, None) | (Node::Choice(_) | Node::Repeat { max: Some(0 | 1), .. }, _) => true,
             (Node::Repeat { .. } | Node::Counted { .. }, Some((first, last))) => first == last,
