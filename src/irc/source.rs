@@ -31,23 +31,20 @@ pub struct Source<'m> {
 impl<'m> Source<'m> {
     #[inline]
     pub(super) fn new(bytes: &'m [u8]) -> Self {
-        const NAME: usize = Part::Name as usize;
-        const DOMAIN: usize = Part::Domain as usize;
-        const USER: usize = Part::User as usize;
-        const HOST: usize = Part::Host as usize;
         let mut source = Self { name: bytes, user: None, host: None, has_domain: false };
         let Some(parts) = Piece::Source.split(bytes) else { return source };
-        let mut start = 0;
-        for mark in parts.marks() {
-            match mark.capture() {
-                _ if mark.is_start() => start = mark.offset(),
-                NAME => source.name = &bytes[..mark.offset()],
-                DOMAIN => source.has_domain = true,
-                USER => source.user = Some(&bytes[start..mark.offset()]),
-                HOST => source.host = Some(&bytes[start..mark.offset()]),
-                _ => {}
-            }
-        }
+        let mut pairs = parts.marks().as_chunks().0;
+        let mut take_last = |part: Part| {
+            let ([start, end], earlier) = pairs.split_last()?;
+            (start.capture() == part as usize).then(|| {
+                pairs = earlier;
+                // One byte parts it from what comes before.
+                source.name = &bytes[..start.offset() - 1];
+                &bytes[start.offset()..end.offset()]
+            })
+        };
+        (source.host, source.user) = (take_last(Part::Host), take_last(Part::User));
+        source.has_domain = !pairs.is_empty();
         source
     }
 

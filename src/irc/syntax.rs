@@ -50,7 +50,6 @@ rules! {
 rules! {
     /// What is captured in a [`Piece`].
     Part {
-        Name = "source-name",
         Domain = "source-domain",
         User = "source-user",
         Host = "source-host",
@@ -83,14 +82,14 @@ pub(super) fn lines(profile: Profile) -> &'static Language {
 }
 
 impl Piece {
-    #[inline]
+    #[inline(always)]
     pub(super) fn scan(self, bytes: &[u8]) -> Result<Match, Error> {
         PIECES.scan_exact(self as usize, bytes)
     }
 
     /// Takes apart a field of a message. Its rule fits, unless a caller has replaced the read buffer
     /// in the middle of the line.
-    #[inline]
+    #[inline(always)]
     pub(super) fn split(self, field: &[u8]) -> Option<Match> {
         self.scan(field).ok().or_else(|| self.split_huge(field))
     }

@@ -52,7 +52,6 @@ impl<'m> Tags<'m> {
     #[inline]
     fn next_escaped(&mut self) -> Option<(&'m [u8], Escaped)> {
         let marks = self.parts.as_ref()?.marks();
-        let is_value = |mark: &Mark| mark.capture() == Part::Value as usize;
         loop {
             let [start, end, rest @ ..] = &marks[self.next_mark..] else { return None };
             let key = &self.bytes[start.offset()..end.offset()];
@@ -86,11 +85,25 @@ impl<'m> Iterator for Tags<'m> {
 
     #[inline]
     fn next(&mut self) -> Option<Self::Item> {
+        // Most tags have a key, and a value with no escape.
+        if let [key, key_end, value, value_end, ..] = self.parts.as_ref()?.marks()[self.next_mark..]
+            && is_value(&value_end)
+            && key.offset() < key_end.offset()
+        {
+            self.next_mark += 4;
+            let between = |start: Mark, end: Mark| &self.bytes[start.offset()..end.offset()];
+            return Some((between(key, key_end), between(value, value_end).into()));
+        }
         self.next_escaped().map(|(key, value)| (key, self.value(value)))
     }
 }
 
 impl FusedIterator for Tags<'_> {}
+
+#[inline]
+fn is_value(mark: &Mark) -> bool {
+    mark.capture() == Part::Value as usize
+}
 
 /// The value that runs from `from` to the end of `bytes`.
 fn unescape(bytes: &[u8], mut from: usize, backslashes: &[Mark]) -> Vec<u8> {
