@@ -155,3 +155,45 @@ fn errors_survive_a_trip_through_io_errors() {
     let source = std::error::Error::source(&failure).and_then(|it| it.downcast_ref::<io::Error>());
     assert_eq!(source.map(io::Error::kind), Some(io::ErrorKind::BrokenPipe));
 }
+
+#[test]
+fn a_run_of_single_bytes_ends_with_its_frame_its_rule_and_its_limit() {
+    let language = language();
+    let in_a_word = || {
+        let mut scanner = language.scanner();
+        (1..=4)
+            .for_each(|len| assert!(matches!(scanner.scan(&b"abcd"[..len]), Ok(Scan::Incomplete))));
+        scanner
+    };
+    let one_by_one = |scanner: &mut Scanner, from: usize, input: &[u8]| {
+        let refusal = (from..=input.len()).find_map(|len| scanner.scan(&input[..len]).err());
+        refusal.map(|error| (error.kind(), error.offset()))
+    };
+    // The first round makes the states, and the second has the fast path alone.
+    for _ in 0..2 {
+        let mut scanner = in_a_word();
+        assert_eq!(one_by_one(&mut scanner, 5, b"abcd\re"), Some((ErrorKind::Syntax, 5)));
+        scanner = in_a_word();
+        scanner.set_start(1);
+        assert_eq!(one_by_one(&mut scanner, 1, b"ab"), Some((ErrorKind::Syntax, 0)));
+        scanner = in_a_word();
+        scanner.set_limits(wiregram::Limits::default().max_frame(5));
+        assert_eq!(one_by_one(&mut scanner, 5, b"abcdef"), Some((ErrorKind::Limit, 5)));
+    }
+}
+
+#[test]
+fn a_refusal_reads_the_same_once_the_cache_is_warm() {
+    let language = language();
+    for input in ["?", "to ?", "to be\r?", "to be or not to be or not to be or not to be\n"] {
+        let [cold, warm] = [(); 2].map(|()| {
+            let mut scanner = language.scanner();
+            scanner.restart(7);
+            let error = scanner.scan(input.as_bytes()).unwrap_err();
+            assert_eq!(scanner.scan(b"ok\r\n").unwrap_err().offset(), error.offset());
+            (error.to_string(), error.expected(), scanner.marks().to_vec())
+        });
+        assert!(cold.0.ends_with(&format!("(at byte {})", 7 + input.len() - 1)), "{}", cold.0);
+        assert_eq!(cold, warm);
+    }
+}

@@ -6,7 +6,7 @@ use wiregram::{Grammar, Language, Limits};
 
 use crate::events::{events, log};
 
-const SHAPES: [&str; 12] = [
+const SHAPES: [&str; 18] = [
     "s = \"L\" n <be n(item)>\nitem = %xFF / w v\nn = %x00-09\nw = %x00 OCTET\nv = <be w(OCTET)>",
     "s = n <items in be n - 2 octets>\nitems = *(t w v)\nn = 2OCTET\nt = ALPHA\nw = OCTET\nv = <le w(OCTET)>",
     "s = *(w v) %x00\nw = %x01-3F\nv = <be w + 3(OCTET)>",
@@ -19,13 +19,20 @@ const SHAPES: [&str; 12] = [
     "s = 1*(a SP) w <b in be w octets>\na = 1*20ALPHA\nb = *(2*18DIGIT \",\")\nw = %x00-40",
     "s = n <be n(a)>\na = b\nb = c\nc = d\nd = w v\nn = %x00-09\nw = %x00-07\nv = <be w(OCTET)>",
     "s = k <a in be k octets>\na = n <b in be n octets> *ALPHA\nb = w v\nk = OCTET\nn = OCTET\nw = OCTET\nv = <be w(OCTET)>",
+    "s = k <a in be k octets>\na = w <t in be w octets> *DIGIT\nt = 1*ALPHA\nk = OCTET\nw = %x00-03",
+    "s = w <a in be w octets> <be w(DIGIT)>\na = *(ALPHA / SP DIGIT)\nw = %x00-09",
+    "s = n <be n(a)> <be n(DIGIT)>\na = ALPHA / SP DIGIT\nn = %x00-09",
+    "s = w v w x *(w v) %xFF\nw = %x00-0F\nv = <be w(OCTET)>\nx = <be w + 1(OCTET)>",
+    "s = w v w v w v t\nw = %x00-0F\nv = <be w(OCTET)>\nt = OCTET",
+    "s = t LF / \"ERR\" [SP 1*ALPHA] LF / \"OK\" / \"V\" w v\nt = \"END\"\nw = OCTET\nv = <be w(OCTET)>",
 ];
 
-const PROTOCOLS: [(&str, &str); 5] = [
+const PROTOCOLS: [(&str, &str); 6] = [
     (include_str!("../../protocols/postgres.abnf"), "backend"),
     (include_str!("../../protocols/mqtt.abnf"), "packet"),
     (include_str!("../../protocols/resp.abnf"), "value"),
     (include_str!("../../protocols/memcached.abnf"), "request"),
+    (include_str!("../../protocols/memcached.abnf"), "response"),
     (include_str!("../../protocols/websocket.abnf"), "client-frame"),
 ];
 
@@ -50,7 +57,7 @@ fn agree(text: &str, start: &str, messages: &[Vec<u8>], random: &mut Rng) {
             let largest = if round % 4 == 3 { random.usize(20..60) } else { 10_000 };
             let limits = Limits::default().max_frame(largest);
             let wanted = log(events(&uncached, limits, &input, usize::MAX));
-            for chunk in [usize::MAX, usize::MAX, random.usize(20..90)] {
+            for chunk in [usize::MAX, usize::MAX, random.usize(20..90), 1] {
                 let found = log(events(&cached, limits, &input, chunk));
                 assert_eq!(found, wanted, "{text}\n{} by {chunk}", input.escape_ascii());
             }

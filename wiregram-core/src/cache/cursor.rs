@@ -9,6 +9,7 @@ use super::memory::Memory;
 use super::overflow::{Debts, Overflow};
 use crate::compile::{Mark, hoist};
 use crate::derive::Bounds;
+use crate::grammar::ByteSet;
 
 /// The mark, and its half of a node in the tree.
 const BYTES_PER_MARK: usize = 16;
@@ -32,6 +33,8 @@ pub(crate) struct Cursor {
     pub(crate) pauses: bool,
     /// `None` before the first byte.
     pub(super) state: Option<u32>,
+    /// That of the state, while bytes come one at a time. Whatever may change the state clears it.
+    pub(super) run: Option<ByteSet>,
     pub(super) position: usize,
     /// All initialised, so that the hot loop can write past the `written` ones.
     pub(super) marks: Vec<Mark>,
@@ -73,6 +76,13 @@ impl Cursor {
         self.is_complete = false;
     }
 
+    /// Enough, if only the fast path has touched it.
+    #[inline]
+    pub(crate) fn clear_lightly(&mut self) {
+        self.run = None;
+        self.memory.clear();
+    }
+
     #[inline]
     pub(crate) fn clear(&mut self) {
         let rare = &mut self.rare;
@@ -84,7 +94,7 @@ impl Cursor {
         if rare.overflow.is_some() {
             self.leave();
         }
-        self.memory.clear();
+        self.clear_lightly();
     }
 
     /// For a frame with no variables.
@@ -97,7 +107,7 @@ impl Cursor {
     #[cold]
     pub(crate) fn leave(&mut self) {
         (self.is_shared, self.rare.overflow, self.state) = (false, None, None);
-        (self.position, self.written) = (0, 0);
+        (self.run, self.position, self.written) = (None, 0, 0);
     }
 
     /// The most entries that the outermost layer has had.
@@ -168,7 +178,7 @@ impl Cursor {
     #[inline(always)]
     pub(super) fn known_state<'m>(&self, machine: &Machine<'m>) -> Option<&'m State<'m>> {
         match self.state {
-            Some(id) => machine.states.get(id as usize).copied(),
+            Some(id) => machine.state_by_id(id),
             None => machine.start_slot(self.start)?.get(),
         }
     }

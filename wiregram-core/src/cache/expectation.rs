@@ -1,7 +1,7 @@
 //! What could come next in a state.
 
 use super::cursor::Cursor;
-use super::graph::{Key, Kind, Query, State, Work};
+use super::graph::{Key, Kind, Query, REFUSED, State, Work};
 use super::machine::Machine;
 use super::question::{Outcome, Question};
 use super::slow_path::SlowPath;
@@ -9,6 +9,27 @@ use crate::derive::{Bounds, Expectation, Input, Scratch};
 use crate::grammar::ByteSet;
 
 impl Cursor {
+    /// What could have come, if the next byte is sure to have the frame refused. Only the fast path may
+    /// have touched the cursor.
+    #[inline(always)]
+    pub(super) fn dead_end(
+        &self,
+        machine: &Machine<'_>,
+        input: &[u8],
+        bounds: &Bounds,
+    ) -> Option<Expectation> {
+        let (state, &next) = (self.known_state(machine)?, input.get(self.position)?);
+        let is_dead_end = state.class_of[usize::from(next)] == REFUSED
+            && matches!(state.kind, Kind::Bytes)
+            && state.goes_on()
+            && state.ending.is_none()
+            && state.deadlines.is_empty()
+            && state.key.answers.is_empty()
+            && self.position < bounds.frame as usize
+            && self.fits_with_forks(bounds);
+        is_dead_end.then(|| state.expectation(machine, state.expected))
+    }
+
     /// `None` if the frame waits for bytes that lie further ahead.
     pub(super) fn expectation(
         &self,
@@ -53,8 +74,15 @@ impl Cursor {
             Kind::Ask(Query { work: Work::Size(_), .. }) => ByteSet::ALL,
             _ => return None,
         };
-        let rule = state.rule.and_then(|rule| machine.program.labels.get(rule as usize)).cloned();
-        Some(Expectation { bytes, accepts: state.ending.is_some(), rule })
+        Some(state.expectation(machine, bytes))
+    }
+}
+
+impl State<'_> {
+    #[inline(always)]
+    fn expectation(&self, machine: &Machine<'_>, bytes: ByteSet) -> Expectation {
+        let rule = self.rule.and_then(|rule| machine.program.labels.get(rule as usize)).cloned();
+        Expectation { bytes, accepts: self.ending.is_some(), rule }
     }
 }
 

@@ -3,7 +3,7 @@
 
 use super::cursor::{Cursor, most_marks};
 use super::graph::{Deadline, State};
-use super::hot_loop::{ALL, BYTES, SIZES, Steps, Window};
+use super::hot_loop::{ALL, BYTES, SIZES, Steps, WHOLE, Window};
 #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
 use super::lanes::Vector;
 use super::lanes::{Lanes, Portable, WINDOW, Width};
@@ -52,23 +52,34 @@ impl Cursor {
         machine: &Machine<'_>,
     ) -> Verdict {
         let state = machine.start_slot(start).and_then(|it| it.get());
-        if let Some(state) = state
-            && machine.ends_in_sizes()
-            && state.size.get().is_some()
-            && self.may_run(machine, bounds)
-        {
-            return self.hurry_with::<SIZES>(
-                machine.width,
-                state,
-                within_frame(input, bounds),
-                bounds,
-                0,
-            );
+        let Some(state) = state.filter(|_| machine.unchecked_depth <= bounds.depth) else {
+            return Verdict::UNFINISHED;
+        };
+        let (width, bytes) = (machine.width, within_frame(input, bounds));
+        if !machine.uses_memory {
+            self.hurry_with::<BYTES>(width, state, bytes, bounds, 0)
+        } else if machine.ends_in_sizes() && state.size.get().is_some() {
+            self.hurry_with::<SIZES>(width, state, bytes, bounds, 0)
+        } else if state.last_stride(bytes).is_some() {
+            self.hurry_with::<WHOLE>(width, state, bytes, bounds, 0)
+        } else {
+            self.hurry_with::<ALL>(width, state, bytes, bounds, 0)
         }
-        self.hurry_from(state, input, bounds, machine, 0)
     }
 
-    /// Most bytes that come alone are those of a run.
+    /// Whether one byte has come, and the run that took the last one has taken it too.
+    #[inline(always)]
+    pub(crate) fn stays_in_run(&mut self, input: &[u8], bounds: &Bounds) -> bool {
+        let stays = self.run.as_ref().is_some_and(|run| {
+            matches!(input.get(self.position..), Some(&[byte]) if run.contains(byte))
+                && input.len() <= bounds.frame as usize
+        });
+        if stays {
+            self.position += 1;
+        }
+        stays
+    }
+
     #[inline(never)]
     pub(super) fn resume(
         &mut self,
@@ -76,44 +87,26 @@ impl Cursor {
         input: &[u8],
         bounds: &Bounds,
     ) -> Verdict {
-        let state = self.known_state(machine);
-        if let (Some(state), Some(&[byte])) = (state, input.get(self.position..))
-            && state.stays_on(byte)
-            && state.deadlines.is_empty()
-            && input.len() <= bounds.frame as usize
-            && self.is_framed
-        {
-            self.position += 1;
+        self.run = None;
+        let state = self.known_state(machine).filter(|_| self.may_run(machine, bounds));
+        let Some(state) = state else { return Verdict::UNFINISHED };
+        let (bytes, position) = (within_frame(input, bounds), self.position);
+        if bytes.len() > position + FEW_BYTES {
+            return match machine.uses_memory {
+                true => self.hurry_with::<ALL>(machine.width, state, bytes, bounds, position),
+                false => self.hurry_with::<BYTES>(machine.width, state, bytes, bounds, position),
+            };
+        }
+        if !state.deadlines.is_empty() {
+            return Verdict::UNFINISHED;
+        }
+        // Most bytes that come alone are those of a run.
+        self.run = state.run().filter(|_| self.is_framed);
+        if self.stays_in_run(input, bounds) {
             return Verdict::STARVED;
         }
-        self.hurry_from(state, input, bounds, machine, self.position)
-    }
-
-    #[inline(always)]
-    fn hurry_from<'m>(
-        &mut self,
-        state: Option<&'m State<'m>>,
-        input: &[u8],
-        bounds: &Bounds,
-        machine: &Machine<'_>,
-        position: usize,
-    ) -> Verdict {
-        let Some(state) = state.filter(|_| self.may_run(machine, bounds)) else {
-            return Verdict::UNFINISHED;
-        };
-        let bytes = within_frame(input, bounds);
-        if bytes.len() <= position + FEW_BYTES {
-            let may_hurry = state.deadlines.is_empty();
-            if may_hurry {
-                portable::<false, BYTES>(self, state, bytes, bounds, position)
-            } else {
-                Verdict::UNFINISHED
-            }
-        } else if machine.uses_memory {
-            self.hurry_with::<ALL>(machine.width, state, bytes, bounds, position)
-        } else {
-            self.hurry_with::<BYTES>(machine.width, state, bytes, bounds, position)
-        }
+        self.run = None;
+        portable::<false, BYTES>(self, state, bytes, bounds, position)
     }
 
     #[inline(always)]
@@ -171,7 +164,7 @@ impl Cursor {
             (self.written, self.position) = (hot.written, position);
             return Verdict(position);
         }
-        if STEPS == SIZES {
+        if STEPS == SIZES || STEPS == WHOLE {
             self.written = hot.written;
             return with_all_steps(self, state, position);
         }

@@ -8,7 +8,7 @@ const WORD: usize = 4;
 /// The bytes that hold a word at any offset in a window.
 pub(super) const REACH: usize = WINDOW + WORD;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) struct Field {
     offset: u8,
     /// The bits of the word that lie past the field.

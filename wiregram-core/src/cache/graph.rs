@@ -2,7 +2,7 @@
 //! only by gaining links.
 
 use std::sync::OnceLock;
-use std::sync::atomic::{AtomicU8, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU8, Ordering};
 
 use once_cell::race::OnceRef;
 
@@ -242,6 +242,8 @@ pub(super) struct Transition<'m> {
     /// The first of its strides, and the first that the state had no room for.
     pub(super) strides: Link<'m, Stride<'m>>,
     pub(super) later_strides: Link<'m, Stride<'m>>,
+    /// Whether its first stride only writes marks, and no byte can come after that.
+    pub(super) leads_to_end: AtomicBool,
     /// How many more strides may be traced from here, and how many of those near the input's end.
     pub(super) traces_left: AtomicU8,
     pub(super) short_traces_left: AtomicU8,
@@ -331,19 +333,16 @@ pub(super) struct StrideCounter<'m> {
 
 /// A size whose field lies in a stride, and all that surely follows from it.
 pub(super) struct StrideSize<'m> {
-    /// The stride's.
+    /// The stride's, perhaps with the first byte of a run that it counts.
     pub(super) pattern: Pattern,
     pub(super) length: usize,
     pub(super) field: Field,
-    /// The smallest value that makes the size more than zero.
-    pub(super) least: u64,
-    /// The size's constant, and the stride's length.
-    pub(super) beyond: i64,
+    pub(super) span: Span,
     pub(super) counts: Counts,
-    /// The pattern again, if it leads back to where the stride began, as in a list of counted fields.
-    pub(super) list: Option<FixedBits>,
+    /// If the same may follow again and again, as in a list of counted fields.
+    pub(super) list: Option<List>,
     pub(super) result: Register,
-    /// The stride's, and those at the first byte that is skipped.
+    /// The stride's, and those at the first counted byte if that is taken too.
     pub(super) marks: MarkBlock<MARKS_AT_A_SIZE>,
     /// Those of the stride's that the target needs.
     pub(super) positions: FewPositions,
@@ -352,6 +351,24 @@ pub(super) struct StrideSize<'m> {
     pub(super) count: Option<Count<'m>>,
     /// That of the state that it leads to while elements are left. One load less lies between the two.
     pub(super) next: Link<'m, StrideSize<'m>>,
+}
+
+/// How far from the start of a stride its size reaches.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct Span {
+    /// The smallest value that makes the size more than zero.
+    pub(super) least: u64,
+    /// The size's constant, and the stride's length.
+    pub(super) beyond: i64,
+}
+
+/// The pattern and the marks of a size again, in a form that fits the processor's registers.
+#[derive(Clone, Copy)]
+pub(super) struct List {
+    pub(super) bits: FixedBits,
+    pub(super) first_marks: MarkBlock,
+    /// Those of each later field, which also close the one before.
+    pub(super) later_marks: MarkBlock,
 }
 
 #[derive(Clone, Copy)]
@@ -366,6 +383,7 @@ pub(super) struct Count<'m> {
 pub(super) enum Counts {
     SkippedBytes,
     Bytes,
+    /// The first is counted off at once.
     Elements,
 }
 
@@ -381,12 +399,12 @@ impl<'m> State<'m> {
         matches!(self.lead, Lead::Leave(Exit::End))
     }
 
-    /// Whether `byte` surely leads silently back here.
+    /// Bytes that surely lead silently back here.
     #[inline(always)]
-    pub(super) fn stays_on(&self, byte: u8) -> bool {
+    pub(super) fn run(&self) -> Option<ByteSet> {
         match self.lead {
-            Lead::Run(run) | Lead::RunWithGaps(run) => run.holds(byte),
-            lead => matches!(lead, Lead::Leave(Exit::Skip)),
+            Lead::Run(run) | Lead::RunWithGaps(run) => Some(run.set),
+            lead => matches!(lead, Lead::Leave(Exit::Skip)).then_some(ByteSet::ALL),
         }
     }
 

@@ -7,6 +7,8 @@
 //! position itself, as the first runs and those near a deadline do, puts a load and the whole
 //! classification there.
 
+use std::sync::atomic::Ordering;
+
 use super::cursor::Cursor;
 use super::graph::{Exit, Lead, MARKS_AT_A_SIZE, MARKS_AT_ONCE, MarkBlock, State, Stride};
 use super::lanes::{BLOCK, Lanes, WINDOW, chunk_at};
@@ -50,7 +52,9 @@ pub(super) type Steps = u8;
 pub(super) const BYTES: Steps = 0;
 /// Strides with a size, and then deadlines.
 pub(super) const SIZES: Steps = 1;
-pub(super) const ALL: Steps = 2;
+/// A stride that is all of a frame.
+pub(super) const WHOLE: Steps = 2;
+pub(super) const ALL: Steps = 3;
 
 /// After so many steps in a row that only write marks, more are likely to follow, and blocks pay.
 const STEPS_BEFORE_BLOCKS: usize = 3;
@@ -105,6 +109,7 @@ impl<'m, L: Lanes> HotLoop<'_, 'm, L> {
                     while self.pass_deadline() == Some(true) {}
                 }
             }
+            WHOLE => _ = self.take_whole(),
             _ => {
                 let mut may_take_bytes = self.state.deadlines.is_empty();
                 while (may_take_bytes || self.take_shortcuts().is_some())
@@ -119,6 +124,14 @@ impl<'m, L: Lanes> HotLoop<'_, 'm, L> {
     #[inline(always)]
     pub(super) fn position(&self) -> usize {
         self.window.origin + self.index
+    }
+
+    #[inline(always)]
+    fn take_whole(&mut self) -> Option<()> {
+        let (lanes, bytes) = (self.lanes, self.window.bytes);
+        let stride = self.state.last_stride(bytes)?;
+        let fits = lanes.fits(lanes.window(bytes.first_chunk()?), &stride.pattern);
+        fits.then(|| self.advance(&stride.marks, stride.length, stride.target))?
     }
 
     /// Gives `Some` where a shortcut may go on.
@@ -327,6 +340,13 @@ impl<'m, L: Lanes> HotLoop<'_, 'm, L> {
 }
 
 impl<'m> State<'m> {
+    /// One that may take all that is left of the frame, if a window lies `ahead`.
+    #[inline(always)]
+    pub(super) fn last_stride(&self, ahead: &[u8]) -> Option<&'m Stride<'m>> {
+        let transition = self.known_transition(ahead.first_chunk::<WINDOW>()?[0])?;
+        transition.leads_to_end.load(Ordering::Relaxed).then(|| transition.strides.get())?
+    }
+
     /// One that `fits`, where the first does not.
     #[inline(always)]
     fn other_stride(

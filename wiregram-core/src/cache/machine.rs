@@ -17,6 +17,7 @@ use super::registers::Register;
 use crate::compile::Program;
 
 const FIRST_STARTS: usize = 8;
+const FIRST_STATES: usize = 128;
 
 self_cell::self_cell!(
     /// A machine, and the arena that its states live in.
@@ -48,6 +49,8 @@ pub(crate) struct Machine<'m> {
     later_starts: Box<[OnceRef<'m, State<'m>>]>,
     /// By id, since a connection cannot hold references.
     pub(super) states: boxcar::Vec<&'m State<'m>>,
+    /// The first of them again, for a frame that goes on: one load finds these.
+    first_states: [OnceRef<'m, State<'m>>; FIRST_STATES],
     pub(super) forks: boxcar::Vec<&'m [Branch<'m>]>,
     full: AtomicBool,
     ends_in_sizes: AtomicBool,
@@ -69,6 +72,7 @@ impl<'m> Machine<'m> {
             first_starts: Default::default(),
             later_starts: program.roots.iter().skip(FIRST_STARTS).map(|_| OnceRef::new()).collect(),
             states: boxcar::Vec::new(),
+            first_states: [const { OnceRef::new() }; FIRST_STATES],
             forks: boxcar::Vec::new(),
             full: AtomicBool::new(false),
             ends_in_sizes: AtomicBool::new(false),
@@ -124,6 +128,16 @@ impl<'m> Machine<'m> {
         let state = builder.state(key);
         builder.publish(&self.states, &self.forks);
         state
+    }
+
+    #[inline(always)]
+    pub(super) fn state_by_id(&self, id: u32) -> Option<&'m State<'m>> {
+        let slot = self.first_states.get(id as usize);
+        slot.and_then(OnceRef::get).or_else(|| {
+            let state = *self.states.get(id as usize)?;
+            slot.inspect(|slot| _ = slot.set(state));
+            Some(state)
+        })
     }
 
     #[inline(always)]

@@ -54,6 +54,7 @@ pub(crate) use cursor::Cursor;
 pub use explore::Exploration;
 pub(crate) use fast_path::{Entry, Verdict};
 use graph::Kind;
+pub(crate) use lanes::Class;
 pub(crate) use layers::Plan;
 use layers::{Memo, Walk};
 use machine::{Generation, Machine};
@@ -158,6 +159,17 @@ impl Cache {
         }
     }
 
+    /// See [`Cursor::dead_end`].
+    #[inline(always)]
+    pub(crate) fn dead_end(
+        &self,
+        cursor: &Cursor,
+        input: &[u8],
+        bounds: &Bounds,
+    ) -> Option<Expectation> {
+        self.shared.with_dependent(|_, machine| cursor.dead_end(machine, input, bounds))
+    }
+
     /// `None` if only the uncached path can tell.
     pub(crate) fn expectation(
         &self,
@@ -197,6 +209,7 @@ impl Cache {
         cursor: &mut Cursor,
         act: impl FnOnce(&mut Cursor, &Machine<'_>) -> T,
     ) -> Option<T> {
+        cursor.run = None;
         let own;
         let generation = match &cursor.rare.overflow {
             _ if cursor.is_shared => &self.shared,

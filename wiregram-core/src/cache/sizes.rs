@@ -1,7 +1,7 @@
 //! The steps of the hot loop that take a stride together with the size or the counter that ends it.
 
-use super::field::{Field, FixedBits, REACH};
-use super::graph::{Count, Counts, StrideCounter, StrideSize};
+use super::field::{Field, REACH};
+use super::graph::{Count, Counts, List, MarkBlock, Span, State, StrideCounter, StrideSize};
 use super::hot_loop::HotLoop;
 use super::lanes::{Lanes, chunk_at};
 
@@ -19,12 +19,12 @@ impl<'a, 'm, L: Lanes> HotLoop<'a, 'm, L> {
     pub(super) fn take_sizes(&mut self, mut size: &'m StrideSize<'m>) -> Option<()> {
         let first = self.window.is_plain.then_some(self.index)?;
         while let Some(bytes) = self.fitting(size) {
-            if let Some(bits) = size.list {
+            if let Some(list) = &size.list {
                 // Each field waits for the number before it, so a shift that does nothing is worth leaving out.
                 match size.field.as_word() {
-                    Some(word) => self.take_list(size, word, bits, bytes),
-                    None => self.take_list(size, size.field, bits, bytes),
-                }
+                    Some(word) => self.take_list(size, word, list, bytes),
+                    None => self.take_list(size, size.field, list, bytes),
+                };
                 break;
             }
             let Some(next) = self.take_size(size, bytes) else { break };
@@ -46,7 +46,7 @@ impl<'a, 'm, L: Lanes> HotLoop<'a, 'm, L> {
         size: &'m StrideSize<'m>,
         bytes: &[u8; REACH],
     ) -> Option<&'m StrideSize<'m>> {
-        let (position, counted) = (self.position(), self.up_to(size, size.field.read(bytes))?);
+        let (position, counted) = (self.position(), self.up_to(size.span, size.field.read(bytes))?);
         self.write(&size.marks, position, size.target)?;
         self.memory.set_positions(size.positions, position);
         // A branch, so that only skipping makes the next step wait for the size.
@@ -61,62 +61,68 @@ impl<'a, 'm, L: Lanes> HotLoop<'a, 'm, L> {
             }
             Counts::Elements => {
                 self.index += size.length;
-                self.memory.set(size.result, (counted.len() - self.index) as u64);
+                self.memory.set(size.result, (counted.len() - self.index - 1) as u64);
             }
         }
-        if let Some(Count { counter, another, done }) = size.count {
-            let Some(left) = self.memory.get(counter).checked_sub(1) else {
-                self.state = done;
-                return done.size.get();
-            };
-            self.memory.set(counter, left);
-            self.state = another;
+        if let Some(count) = size.count {
+            let left = self.memory.get(count.counter);
+            self.state = self.count_off(count, left);
+            if left == 0 {
+                return self.state.size.get();
+            }
         }
         size.next.get().or_else(|| self.state.size.get().inspect(|next| _ = size.next.set(next)))
+    }
+
+    /// Gives the next state. Each has a branch of its own, so that it need not wait for the data.
+    #[inline(always)]
+    fn count_off(&mut self, count: Count<'m>, left: u64) -> &'m State<'m> {
+        let Some(later) = left.checked_sub(1) else {
+            self.memory.set(count.counter, 0);
+            return count.done;
+        };
+        self.memory.set(count.counter, later);
+        count.another
     }
 
     /// The window up to where as many bytes as the size says would end, if there are any and they pass no
     /// deadline. They are then within their region and the frame's limit.
     #[inline(always)]
-    fn up_to(&self, size: &StrideSize<'m>, value: u64) -> Option<&'a [u8]> {
-        (value >= size.least).then_some(())?;
-        // In this order, only one addition waits for the value.
-        let end = (self.index as u64).wrapping_add_signed(size.beyond).wrapping_add(value);
+    fn up_to(&self, Span { least, beyond }: Span, value: u64) -> Option<&'a [u8]> {
+        (value >= least).then_some(())?;
+        // Only one addition is to wait for the value. The compiler would move any other sum after it.
+        let end = (self.index as i64).checked_add(beyond)?.cast_unsigned().wrapping_add(value);
         self.within.get(..end.try_into().ok()?)
     }
 
-    /// Takes counted fields for as long as they fit, as the first does. Each leads back to this state, or is
+    /// Takes counted fields for as long as they fit, as the first does. Each leads to the same state, or is
     /// the last.
     #[inline(always)]
     fn take_list(
         &mut self,
         size: &'m StrideSize<'m>,
         field: Field,
-        bits: FixedBits,
-        mut bytes: &'a [u8; REACH],
-    ) {
-        let (state, first) = (self.state, self.index);
+        list: &List,
+        bytes: &[u8; REACH],
+    ) -> Option<()> {
+        self.index = self.take_field(size.span, field.binary(bytes), &list.first_marks)?;
         let mut left = size.count.map_or(u64::MAX, |count| self.memory.get(count.counter));
-        while let Some(counted) = self.up_to(size, field.binary(bytes))
-            && self.write(&size.marks, self.position(), state).is_some()
+        while left > 0
+            && let Some(bytes) = chunk_at(self.window.bytes, self.index)
+            && list.bits.fit(bytes)
+            && let Some(end) = self.take_field(size.span, field.binary(bytes), &list.later_marks)
         {
-            self.index = counted.len();
-            let Some(fewer) = left.checked_sub(1) else {
-                self.state = size.count.map_or(state, |count| count.done);
-                break;
-            };
-            left = fewer;
-            let Some(next) = chunk_at(self.window.bytes, self.index).filter(|it| bits.fit(it))
-            else {
-                break;
-            };
-            bytes = next;
+            (self.index, left) = (end, left - 1);
         }
-        if self.index > first {
-            self.memory.set(size.result, self.distance());
-            if let Some(count) = size.count {
-                self.memory.set(count.counter, left);
-            }
-        }
+        self.memory.set(size.result, self.distance());
+        self.state = size.count.map_or(size.target, |count| self.count_off(count, left));
+        Some(())
+    }
+
+    /// Gives the index of its end.
+    #[inline(always)]
+    fn take_field(&mut self, span: Span, value: u64, marks: &MarkBlock) -> Option<usize> {
+        let end = self.up_to(span, value)?.len();
+        self.write(marks, self.position(), self.state).map(|()| end)
     }
 }

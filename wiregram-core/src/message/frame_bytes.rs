@@ -75,20 +75,21 @@ impl<'a> FrameBytes<'a> {
         std::mem::forget(self.own.replace(own));
         self.own.as_ref().expect("it was just put there").slice(start..end)
     }
-
-    #[inline(never)]
-    fn drop_rest(&mut self) {
-        if let Some(buffer) = &mut self.buffer {
-            buffer.advance(self.len - self.split_off);
-        }
-    }
 }
 
 impl Drop for FrameBytes<'_> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn drop(&mut self) {
-        if self.len > self.split_off {
-            self.drop_rest();
+        if self.len > self.split_off
+            && let Some(buffer) = &mut self.buffer
+        {
+            drop_front(buffer, self.len - self.split_off);
         }
     }
+}
+
+#[inline(never)]
+fn drop_front(buffer: &mut BytesMut, count: usize) {
+    // It has that many, and saying so keeps the wording of a panic out of this path.
+    buffer.advance(count.min(buffer.len()));
 }

@@ -84,8 +84,8 @@ pub(super) struct Attempt {
     /// The bytes that have been taken out.
     pub(super) streamed: u64,
     pub(super) language_id: usize,
-    /// Whether anything but the hot loop has touched it.
-    has_advanced: bool,
+    /// Whether anything but the hot loop may have touched it.
+    pub(super) has_advanced: bool,
     names: Option<SharedNames>,
 }
 
@@ -106,6 +106,10 @@ impl Attempt {
     /// Clears it for another frame, unless it is too large to keep.
     pub(super) fn recycle(&mut self) -> bool {
         const MAX_CAPACITY: usize = 2048;
+        if self.is_clean() {
+            self.cursor.clear_lightly();
+            return true;
+        }
         self.cursor.clear();
         self.scratch.clear();
         (self.streamed, self.has_advanced) = (0, false);
@@ -213,7 +217,7 @@ impl Attempt {
     }
 
     #[inline(always)]
-    fn input_as_it_is<'i>(
+    pub(super) fn input_as_it_is<'i>(
         &self,
         settings: &Settings<'i>,
         bytes: Arrived<'i>,

@@ -73,7 +73,7 @@ enum Cause {
 }
 
 impl Error {
-    #[cold]
+    #[inline(always)]
     fn with_cause(kind: ErrorKind, offset: u64, limit: Option<&'static str>, cause: Cause) -> Self {
         Self(Arc::new(Details { kind, offset, cause, blamed: None, limit, status: None }))
     }
@@ -88,9 +88,10 @@ impl Error {
         Self::with_cause(ErrorKind::Limit, offset, Some(name), Cause::Said(message.into()))
     }
 
-    pub(super) fn mismatch(offset: usize, mismatch: Mismatch) -> Self {
+    #[inline(always)]
+    pub(super) fn mismatch(offset: u64, mismatch: Mismatch) -> Self {
         let kind = if mismatch.found.is_some() { ErrorKind::Syntax } else { ErrorKind::Truncated };
-        Self::with_cause(kind, offset as u64, None, Cause::Mismatch(mismatch))
+        Self::with_cause(kind, offset, None, Cause::Mismatch(mismatch))
     }
 
     pub(super) fn exceeded(what: Exceeded, offset: usize, bounds: &Bounds) -> Self {

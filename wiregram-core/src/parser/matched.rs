@@ -83,32 +83,34 @@ impl Language {
         limits: &Limits,
         given: &[Given],
     ) -> Result<Match, Error> {
-        self.attempt_exact(start, input, limits, given)
-            .map(|attempt| Match::new(attempt, input.len(), 0))
-    }
-
-    fn attempt_exact(
-        &self,
-        start: usize,
-        input: &[u8],
-        limits: &Limits,
-        given: &[Given],
-    ) -> Result<Box<Attempt>, Error> {
         if start >= self.0.names.starts.len() {
             return Err(no_such_start(start));
         }
-        let settings = Settings { language: &self.0, bounds: &limits.0, start, given };
         let mut attempt = pool::take();
         attempt.begin(&self.0, start, false, false);
         if attempt.fast_path(Entry::Start(start), &self.0, &limits.0, input) == Verdict::UNFINISHED
-            && attempt.fast_path(Entry::GoOn, &self.0, &limits.0, input) == Verdict::UNFINISHED
-            && let Err(error) =
-                attempt.advance(&settings, Arrived::buffered(input), Mode::Whole, &mut 0)
         {
-            pool::clear_and_keep(attempt);
-            return Err(error);
+            let settings = Settings { language: &self.0, bounds: &limits.0, start, given };
+            attempt = finish(attempt, &settings, input)?;
         }
         self.0.note_tails(&mut attempt.cursor);
-        Ok(attempt)
+        Ok(Match::new(attempt, input.len(), 0))
     }
+}
+
+/// Takes the rest of `input`, where the hot loop has stopped.
+#[inline(never)]
+fn finish(
+    mut attempt: Box<Attempt>,
+    settings: &Settings<'_>,
+    input: &[u8],
+) -> Result<Box<Attempt>, Error> {
+    let Settings { language, bounds, .. } = *settings;
+    if attempt.fast_path(Entry::GoOn, language, bounds, input) == Verdict::UNFINISHED
+        && let Err(error) = attempt.advance(settings, Arrived::buffered(input), Mode::Whole, &mut 0)
+    {
+        pool::clear_and_keep(attempt);
+        return Err(error);
+    }
+    Ok(attempt)
 }

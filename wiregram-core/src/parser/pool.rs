@@ -58,11 +58,12 @@ pub(super) fn clear_and_keep(mut attempt: Box<Attempt>) {
 
 #[inline(always)]
 fn keep(attempt: Box<Attempt>) {
-    let other = SPARES.with(|spares| match spares.will_be_cleaned.get() {
+    // `with` would be a call of its own, unless the program is linked with LTO.
+    let other = SPARES.try_with(|spares| match spares.will_be_cleaned.get() {
         true => spares.slots[0].replace(Some(attempt)),
         false => Some(attempt),
     });
-    if let Some(other) = other {
+    if let Ok(Some(other)) = other {
         keep_second(other);
     }
 }

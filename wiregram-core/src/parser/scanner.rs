@@ -153,6 +153,9 @@ impl Scanner {
                 verdict
             }
             (_, Some(attempt)) if attempt.cursor.is_framed => {
+                if attempt.cursor.stays_in_run(buffered, bounds) {
+                    return Ok(Scan::Incomplete);
+                }
                 let verdict = attempt.fast_path(Entry::Resume, language, bounds, buffered);
                 language.note_tails(&mut attempt.cursor);
                 verdict
@@ -173,7 +176,13 @@ impl Scanner {
     /// # Errors
     /// As [`scan`](Self::scan), and [`Truncated`](crate::ErrorKind::Truncated) inside a frame.
     pub fn scan_last(&mut self, buffered: &[u8]) -> Result<Scan, Error> {
-        self.advance(buffered, Mode::LastFrame)
+        match self.scan(buffered)? {
+            Scan::Incomplete => {
+                let status = self.slow_path(Arrived::buffered(buffered), Mode::LastFrame);
+                self.report(status)
+            }
+            scan => Ok(scan),
+        }
     }
 
     pub(super) fn advance(&mut self, buffered: &[u8], mode: Mode) -> Result<Scan, Error> {
@@ -194,9 +203,13 @@ impl Scanner {
         if self.may_hurry()
             && let Some(attempt) = self.attempt.as_mut().filter(|it| it.cursor.is_framed)
         {
-            let verdict =
-                attempt.fast_path(Entry::GoOn, &self.language.0, &self.limits.0, buffered);
-            self.language.0.note_tails(&mut attempt.cursor);
+            let (language, bounds) = (&*self.language.0, &self.limits.0);
+            let settings = Settings { language, bounds, start: self.start as usize, given: &[] };
+            if let Some(error) = attempt.dead_end(&settings, buffered, self.offset) {
+                return self.keep_refusal(error);
+            }
+            let verdict = attempt.fast_path(Entry::GoOn, language, bounds, buffered);
+            language.note_tails(&mut attempt.cursor);
             match verdict {
                 Verdict::STARVED => return Status::Incomplete,
                 Verdict::UNFINISHED => {}
@@ -298,6 +311,7 @@ impl Scanner {
                 attempt
             }
         };
+        attempt.has_advanced = true;
         (attempt, settings, &mut self.spent)
     }
 
@@ -310,7 +324,11 @@ impl Scanner {
 
     #[cold]
     fn refuse(&mut self, error: Error) -> Status {
-        let error = self.locate(error);
+        self.keep_refusal(self.locate(error))
+    }
+
+    #[cold]
+    fn keep_refusal(&mut self, error: Error) -> Status {
         tracing::debug!(target: TRACE_TARGET, kind = %error.kind(), offset = error.offset(), rule = error.rule(), "refusal");
         self.refusal = Some(error);
         Status::Refused

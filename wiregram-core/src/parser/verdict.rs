@@ -1,6 +1,6 @@
 //! Turns where a path stopped into progress or a refusal, and says what may follow.
 
-use super::attempt::{Attempt, Mode, Progress, Settings};
+use super::attempt::{Arrived, Attempt, Mode, Progress, Settings};
 use super::wording::{Excerpt, Mismatch};
 use super::{Error, ErrorKind};
 use crate::compile::Mark;
@@ -79,20 +79,28 @@ impl Attempt {
                 Error::flawed(flaw.kind, position, rule.unwrap_or_default(), settings.bounds)
             }
             Stop::Starved | Stop::Halted | Stop::Paused | Stop::Streamed => {
-                let Expectation { bytes, accepts, rule } = self.expectation(settings, input, spent);
-                let mismatch = Mismatch {
-                    found: input.ahead(position).first().copied(),
-                    expected: bytes,
-                    // No frame is empty.
-                    could_end: accepts && !input.is_framed,
-                    rule,
-                    start: settings.start,
-                    excerpt: Excerpt::before(position, input, &program.vocabulary),
-                    wording: settings.language.wording.clone(),
-                };
-                Error::mismatch(position, mismatch)
+                let expectation = self.expectation(settings, input, spent);
+                Error::mismatch(position as u64, mismatch(settings, input, position, expectation))
             }
         }
+    }
+
+    /// The refusal, if the fast path alone has brought the frame to a byte that is sure to be refused.
+    /// The frame begins at `offset` in its stream.
+    #[inline(always)]
+    pub(super) fn dead_end(
+        &self,
+        settings: &Settings<'_>,
+        buffered: &[u8],
+        offset: u64,
+    ) -> Option<Error> {
+        let cache = settings.language.cache.as_ref().filter(|_| self.is_clean())?;
+        let mut expectation = cache.dead_end(&self.cursor, buffered, settings.bounds)?;
+        settings.name_rule(&mut expectation);
+        let input = &self.input_as_it_is(settings, Arrived::buffered(buffered), Mode::Frame);
+        let position = self.cursor.position();
+        let mismatch = mismatch(settings, input, position, expectation);
+        Some(Error::mismatch(offset.saturating_add(position as u64), mismatch))
     }
 
     /// What may come at the position, or after `input` if that ends in what could begin a delimiter.
@@ -118,9 +126,7 @@ impl Attempt {
             further.run(last, scratch);
             further.expectation(last, scratch)
         });
-        expectation
-            .rule
-            .get_or_insert_with(|| settings.language.names.starts[settings.start].clone());
+        settings.name_rule(&mut expectation);
         expectation
     }
 
@@ -150,5 +156,32 @@ impl Attempt {
         let with_marks = parses
             .and_then(|parses| parses.preferred(settings.bounds.work).map(|marks| (parses, marks)));
         with_marks.ok_or_else(|| Error::exceeded(Exceeded::Work, input.len(), settings.bounds))
+    }
+}
+
+impl Settings<'_> {
+    /// The start rule is under way where no other is.
+    #[inline(always)]
+    fn name_rule(&self, expectation: &mut Expectation) {
+        expectation.rule.get_or_insert_with(|| self.language.names.starts[self.start].clone());
+    }
+}
+
+#[inline(always)]
+fn mismatch(
+    settings: &Settings<'_>,
+    input: &Input<'_>,
+    position: usize,
+    Expectation { bytes, accepts, rule }: Expectation,
+) -> Mismatch {
+    Mismatch {
+        found: input.ahead(position).first().copied(),
+        expected: bytes,
+        // No frame is empty.
+        could_end: accepts && !input.is_framed,
+        rule,
+        start: settings.start,
+        excerpt: Excerpt::before(position, input, &settings.language.program.vocabulary),
+        wording: settings.language.wording.clone(),
     }
 }

@@ -63,6 +63,7 @@ impl<'m> Builder<'m> {
             target,
             strides: Link::new(),
             later_strides: Link::new(),
+            leads_to_end: false.into(),
             traces_left: AtomicU8::new(if may_fuse { STRIDES_PER_TRANSITION } else { 0 }),
             short_traces_left: AtomicU8::new(STRIDES_PER_TRANSITION),
             plain: effects.mark_block().filter(|_| effects.operations.is_empty()),

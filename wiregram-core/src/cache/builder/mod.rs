@@ -11,11 +11,13 @@ use bumpalo_herd::Herd;
 use hashbrown::HashMap;
 
 use super::arena::Arena;
+use super::closure::Closure;
 use super::continuation::{LatePushes, StackId, Stacks, Thread};
-use super::graph::{Branch, Extra, Key, State, Stride, StrideCounter, StrideSize};
+use super::graph::{Branch, Counts, Extra, Key, Kind, State, Stride, StrideCounter, StrideSize};
 use super::lanes::Run;
 use super::layers::Plan;
 use super::memory::{FewPositions, Operations};
+use super::registers::RegisterSet;
 use crate::compile::{Program, fixpoint};
 use crate::grammar::ByteSet;
 
@@ -109,7 +111,7 @@ impl<'m> Builder<'m> {
             size_of::<(Stride<'m>, Extra<'m>)>() + size_of_val(positions) + size_of_val(marks);
         (self.stride_arena.bytes + bytes <= self.budget / 4).then_some(())?;
         let size = size.and_then(|size| {
-            let needed = self.registers_in_use(size.target.key);
+            let needed = self.registers_needed_after(&size);
             let live: Vec<_> =
                 positions.iter().copied().filter(|it| needed.contains(it.0)).collect();
             let list = size.list.filter(|_| live.is_empty());
@@ -125,6 +127,17 @@ impl<'m> Builder<'m> {
             arena.keep(Extra { size, only_positions, counter, operations })
         });
         Some(arena.keep(Stride { extra, ..stride }))
+    }
+
+    /// A state that has just had its answer still names the size's field. No deadline lies before the first
+    /// counted byte, so only what takes that byte can need a register.
+    fn registers_needed_after(&mut self, size: &StrideSize<'m>) -> RegisterSet {
+        let State { key, kind, .. } = *size.target;
+        let is_at_first = !key.answers.is_empty() && !matches!(size.counts, Counts::SkippedBytes);
+        let closure = (is_at_first && matches!(kind, Kind::Bytes))
+            .then(|| Closure::of(&self.program, &mut self.stacks, key).ok());
+        let Some(closure) = closure.flatten() else { return self.registers_in_use(key) };
+        self.stacks.registers_of_all(&Vec::from_iter(closure.leaves.iter().map(|it| it.thread)))
     }
 
     pub(super) fn publish(

@@ -10,11 +10,13 @@
     expect(dead_code, reason = "only the portable version is used there")
 )]
 
+mod class;
 mod pattern;
 
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, i8x16, u8x16, u8x32, u8x64};
 
+pub(crate) use self::class::Class;
 pub(super) use self::pattern::Pattern;
 use crate::grammar::ByteSet;
 
@@ -32,7 +34,7 @@ pub(super) struct Run {
     rows: [u8; 16],
     /// All ones if the bytes above ASCII are in the class.
     flip: u64,
-    pub(super) len: usize,
+    pub(super) set: ByteSet,
     /// As `rows`, for the *gaps*: other ASCII bytes that may be passed too, if [`AFTER_GAP`] bytes of the
     /// class follow.
     gap_rows: [u8; 16],
@@ -47,12 +49,7 @@ impl Run {
         let (set, differing) = if holds_high { (set, !set) } else { (set - high, set - high) };
         let holds = std::array::from_fn(|byte| set.contains(byte as u8));
         let (rows, flip) = (rows(differing), if holds_high { u64::MAX } else { 0 });
-        Self { rows, gap_rows: [0; 16], flip, holds, len: set.len() }
-    }
-
-    #[inline(always)]
-    pub(super) fn holds(&self, byte: u8) -> bool {
-        self.holds[usize::from(byte)]
+        Self { rows, gap_rows: [0; 16], flip, holds, set }
     }
 
     pub(super) fn with_gaps(self, gaps: ByteSet) -> Self {
@@ -79,6 +76,16 @@ pub(super) fn chunk_at<const N: usize>(input: &[u8], at: usize) -> Option<&[u8; 
     input.get(at..at + N)?.try_into().ok()
 }
 
+/// A window of the first and the last `N` bytes.
+#[inline(always)]
+fn ends<const N: usize>(bytes: &[u8]) -> [u8; WINDOW] {
+    let mut window = [0; WINDOW];
+    for (index, part) in window.as_chunks_mut::<N>().0.iter_mut().enumerate() {
+        part.copy_from_slice(if index % 2 == 0 { &bytes[..N] } else { &bytes[bytes.len() - N..] });
+    }
+    window
+}
+
 /// Keeps the compiler from preparing, at every call of the hot loop, what only the input's end needs.
 #[inline(always)]
 fn rarely(input: &[u8]) -> &[u8] {
@@ -103,6 +110,12 @@ pub(super) trait Lanes: Copy {
 
     /// The first position from `at` whose byte is not in `run`, or `limit`. Loads may pass that.
     fn skip(self, run: &Run, input: &[u8], at: usize, limit: usize) -> usize;
+
+    /// Whether all of `input` is in `run`.
+    #[inline(always)]
+    fn is_run(self, run: &Run, input: &[u8]) -> bool {
+        self.skip(run, input, 0, input.len()) == input.len()
+    }
 
     fn window(self, bytes: &[u8; WINDOW]) -> Self::Window;
 
@@ -171,10 +184,9 @@ impl<S: Simd> Vector<S> {
     #[inline(always)]
     fn split<V: SimdInt<S, Element = u8, Block = u8x16<S>, ByteVector = V>>(
         self,
-        bytes: &[u8],
+        bytes: V,
     ) -> Split<V> {
         const BITS: [u8; 16] = [1, 2, 4, 8, 16, 32, 64, 128, 0, 0, 0, 0, 0, 0, 0, 0];
-        let bytes = V::from_slice(self.0, bytes);
         Split(bytes & 15, V::block_splat(self.window(&BITS)).swizzle_dyn_within_blocks(bytes >> 4))
     }
 
@@ -189,9 +201,14 @@ impl<S: Simd> Vector<S> {
     }
 
     #[inline(always)]
-    fn outsiders(self, half: &[u8; HALF], run: &Run) -> u32 {
+    fn outsiders(self, half: u8x32<S>, run: &Run) -> u32 {
         let rows = u8x32::block_splat(self.window(&run.rows));
         (self.like_high(self.split(half), rows) ^ run.flip) as u32
+    }
+
+    #[inline(always)]
+    fn pair(self, first: &[u8; WINDOW], second: &[u8; WINDOW]) -> u8x32<S> {
+        self.window(first).combine(self.window(second))
     }
 }
 
@@ -201,7 +218,7 @@ impl<S: Simd> Lanes for Vector<S> {
 
     #[inline(always)]
     fn block(self, bytes: &[u8; BLOCK]) -> Self::Block<'_> {
-        self.split(bytes)
+        self.split(u8x64::from_slice(self.0, bytes))
     }
 
     #[inline(always)]
@@ -224,8 +241,8 @@ impl<S: Simd> Lanes for Vector<S> {
 
     #[inline(always)]
     fn skip(self, run: &Run, input: &[u8], mut at: usize, limit: usize) -> usize {
-        while let Some(half) = chunk_at(input, at) {
-            let outsiders = self.outsiders(half, run);
+        while let Some(half) = chunk_at::<HALF>(input, at) {
+            let outsiders = self.outsiders(u8x32::from_slice(self.0, half), run);
             if outsiders != 0 {
                 return limit.min(at + outsiders.trailing_zeros() as usize);
             }
@@ -236,12 +253,39 @@ impl<S: Simd> Lanes for Vector<S> {
         }
         let input = rarely(input);
         let left = input.len() - at;
-        match input.last_chunk() {
-            Some(half) if left > 2 => {
-                let outsiders = u64::from(self.outsiders(half, run)) | 1 << HALF;
-                limit.min(at + (outsiders >> (HALF - left)).trailing_zeros() as usize)
+        let outsiders = match (input.last_chunk::<HALF>(), input.first_chunk(), input.last_chunk())
+        {
+            _ if left <= 2 => return Portable::<false>.skip(run, input, at, limit),
+            (.., Some(last)) if left <= WINDOW => {
+                let outsiders =
+                    self.like_high(self.split(self.window(last)), self.window(&run.rows));
+                (u64::from((outsiders ^ run.flip) as u16) | 1 << WINDOW) >> (WINDOW - left)
             }
-            _ => Portable::<false>.skip(run, input, at, limit),
+            (Some(half), ..) => {
+                let outsiders = self.outsiders(u8x32::from_slice(self.0, half), run);
+                (u64::from(outsiders) | 1 << HALF) >> (HALF - left)
+            }
+            (None, Some(first), Some(last)) => {
+                let both = u64::from(self.outsiders(self.pair(first, last), run)) | 1 << HALF;
+                (both & 0xFFFF | both >> WINDOW << (input.len() - WINDOW)) >> at
+            }
+            _ => return Portable::<false>.skip(run, input, at, limit),
+        };
+        limit.min(at + outsiders.trailing_zeros() as usize)
+    }
+
+    /// Loads overlap, so that no loop runs over more than three single bytes.
+    #[inline(always)]
+    fn is_run(self, run: &Run, input: &[u8]) -> bool {
+        let holds = |first, second| self.outsiders(self.pair(first, second), run) == 0;
+        match (input.first_chunk(), input.last_chunk()) {
+            (Some(first), Some(last)) if input.len() <= HALF => holds(first, last),
+            (Some(_), _) => self.skip(run, input, 0, input.len()) == input.len(),
+            _ if input.len() < 4 => input.iter().all(|&byte| run.holds[usize::from(byte)]),
+            _ => {
+                let window = if input.len() >= 8 { ends::<8>(input) } else { ends::<4>(input) };
+                self.outsiders(self.pair(&window, &window), run) == 0
+            }
         }
     }
 
@@ -307,6 +351,14 @@ impl Width {
             Some(Self::Portable),
         ];
         vector.into_iter().flatten()
+    }
+
+    fn is_avx512(self) -> bool {
+        #[cfg(target_arch = "x86_64")]
+        if let Self::Avx512(_) = self {
+            return true;
+        }
+        false
     }
 
     pub(super) fn best() -> Self {

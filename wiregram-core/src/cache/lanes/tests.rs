@@ -10,12 +10,13 @@ impl WithLanes for SkipsLikeTheSet {
     #[inline(always)]
     fn run<L: Lanes>(&mut self, lanes: L) {
         let (run, member) = (Run::within(self.0), self.0.iter().next().unwrap());
-        for len in [1, 2, 3, 31, 32, 33, BLOCK, 70] {
+        for len in [1, 2, 3, 4, 7, 8, 15, 16, 17, 31, 32, 33, BLOCK, 70] {
             for (place, byte) in (0..len).flat_map(|place| (0..=255).map(move |byte| (place, byte)))
             {
                 let mut input = [member; 70];
                 input[place] = byte;
                 let stop = (!self.0.contains(byte)).then_some(place);
+                assert_eq!(lanes.is_run(&run, &input[..len]), stop.is_none(), "{byte} at {place}");
                 for from in [0, place / 2, place, place + 1] {
                     let stop = stop.filter(|&stop| stop >= from);
                     for limit in [from, from.midpoint(len), len] {

@@ -12,10 +12,11 @@ use once_cell::race::OnceRef;
 
 use super::forks::read_back;
 use super::graph::{Branch, Lead, MarkBlock, REFUSED, State, Stride, Transition};
-use super::lanes::{Pattern, Run, WINDOW};
+use super::lanes::{Pattern, WINDOW};
 use super::machine::Machine;
 use super::memory::{Operations, Push};
 use super::registers::Register;
+use crate::grammar::ByteSet;
 
 /// A class up to this size is guessed to stay as it was seen, as the single space in `*(SP / HTAB)`.
 const NARROW: usize = 3;
@@ -46,12 +47,14 @@ pub(super) fn trace<'m>(
     // The last stride stops where the others differ, so that it fits where they do not.
     let is_last = transition.traces_left.load(Ordering::Relaxed) == 1;
     let limit = known().filter(|_| is_last).map(agreement).min().unwrap_or(WINDOW).max(1);
-    let (traced, ran_out) = follow(machine, from, &ahead[..ahead.len().min(WINDOW)], limit, effort);
+    let window = &ahead[..ahead.len().min(WINDOW)];
+    let (traced, ran_out) = follow(machine, from, window, limit, effort);
     if ran_out {
         spend(&transition.short_traces_left).ok();
         return;
     }
-    let size = traced.as_ref().and_then(|traced| size::of(machine, from, traced));
+    let trace_from = |state| follow(machine, state, window, limit, effort).0;
+    let size = traced.as_ref().and_then(|traced| size::of(machine, traced, trace_from));
     let counter = traced.as_ref().and_then(|traced| size::counter(machine, traced));
     let mut builder = machine.builder();
     if spend(&transition.traces_left).is_ok()
@@ -62,6 +65,9 @@ pub(super) fn trace<'m>(
         if let Some(size) = stride.extra.and_then(|it| it.size.as_ref()) {
             from.size.set(size).ok();
         }
+        let ends =
+            known().next().is_some_and(|first| first.extra.is_none() && first.target.is_end());
+        transition.leads_to_end.store(ends, Ordering::Relaxed);
         if from.first_stride.set(Stride { next: OnceRef::new(), ..*stride }).is_err() {
             let mut slots = from.more_strides.iter().chain([&transition.later_strides]);
             slots.any(|slot| slot.set(stride).is_ok());
@@ -77,6 +83,13 @@ struct Traced<'m> {
 }
 
 impl Traced<'_> {
+    /// The bytes that each place can hold.
+    fn lanes(&self) -> Vec<ByteSet> {
+        let Stride { pattern, length, .. } = self.stride;
+        let taken = |lane| (0..=u8::MAX).filter(|&byte| pattern.holds(lane, byte)).collect();
+        (0..length).map(taken).collect()
+    }
+
     /// Whether the hot loop already stops at the position in `register`.
     fn has_deadline(&self, register: Register) -> bool {
         self.last_state.deadlines.iter().any(|it| it.register == register)
@@ -172,11 +185,14 @@ fn follow<'m>(
             longest = Some(Traced { stride, joined: joined.clone(), last_state: state });
         }
         state = transition.target;
-        let is_absent =
-            |run: &Run| run.len <= RARE && ahead.get(lane + 1).is_some_and(|&it| !run.holds(it));
+        let is_absent = |run: ByteSet| {
+            run.len() <= RARE && ahead.get(lane + 1).is_some_and(|&it| !run.contains(it))
+        };
         let narrow = if joined.positions.is_empty() { NARROW } else { DIGITS };
         let goes_on = match state.lead {
-            Lead::Run(run) | Lead::RunWithGaps(run) => run.len <= narrow || is_absent(run),
+            Lead::Run(run) | Lead::RunWithGaps(run) => {
+                run.set.len() <= narrow || is_absent(run.set)
+            }
             lead => matches!(lead, Lead::Step),
         };
         if !goes_on || covered < set.len() && set.len() > NARROW {

@@ -7,17 +7,16 @@ use std::ops::Range;
 
 use super::number::Form;
 use super::spelling::Spelling;
+use crate::cache::Class;
 use crate::grammar::ByteSet;
 use crate::grammar::expr::SizeFormat;
 
-const LANES: usize = 16;
-const RANGES: usize = 4;
 const FORMATS: usize = SizeFormat::NAMED.len() + 1;
 
 /// A set of bytes that takes one load to test.
-struct Class([bool; 256]);
+struct ByteTable([bool; 256]);
 
-impl Class {
+impl ByteTable {
     fn of(set: ByteSet) -> Self {
         Self(std::array::from_fn(|byte| set.contains(byte as u8)))
     }
@@ -26,13 +25,9 @@ impl Class {
     fn holds(&self, byte: u8) -> bool {
         self.0[usize::from(byte)]
     }
-
-    fn is_all(&self) -> bool {
-        !self.0.contains(&false)
-    }
 }
 
-impl Default for Class {
+impl Default for ByteTable {
     fn default() -> Self {
         Self::of(ByteSet::EMPTY)
     }
@@ -45,15 +40,16 @@ pub(super) struct Check {
     free_lengths: Range<usize>,
     /// By format, some numbers that it accepts and some that it refuses.
     numbers: [[Range<u64>; 2]; FORMATS],
-    single_bytes: Class,
-    tables: Option<Box<(Run, Table)>>,
+    single_bytes: ByteTable,
+    run: Option<Box<Run>>,
+    table: Option<Box<Table>>,
 }
 
 impl Check {
     /// `form` is that of the numbers that the place holds, if it holds any.
     pub(super) fn new(spelling: &Spelling, form: Option<Form>) -> Self {
         let (run, mut check) = (Run::within(spelling), Self::default());
-        if run.first.is_all() && run.later.is_all() {
+        if run.is_free {
             let may_be_empty = spelling.states[0].accepts && run.lengths.start == 1;
             check.free_lengths =
                 if may_be_empty { 0..run.lengths.end } else { run.lengths.clone() };
@@ -62,13 +58,13 @@ impl Check {
             check.numbers[form.format as usize] = number_ranges(spelling, form);
         }
         let edges = spelling.states[0].edges.iter().filter(|edge| spelling.states[edge.1].accepts);
-        check.single_bytes = Class::of(edges.fold(ByteSet::EMPTY, |all, edge| all | edge.0));
-        Self { tables: Some(Box::new((run, Table::new(spelling)))), ..check }
+        check.single_bytes = ByteTable::of(edges.fold(ByteSet::EMPTY, |all, edge| all | edge.0));
+        Self { run: Some(run.into()), table: Some(Table::new(spelling).into()), ..check }
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn accepts(&self, bytes: &[u8]) -> bool {
-        self.free_lengths.contains(&bytes.len()) || self.inspect(bytes)
+        self.free_lengths.contains(&bytes.len()) || self.is_run(bytes) || self.inspect(bytes)
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -89,14 +85,18 @@ impl Check {
     }
 
     #[inline(never)]
+    fn is_run(&self, bytes: &[u8]) -> bool {
+        self.run.as_ref().is_some_and(|run| run.is(bytes))
+    }
+
+    #[cold]
     fn inspect(&self, bytes: &[u8]) -> bool {
-        let Some((run, table)) = self.tables.as_deref() else { return false };
-        run.is(bytes) || table.accepts(bytes)
+        self.table.as_ref().is_some_and(|table| table.accepts(bytes))
     }
 
     #[cold]
     fn inspect_number(&self, number: u64, form: Form) -> bool {
-        self.tables.as_ref().is_some_and(|it| it.1.accepts(&form.spell(false, number.into())))
+        self.inspect(&form.spell(false, number.into()))
     }
 }
 
@@ -143,15 +143,11 @@ fn extent(mut end: u64, base: u64, holds: impl Fn(u64, u64) -> bool) -> u64 {
 /// Strings of some lengths, whose first byte is of one class and whose others are of another.
 struct Run {
     lengths: Range<usize>,
-    first: Class,
+    first: ByteTable,
     later: Class,
-    /// The second class again, if it is so few ranges.
-    ranges: Option<Ranges>,
+    /// Whether both classes hold every byte.
+    is_free: bool,
 }
-
-/// For each range, its lowest byte in every lane, and how many follow that.
-#[repr(align(16))]
-struct Ranges([[[u8; LANES]; 2]; RANGES]);
 
 impl Run {
     /// One whose strings the spelling all accepts. It follows the widest edges.
@@ -176,72 +172,17 @@ impl Run {
             }
             states = next;
         }
-        let ranges = later.ranges();
-        let lanes = |index: usize| {
-            let (low, high) = ranges[index % ranges.len()].clone().into_inner();
-            [[low; LANES], [high - low; LANES]]
-        };
-        Self {
-            lengths,
-            first: Class::of(first),
-            later: Class::of(later),
-            ranges: (1..=RANGES)
-                .contains(&ranges.len())
-                .then(|| Ranges(std::array::from_fn(lanes))),
-        }
+        let is_free = first & later == ByteSet::ALL;
+        Self { lengths, first: ByteTable::of(first), later: Class::within(later), is_free }
     }
 
     #[inline(always)]
     fn is(&self, bytes: &[u8]) -> bool {
         let [first, later @ ..] = bytes else { return false };
-        self.lengths.contains(&bytes.len()) && self.first.holds(*first) && self.holds_all(later)
+        self.lengths.contains(&bytes.len())
+            && self.first.holds(*first)
+            && self.later.holds_all(later)
     }
-
-    /// Loads overlap, so that no loop runs over single bytes.
-    #[inline(always)]
-    fn holds_all(&self, bytes: &[u8]) -> bool {
-        let Some(ranges) = self.ranges.as_ref().filter(|_| bytes.len() >= 4) else {
-            return bytes.iter().all(|&byte| self.later.holds(byte));
-        };
-        let Some(last) = bytes.last_chunk() else {
-            return is_within(
-                &if bytes.len() >= 8 { ends::<8>(bytes) } else { ends::<4>(bytes) },
-                ranges,
-            );
-        };
-        let mut left = bytes;
-        while let Some((block, rest @ [_, ..])) = left.split_first_chunk() {
-            if !is_within(block, ranges) {
-                return false;
-            }
-            left = rest;
-        }
-        is_within(last, ranges)
-    }
-}
-
-/// A block of the first and the last `N` bytes.
-#[inline(always)]
-fn ends<const N: usize>(bytes: &[u8]) -> [u8; LANES] {
-    let mut block = [0; LANES];
-    for (index, part) in block.as_chunks_mut::<N>().0.iter_mut().enumerate() {
-        part.copy_from_slice(if index % 2 == 0 { &bytes[..N] } else { &bytes[bytes.len() - N..] });
-    }
-    block
-}
-
-/// The compiler makes vector instructions of this, of the kinds that need no test of the processor.
-#[inline(always)]
-fn is_within(block: &[u8; LANES], Ranges(ranges): &Ranges) -> bool {
-    let mut is_inside = true;
-    for (lane, byte) in block.iter().enumerate() {
-        let mut distance = u8::MAX;
-        for [low, more] in ranges {
-            distance = distance.min(byte.wrapping_sub(low[lane]).saturating_sub(more[lane]));
-        }
-        is_inside &= distance == 0;
-    }
-    is_inside
 }
 
 /// A spelling, by classes of bytes. A state is the index of its row, and the first row accepts nothing.
@@ -271,7 +212,6 @@ impl Table {
         Self { class_of, rows: rows.into(), classes: classes.len() }
     }
 
-    #[inline(never)]
     fn accepts(&self, bytes: &[u8]) -> bool {
         let step = |row: usize, &byte: &u8| {
             self.rows[row + usize::from(self.class_of[usize::from(byte)])] as usize
