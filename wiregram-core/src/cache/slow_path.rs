@@ -40,7 +40,7 @@ impl Cursor {
         match stop {
             Stop::Halted => true,
             Stop::Starved => input.is_last,
-            Stop::Flawed(flaw) => flaw.kind != FlawKind::TooLong,
+            Stop::Flawed(flaw) => flaw.kind() != FlawKind::TooLong,
             _ => false,
         }
     }

@@ -1,5 +1,6 @@
 //! What the cached and the uncached path are both told, and both report.
 
+use std::num::NonZeroU64;
 use std::sync::Arc;
 
 use crate::compile::TermId;
@@ -24,6 +25,7 @@ impl Bounds {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(u64)]
 pub(crate) enum Exceeded {
     Frame,
     Depth,
@@ -31,10 +33,9 @@ pub(crate) enum Exceeded {
     Memory,
 }
 
-/// Why a path stopped at its position.
+/// Why a path stopped at its position. Each variant holds one word at most, so that it travels in registers.
+/// Moving it through memory would read across the bytes just written, which stalls the processor.
 #[derive(Debug)]
-// With a narrow tag, moving it reads across the bytes just written, which stalls the processor.
-#[repr(u64)]
 pub(crate) enum Stop {
     /// The input is used up, or the rest of it could begin a delimiter, and more could follow.
     Starved,
@@ -53,15 +54,22 @@ pub(crate) enum Stop {
 
 /// What a thread died of, when no byte was to blame. Where several died, the greatest is reported.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Flaw {
-    pub(crate) kind: FlawKind,
-    pub(crate) term: TermId,
-}
+pub(crate) struct Flaw(NonZeroU64);
 
 impl Flaw {
     pub(crate) fn new(kind: FlawKind, term: TermId) -> Self {
         // The paths find the end of a region at different terms.
-        Self { kind, term: if kind.is_of_region() { TermId::MAX } else { term } }
+        let term = if kind.is_of_region() { TermId::MAX } else { term };
+        Self(NonZeroU64::MIN.saturating_add((kind as u64) << TermId::BITS | u64::from(term)))
+    }
+
+    #[inline]
+    pub(crate) fn kind(self) -> FlawKind {
+        FlawKind::ALL[((self.0.get() - 1) >> TermId::BITS) as usize]
+    }
+
+    pub(crate) fn term(self) -> TermId {
+        (self.0.get() - 1) as TermId
     }
 }
 
@@ -85,6 +93,15 @@ pub(crate) enum FlawKind {
 
 impl FlawKind {
     pub(crate) const COUNT: usize = Self::TooLong as usize + 1;
+    const ALL: [Self; Self::COUNT] = [
+        Self::RegionEnded,
+        Self::RegionUnfilled,
+        Self::Missing,
+        Self::NoNumber,
+        Self::Negative,
+        Self::PastRegion,
+        Self::TooLong,
+    ];
 
     pub(crate) fn is_of_region(self) -> bool {
         matches!(self, Self::RegionUnfilled | Self::RegionEnded)
@@ -98,4 +115,20 @@ pub(crate) struct Expectation {
     pub(crate) accepts: bool,
     /// The innermost rule under way.
     pub(crate) rule: Option<Arc<str>>,
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_flaw_keeps_its_parts_and_their_order() {
+        let flaws =
+            FlawKind::ALL.map(|kind| [0, 7, TermId::MAX].map(|it| (kind, Flaw::new(kind, it), it)));
+        for (kind, flaw, term) in flaws.as_flattened().iter().copied() {
+            let term = if kind.is_of_region() { TermId::MAX } else { term };
+            assert_eq!((flaw.kind(), flaw.term()), (kind, term));
+        }
+        assert!(flaws.as_flattened().is_sorted_by_key(|it| it.1));
+    }
 }

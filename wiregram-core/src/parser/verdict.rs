@@ -25,7 +25,7 @@ impl Attempt {
                 return Err(Error::exceeded(Exceeded::Frame, largest, settings.bounds));
             }
             Stop::Paused => return Ok(Progress::Paused),
-            Stop::Flawed(flaw) if flaw.kind != FlawKind::TooLong && mode.is_framed() => {}
+            Stop::Flawed(flaw) if flaw.kind() != FlawKind::TooLong && mode.is_framed() => {}
             Stop::Exceeded(_) | Stop::Fault(_) | Stop::Flawed(_) => {
                 return Err(self.refusal(settings, input, stop, spent));
             }
@@ -72,11 +72,11 @@ impl Attempt {
             Stop::Flawed(flaw) => {
                 let variable = program
                     .terms
-                    .get(flaw.term as usize)
+                    .get(flaw.term() as usize)
                     .and_then(|term| program.reads(term).variable());
                 let rule = variable.map(|variable| program.variables.name(variable).clone());
                 let rule = rule.or_else(|| self.expectation(settings, input, spent).rule);
-                Error::flawed(flaw.kind, position, rule.unwrap_or_default(), settings.bounds)
+                Error::flawed(flaw.kind(), position, rule.unwrap_or_default(), settings.bounds)
             }
             Stop::Starved | Stop::Halted | Stop::Paused | Stop::Streamed => {
                 let expectation = self.expectation(settings, input, spent);

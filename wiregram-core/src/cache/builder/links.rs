@@ -159,7 +159,7 @@ impl<'m> Builder<'m> {
         let is_all = closure.deadlines.is_empty()
             && !closure.has_peeked
             && !self.program.has_ascents
-            && closure.flaw.is_none_or(|flaw| flaw.kind == FlawKind::RegionEnded)
+            && closure.flaw.is_none_or(|flaw| flaw.kind() == FlawKind::RegionEnded)
             && closure.leaves.iter().all(|it| it.wants == Wants::Tail);
         // Otherwise the rule to name in a refusal depends on the tail.
         let keeps_rule = state.key.rule.is_some()
