@@ -34,10 +34,14 @@ impl Field {
         })
     }
 
-    /// The same, with its width as a constant, if it is a whole word.
+    pub(super) fn is_word(self) -> bool {
+        self.surplus == 0
+    }
+
+    /// The same, with its width as a constant. It must be a whole word.
     #[inline(always)]
-    pub(super) fn as_word(self) -> Option<Self> {
-        (self.surplus == 0).then_some(Self { surplus: 0, ..self })
+    pub(super) fn as_word(self) -> Self {
+        Self { surplus: 0, ..self }
     }
 
     /// The field's bytes, as one big-endian number.

@@ -362,13 +362,14 @@ pub(super) struct Span {
     pub(super) beyond: i64,
 }
 
-/// The pattern and the marks of a size again, in a form that fits the processor's registers.
+/// What the fields of a list need beside the size of the first.
 #[derive(Clone, Copy)]
 pub(super) struct List {
     pub(super) bits: FixedBits,
-    pub(super) first_marks: MarkBlock,
-    /// Those of each later field, which also close the one before.
-    pub(super) later_marks: MarkBlock,
+    /// Those of each field after the first, which also close the one before.
+    pub(super) marks: MarkBlock<MARKS_AT_A_SIZE>,
+    /// The same, if they are so few and the size is a whole word.
+    pub(super) few_marks: Option<MarkBlock>,
 }
 
 #[derive(Clone, Copy)]

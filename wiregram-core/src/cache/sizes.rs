@@ -1,7 +1,7 @@
 //! The steps of the hot loop that take a stride together with the size or the counter that ends it.
 
-use super::field::{Field, REACH};
-use super::graph::{Count, Counts, List, MarkBlock, Span, State, StrideCounter, StrideSize};
+use super::field::{Field, FixedBits, REACH};
+use super::graph::{Count, Counts, MarkBlock, Span, State, StrideCounter, StrideSize};
 use super::hot_loop::HotLoop;
 use super::lanes::{Lanes, chunk_at};
 
@@ -20,10 +20,10 @@ impl<'a, 'm, L: Lanes> HotLoop<'a, 'm, L> {
         let first = self.window.is_plain.then_some(self.index)?;
         while let Some(bytes) = self.fitting(size) {
             if let Some(list) = &size.list {
-                // Each field waits for the number before it, so a shift that does nothing is worth leaving out.
-                match size.field.as_word() {
-                    Some(word) => self.take_list(size, word, list, bytes),
-                    None => self.take_list(size, size.field, list, bytes),
+                // Each field waits for the number before it, so the usual list has a loop with no shift.
+                match &list.few_marks {
+                    Some(few) => self.take_list(size, size.field.as_word(), &list.bits, few, bytes),
+                    None => self.take_list(size, size.field, &list.bits, &list.marks, bytes),
                 };
                 break;
             }
@@ -98,19 +98,20 @@ impl<'a, 'm, L: Lanes> HotLoop<'a, 'm, L> {
     /// Takes counted fields for as long as they fit, as the first does. Each leads to the same state, or is
     /// the last.
     #[inline(always)]
-    fn take_list(
+    fn take_list<const ROOM: usize>(
         &mut self,
         size: &'m StrideSize<'m>,
         field: Field,
-        list: &List,
+        bits: &FixedBits,
+        later_marks: &MarkBlock<ROOM>,
         bytes: &[u8; REACH],
     ) -> Option<()> {
-        self.index = self.take_field(size.span, field.binary(bytes), &list.first_marks)?;
+        self.index = self.take_field(size.span, field.binary(bytes), &size.marks)?;
         let mut left = size.count.map_or(u64::MAX, |count| self.memory.get(count.counter));
         while left > 0
             && let Some(bytes) = chunk_at(self.window.bytes, self.index)
-            && list.bits.fit(bytes)
-            && let Some(end) = self.take_field(size.span, field.binary(bytes), &list.later_marks)
+            && bits.fit(bytes)
+            && let Some(end) = self.take_field(size.span, field.binary(bytes), later_marks)
         {
             (self.index, left) = (end, left - 1);
         }
@@ -121,7 +122,12 @@ impl<'a, 'm, L: Lanes> HotLoop<'a, 'm, L> {
 
     /// Gives the index of its end.
     #[inline(always)]
-    fn take_field(&mut self, span: Span, value: u64, marks: &MarkBlock) -> Option<usize> {
+    fn take_field<const ROOM: usize>(
+        &mut self,
+        span: Span,
+        value: u64,
+        marks: &MarkBlock<ROOM>,
+    ) -> Option<usize> {
         let end = self.up_to(span, value)?.len();
         self.write(marks, self.position(), self.state).map(|()| end)
     }

@@ -42,7 +42,8 @@ fn list<'m>(
     trace_from: impl FnOnce(&'m State<'m>) -> Option<Traced<'m>>,
 ) -> Option<List> {
     (matches!(size.counts, Counts::SkippedBytes) && !size.field.is_decimal).then_some(())?;
-    let (lanes, first_marks) = (traced.lanes(), MarkBlock::new(size.marks.as_slice())?);
+    let lanes = traced.lanes();
+    let bits = FixedBits::new(&lanes)?;
     let again = trace_from(size.count.map_or(size.target, |count| count.another))?;
     let later = once(machine, &again)?;
     let is_alike = std::ptr::eq(later.target, size.target)
@@ -50,8 +51,8 @@ fn list<'m>(
         && matches!(later.counts, Counts::SkippedBytes)
         && again.joined.positions == traced.joined.positions
         && again.lanes() == lanes;
-    let (bits, later_marks) = (FixedBits::new(&lanes)?, MarkBlock::new(later.marks.as_slice())?);
-    is_alike.then_some(List { bits, first_marks, later_marks })
+    let few_marks = MarkBlock::new(later.marks.as_slice()).filter(|_| size.field.is_word());
+    is_alike.then_some(List { bits, marks: later.marks, few_marks })
 }
 
 fn once<'m>(machine: &Machine<'m>, traced: &Traced<'m>) -> Option<StrideSize<'m>> {
