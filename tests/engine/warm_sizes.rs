@@ -113,3 +113,68 @@ fn long_lists_are_read_as_with_no_cache() {
         agree(text, "s", &messages, &mut random);
     }
 }
+
+/// Rules `r0` and on, each made of later ones, in the ways in which binary and counted protocols are.
+fn random_layout(random: &mut Rng) -> String {
+    const RULES: usize = 4;
+    const FIELDS: &str = "byte = %x00-0C\npair = %x00 %x00-1F\nword = 3%x00 %x00-0F\n\
+        digits = [\"1\"] DIGIT\nflag = %x00-03\non = %x02-03\n";
+    const SIZES: [(&str, &str); 6] = [
+        ("byte", "be byte"),
+        ("byte", "varint byte + 2"),
+        ("pair", "be pair"),
+        ("pair", "be pair - 2"),
+        ("word", "be word"),
+        ("digits \":\"", "digits"),
+    ];
+    const PLAIN: [&str; 8] =
+        ["\"END\"", "%x80", "1*ALPHA", "*DIGIT", "1*20ALPHA", "*OCTET", "OCTET", "*%x01-FF %x00"];
+    let mut rule = |index: usize| {
+        let piece = |random: &mut Rng| {
+            let (field, size) = SIZES[random.usize(..SIZES.len())];
+            let inner = format!("r{}", random.usize(index + 1..=RULES));
+            match random.u8(..12) {
+                0..=1 => PLAIN[random.usize(..PLAIN.len())].to_owned(),
+                2 => inner,
+                3..=4 => format!("{field} <{size}(OCTET)>"),
+                5..=6 => format!("{field} <{inner} in {size} octets>"),
+                7..=8 => format!("byte <be byte({inner})>"),
+                9 => format!("*{inner} %xFF"),
+                10 => format!("flag {field} <{size}(OCTET)> <{inner} if flag is on>"),
+                _ => format!("{field} <{inner} in {size} octets> <{size}(DIGIT)>"),
+            }
+        };
+        let alternative = |tag: usize| {
+            let tag = (tag > 0).then(|| format!("%xF{tag}"));
+            let pieces = (0..random.usize(1..3)).map(|_| piece(random));
+            Vec::from_iter(tag.into_iter().chain(pieces)).join(" ")
+        };
+        let alternatives = Vec::from_iter((0..1 + index % 2).map(alternative));
+        format!("r{index} = {}\n", alternatives.join(" / "))
+    };
+    let rules = String::from_iter((0..RULES).map(&mut rule));
+    let last = ["1*ALPHA", "word <be word(OCTET)>", "pair <be pair(OCTET)>", "*OCTET"];
+    format!("s = \"(\" r0\n{rules}r{RULES} = {}\n{FIELDS}", last[random.usize(..last.len())])
+}
+
+#[test]
+fn random_layouts_are_read_as_with_no_cache() {
+    let mut tried = 0;
+    for seed in 0..150 {
+        let mut random = Rng::with_seed(seed);
+        let text = random_layout(&mut random);
+        let grammar = Grammar::from_abnf(&text).unwrap();
+        let Ok(language) = grammar.compile("s", []) else { continue };
+        if language.explore().obstacle().is_some() {
+            continue;
+        }
+        let Ok(mut generator) = Generator::new(&grammar, "s", seed) else { continue };
+        let valid = (0..30).map_while(|_| generator.generate().ok());
+        let messages = Vec::from_iter(valid.filter(|it| it.len() < 300));
+        if !messages.is_empty() {
+            agree(&text, "s", &messages, &mut random);
+            tried += 1;
+        }
+    }
+    assert!(tried > 10, "{tried}");
+}
