@@ -13,7 +13,28 @@ use super::messages::websocket::{ClientFrame, Head, ServerFrame};
 use super::{decoding, encoding, wire};
 use crate::row::Row;
 
-fn mqtt() -> [Row; 2] {
+/// Like ours, it writes any PUBLISH or refuses it.
+fn put_checked_publish(packet: &Packet, buffer: &mut BytesMut) {
+    let Packet::Publish { duplicate, qos, retain, topic, packet_id, payload } = packet else {
+        unreachable!()
+    };
+    let mut left = 2 + topic.len() + packet_id.map_or(0, |_| 2) + payload.len();
+    assert!(matches!((duplicate, qos, packet_id), (false, 0, None) | (_, 1..=2, Some(1..))));
+    assert!((1..1 << 16).contains(&topic.len()) && left < 1 << 28);
+    assert!(memchr::memchr3(0, b'#', b'+', topic.as_bytes()).is_none());
+    buffer.put_slice(&[0x30 | u8::from(*duplicate) << 3 | qos << 1 | u8::from(*retain)]);
+    while left >= 0x80 {
+        buffer.put_slice(&[left as u8 | 0x80]);
+        left >>= 7;
+    }
+    buffer.put_slice(&[left as u8]);
+    buffer.put_u16(topic.len() as u16);
+    buffer.put_slice(topic.as_bytes());
+    packet_id.iter().for_each(|&id| buffer.put_u16(id));
+    buffer.put_slice(payload);
+}
+
+fn mqtt() -> [Row; 3] {
     let publish = |index: usize| Packet::Publish {
         duplicate: false,
         qos: 0,
@@ -24,6 +45,8 @@ fn mqtt() -> [Row; 2] {
     };
     let packets = Vec::from_iter((0..1000).map(publish));
     let reading = decoding::<Packet>("MQTT publish", wire(&packets), 1.0);
+    let checking =
+        encoding("MQTT publish, the peer checking", packets.clone(), put_checked_publish);
     let writing = encoding("MQTT publish", packets, |packet, buffer| {
         let Packet::Publish { topic, payload, .. } = packet else { unreachable!() };
         buffer.put_slice(&[0x30, (2 + topic.len() + payload.len()) as u8]);
@@ -31,7 +54,8 @@ fn mqtt() -> [Row; 2] {
         buffer.put_slice(topic.as_bytes());
         buffer.put_slice(payload);
     });
-    [reading.peer("mqttbytes", |buffer| mqttbytes::v4::read(buffer, 1 << 20).ok()), writing]
+    let reading = reading.peer("mqttbytes", |buffer| mqttbytes::v4::read(buffer, 1 << 20).ok());
+    [reading, writing, checking]
 }
 
 fn peers_row(buffer: &mut BytesMut) -> Option<backend::DataRowBody> {
