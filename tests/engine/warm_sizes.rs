@@ -55,7 +55,8 @@ fn agree(text: &str, start: &str, messages: &[Vec<u8>], random: &mut Rng) {
                 *byte = byte.wrapping_add_signed(random.i8(-2..=2));
             }
             let largest = if round % 4 == 3 { random.usize(20..60) } else { 10_000 };
-            let limits = Limits::default().max_frame(largest);
+            let deepest = if round % 4 == 2 { random.usize(4..20) } else { 1000 };
+            let limits = Limits::default().max_frame(largest).max_depth(deepest);
             let wanted = log(events(&uncached, limits, &input, usize::MAX));
             for chunk in [usize::MAX, usize::MAX, random.usize(20..90), 1] {
                 let found = log(events(&cached, limits, &input, chunk));
@@ -112,6 +113,23 @@ fn long_lists_are_read_as_with_no_cache() {
         let messages: Vec<Vec<u8>> = (0..20).map(message).collect();
         agree(text, "s", &messages, &mut random);
     }
+}
+
+#[test]
+fn calls_that_stay_in_the_states_count_towards_the_depth() {
+    const TEXT: &str = "s = v LF\nv = 1*ALPHA / list / \"{\" pair \"}\"\n\
+        list = \"[\" v *(\",\" v) \"]\"\npair = 1*ALPHA \":\" v";
+    let mut random = Rng::with_seed(1);
+    let mut message = |depth: usize| {
+        let word = "abcdefghijklmnopqrstuvwxyz";
+        let wrap = |inner: String, _| match random.bool() {
+            true => format!("[{},{inner},a]", &word[random.usize(..26)..]),
+            false => format!("{{{}:{inner}}}", &word[random.usize(..26)..]),
+        };
+        ((0..depth).fold(word.to_owned(), wrap) + "\n").into_bytes()
+    };
+    let messages = Vec::from_iter((0..40).map(|index| message(index % 10)));
+    (0..4).for_each(|_| agree(TEXT, "s", &messages, &mut random));
 }
 
 /// Rules `r0` and on, each made of later ones, in the ways in which binary and counted protocols are.

@@ -308,6 +308,8 @@ pub(super) struct Stride<'m> {
     pub(super) length: usize,
     pub(super) marks: MarkBlock,
     pub(super) extra: Option<&'m Extra<'m>>,
+    /// Whether it has neither marks nor an extra.
+    pub(super) is_silent: bool,
     /// Another stride that begins with the same transition.
     pub(super) next: Link<'m, Stride<'m>>,
 }

@@ -270,6 +270,10 @@ impl<'m, L: Lanes> HotLoop<'_, 'm, L> {
                 let (position, window) = (self.window.origin + base + offset, lanes.window(ahead));
                 let fits = |stride: &Stride<'_>| lanes.fits(window, &stride.pattern);
                 let mut take = |stride: &Stride<'m>| {
+                    if SHORTCUTS && stride.is_silent {
+                        self.state = stride.target;
+                        return Some(stride.length);
+                    }
                     (!SHORTCUTS || stride.extra.is_none()).then_some(())?;
                     self.write(&stride.marks, position, stride.target).map(|()| stride.length)
                 };

@@ -1,6 +1,7 @@
 //! Makes the parts of the graph, and counts their bytes.
 
 mod gaps;
+mod levels;
 mod links;
 mod queries;
 mod states;
@@ -18,27 +19,12 @@ use super::lanes::Run;
 use super::layers::Plan;
 use super::memory::{FewPositions, Operations};
 use super::registers::RegisterSet;
-use crate::compile::{Program, fixpoint};
+use crate::compile::Program;
 use crate::grammar::ByteSet;
 
 /// A quarter of a generation's budget is for strides, and an eighth is held back for the last thing made.
 fn state_budget(budget: usize) -> usize {
     budget / 8 * 5
-}
-
-/// Leaving calls in the states multiplies them at each level, so only a small grammar with few of them does.
-fn late_pushes(program: &Program) -> Option<LatePushes> {
-    const MOST_CALLS_BY_TERMS: [usize; 2] = [2500, 20_000];
-    let nests = |id: usize| program.terms[id].callees().any(|callee| callee.nests);
-    let calls = (0..program.terms.len()).filter(|&id| nests(id)).count();
-    let fits = |&(levels, most): &(u32, usize)| {
-        (1..=most).contains(&calls.saturating_pow(levels).saturating_mul(program.terms.len()))
-    };
-    let (levels, _) =
-        (1..).zip(MOST_CALLS_BY_TERMS).take_while(fits).last().filter(|_| !program.has_ascents)?;
-    let next = |id: usize| program.terms[id].successors().map(|next| next as usize);
-    let update = |id, known: &[bool]| nests(id) || next(id).any(|next| known[next]);
-    Some(LatePushes { levels, may_nest: fixpoint::least(program.terms.len(), next, update) })
 }
 
 pub(super) struct Builder<'m> {
@@ -70,7 +56,7 @@ impl<'m> Builder<'m> {
             unpublished: Default::default(),
             budget,
             has_layers: Plan::suits(program),
-            late_pushes: late_pushes(program),
+            late_pushes: levels::late_pushes(program),
             largest_state: 0,
         }
     }
@@ -126,7 +112,8 @@ impl<'m> Builder<'m> {
             let operations = Operations { marks, positions, push, depth };
             arena.keep(Extra { size, only_positions, counter, operations })
         });
-        Some(arena.keep(Stride { extra, ..stride }))
+        let is_silent = extra.is_none() && stride.marks.len == 0;
+        Some(arena.keep(Stride { extra, is_silent, ..stride }))
     }
 
     /// A state that has just had its answer still names the size's field. No deadline lies before the first

@@ -180,6 +180,7 @@ fn follow<'m>(
                 length: lane + 1,
                 marks: block,
                 extra: None,
+                is_silent: false,
                 next: OnceRef::new(),
             };
             longest = Some(Traced { stride, joined: joined.clone(), last_state: state });
