@@ -5,6 +5,7 @@ use std::hint::black_box;
 use std::path::PathBuf;
 
 use bytes::{Buf, BytesMut};
+use fastrand::Rng;
 use wiregram::{Frame, Grammar, Language};
 
 use crate::http::httparse_codec;
@@ -80,23 +81,56 @@ fn uris() -> Option<Row> {
     )
 }
 
-fn json_lines() -> Option<Row> {
+fn json_lines(name: &str, record: impl FnMut(usize) -> String) -> Option<Row> {
     // A line end is white space to JSON, so the last brace has none after it.
     let language =
         language(&[8259], "frame = begin-object member *(value-separator member) \"}\" LF", &[])?;
-    let record = |index: usize| {
+    let parse =
+        |text: &[u8]| _ = black_box(serde_json::from_slice::<serde::de::IgnoredAny>(text).unwrap());
+    let input: String = (0..1000).map(record).collect();
+    Some(row(name, language, input, 1.0).peer("serde_json", move |buffer| line(buffer, parse)))
+}
+
+fn json_of_one_shape() -> Option<Row> {
+    json_lines("RFC 8259", |index| {
         let (level, sign) = (["info", "warning"][index % 2], index.is_multiple_of(3));
         format!(
             "{{\"time\":\"2026-03-01T12:30:45Z\",\"level\":\"{level}\",\"id\":{index},\"ok\":{sign},\"took\":0.{index},\
              \"tags\":[\"web\",\"eu-west\"],\"user\":{{\"name\":\"Ann Lee\",\"age\":41}}}}\n"
         )
-    };
-    let parse =
-        |text: &[u8]| _ = black_box(serde_json::from_slice::<serde::de::IgnoredAny>(text).unwrap());
-    let input: String = (0..1000).map(record).collect();
-    Some(
-        row("RFC 8259", language, input, 1.0).peer("serde_json", move |buffer| line(buffer, parse)),
-    )
+    })
+}
+
+/// With the spaces that Python writes. Neither side can predict what comes next.
+fn json_of_random_shapes() -> Option<Row> {
+    fn word(random: &mut Rng) -> String {
+        format!("\"{}\"", String::from_iter((0..random.usize(2..12)).map(|_| random.lowercase())))
+    }
+    fn member(random: &mut Rng, depth: usize) -> String {
+        format!("{}: {}", word(random), value(random, depth))
+    }
+    fn value(random: &mut Rng, depth: usize) -> String {
+        let mut few = random.fork();
+        let mut few = |part: fn(&mut Rng, usize) -> String| {
+            Vec::from_iter((0..few.usize(..4)).map(|_| part(&mut few, depth - 1))).join(", ")
+        };
+        match random.u8(..if depth == 0 { 8 } else { 10 }) {
+            0..=3 => word(random),
+            4..=5 => (random.u32(..) >> random.u32(..32)).to_string(),
+            6 => format!("{:.2}", 100.0 * random.f64()),
+            7 => random.choice(["true", "false", "null"]).unwrap().to_owned(),
+            8 => format!("[{}]", few(value)),
+            _ => format!("{{{}}}", few(member)),
+        }
+    }
+    let mut random = Rng::with_seed(1);
+    json_lines("RFC 8259, records of random shapes", |_| {
+        let mut members = member(&mut random, 2);
+        while members.len() < 135 {
+            members += &format!(", {}", member(&mut random, 2));
+        }
+        format!("{{{members}}}\n")
+    })
 }
 
 fn syslog() -> Option<Row> {
@@ -137,5 +171,8 @@ fn syslog() -> Option<Row> {
 }
 
 pub fn rows() -> Vec<Row> {
-    [heads, uris, json_lines, syslog].into_iter().filter_map(|row| row()).collect()
+    [heads, uris, json_of_one_shape, json_of_random_shapes, syslog]
+        .into_iter()
+        .filter_map(|row| row())
+        .collect()
 }
