@@ -177,10 +177,7 @@ impl Scanner {
     /// As [`scan`](Self::scan), and [`Truncated`](crate::ErrorKind::Truncated) inside a frame.
     pub fn scan_last(&mut self, buffered: &[u8]) -> Result<Scan, Error> {
         match self.scan(buffered)? {
-            Scan::Incomplete => {
-                let status = self.slow_path(Arrived::buffered(buffered), Mode::LastFrame);
-                self.report(status)
-            }
+            Scan::Incomplete => self.advance(buffered, Mode::LastFrame),
             scan => Ok(scan),
         }
     }
