@@ -45,7 +45,7 @@ pub mod __private {
     pub use super::survey::{Occurrences, Survey};
     pub use super::write::quick::{Amount, Measure, Place, Step, Template, Way};
     pub use super::write::quick::{Cursor, Flags, Form, Proof, Quick, Setting, Site};
-    pub use super::write::quick::{append, byte_set, give_up, solve, write_quickly};
+    pub use super::write::quick::{byte_set, give_up, solve, write_quickly};
     pub use super::write::{Pair, Value, Writer, write_by_machine};
     pub use crate::grammar::expr::SizeFormat;
 

@@ -119,7 +119,7 @@ impl Emitter<'_> {
     }
 
     fn variant(&self, index: usize, pass: Pass) -> TokenStream {
-        let sites = (0..self.template.places.len()).map(|place| named("site", place));
+        let sites = (0..self.template.places.len().max(1)).map(|place| named("site", place));
         let (cursors, counts) = (self.cursors(), self.slots.iter().map(count_slot));
         let body = self.block(&self.template.unmarked(), pass);
         let result = match pass {
@@ -198,7 +198,7 @@ impl Emitter<'_> {
                 Step::Text(ref text) => {
                     let (length, text) = (text.len() as u64, Literal::byte_string(text));
                     match pass {
-                        Pass::Write => quote!(__wiregram::append(#text, __out);),
+                        Pass::Write => quote!(__out.extend_from_slice(#text);),
                         Pass::Count => quote!(__length += #length;),
                         Pass::Skip => continue,
                     }
@@ -325,7 +325,7 @@ impl Emitter<'_> {
             Place::Size(_) if pass != Pass::Write => return TokenStream::new(),
             Place::Size(form) if is_blank => {
                 let (blank, width) = (named("blank", place), usize::from(form.width));
-                return quote!(let #blank = __out.len(); __wiregram::append(&[0; #width], __out););
+                return quote!(let #blank = __out.len(); __out.extend_from_slice(&[0; #width]););
             }
             Place::Size(_) => {
                 let (size, form) = (named("size", place), self.size_form(place));

@@ -36,10 +36,10 @@ impl Default for ByteTable {
 /// The default accepts nothing.
 #[derive(Default)]
 pub(super) struct Check {
-    /// The lengths at which any bytes will do.
-    free_lengths: Range<usize>,
-    /// By format, some numbers that it accepts and some that it refuses.
-    numbers: [[Range<u64>; 2]; FORMATS],
+    /// Any bytes will do, if there are fewer than this.
+    free_below: usize,
+    /// By format.
+    numbers: [Numbers; FORMATS],
     single_bytes: ByteTable,
     run: Option<Box<Run>>,
     table: Option<Box<Table>>,
@@ -49,13 +49,11 @@ impl Check {
     /// `form` is that of the numbers that the place holds, if it holds any.
     pub(super) fn new(spelling: &Spelling, form: Option<Form>) -> Self {
         let (run, mut check) = (Run::within(spelling), Self::default());
-        if run.is_free {
-            let may_be_empty = spelling.states[0].accepts && run.lengths.start == 1;
-            check.free_lengths =
-                if may_be_empty { 0..run.lengths.end } else { run.lengths.clone() };
+        if run.is_free && run.lengths.start == 1 && spelling.states[0].accepts {
+            check.free_below = run.lengths.end;
         }
         if let Some(form) = form {
-            check.numbers[form.format as usize] = number_ranges(spelling, form);
+            check.numbers[form.format as usize] = Numbers::of(spelling, form);
         }
         let edges = spelling.states[0].edges.iter().filter(|edge| spelling.states[edge.1].accepts);
         check.single_bytes = ByteTable::of(edges.fold(ByteSet::EMPTY, |all, edge| all | edge.0));
@@ -64,7 +62,7 @@ impl Check {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn accepts(&self, bytes: &[u8]) -> bool {
-        self.free_lengths.contains(&bytes.len()) || self.is_run(bytes) || self.inspect(bytes)
+        bytes.len() < self.free_below || self.is_run(bytes) || self.inspect(bytes)
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -74,14 +72,16 @@ impl Check {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn accepts_number(&self, number: u64, form: Form) -> bool {
-        self.numbers[form.format as usize][0].contains(&number) || self.inspect_number(number, form)
+        let Numbers { least, accepted, .. } = self.numbers[form.format as usize];
+        number.wrapping_sub(least) < accepted || self.inspect_number(number, form)
     }
 
     /// The same, where a refusal is usual: it chooses another form of the size.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn accepts_size(&self, size: u64, form: Form) -> bool {
-        let [accepted, refused] = &self.numbers[form.format as usize];
-        accepted.contains(&size) || !refused.contains(&size) && self.inspect_number(size, form)
+        let numbers = &self.numbers[form.format as usize];
+        let rank = size.wrapping_sub(numbers.least);
+        rank < numbers.accepted || rank >= numbers.known && self.inspect_number(size, form)
     }
 
     #[inline(never)]
@@ -100,24 +100,34 @@ impl Check {
     }
 }
 
-/// The numbers from the least that the spelling accepts, if that is small, up to the next that it does not;
-/// and those from there on that it refuses.
-fn number_ranges(spelling: &Spelling, form: Form) -> [Range<u64>; 2] {
-    let digits = match form.format {
-        SizeFormat::Decimal | SizeFormat::Hex => {
-            (0..16).flat_map(|digit| form.spell(false, digit).pop()).collect()
-        }
-        _ => ByteSet::ALL,
-    };
-    let verdict = |first: u64, last: u64| {
-        let (first, last) = (form.spell(false, first.into()), form.spell(false, last.into()));
-        let between = |(&low, &high): (&u8, &u8)| ByteSet::from(low..=high) & digits;
-        spelling.verdict(first.iter().zip(&last).map(between))
-    };
-    let base = u64::from(form.format.base());
-    let start = (0..=256).find(|&number| verdict(number, number) == Some(true)).unwrap_or(0);
-    let end = extent(start, base, |first, last| verdict(first, last) == Some(true));
-    [start..end, end..extent(end, base, |first, last| verdict(first, last) == Some(false))]
+/// From the `least` on, so many numbers are `accepted`. Those that follow are refused, up to so many `known`.
+#[derive(Default)]
+struct Numbers {
+    least: u64,
+    accepted: u64,
+    known: u64,
+}
+
+impl Numbers {
+    /// They begin at the least that the spelling accepts, if that is small.
+    fn of(spelling: &Spelling, form: Form) -> Self {
+        let digits = match form.format {
+            SizeFormat::Decimal | SizeFormat::Hex => {
+                (0..16).flat_map(|digit| form.spell(false, digit).pop()).collect()
+            }
+            _ => ByteSet::ALL,
+        };
+        let verdict = |first: u64, last: u64| {
+            let (first, last) = (form.spell(false, first.into()), form.spell(false, last.into()));
+            let between = |(&low, &high): (&u8, &u8)| ByteSet::from(low..=high) & digits;
+            spelling.verdict(first.iter().zip(&last).map(between))
+        };
+        let base = u64::from(form.format.base());
+        let start = (0..=256).find(|&number| verdict(number, number) == Some(true)).unwrap_or(0);
+        let end = extent(start, base, |first, last| verdict(first, last) == Some(true));
+        let last = extent(end, base, |first, last| verdict(first, last) == Some(false));
+        Self { least: start, accepted: end - start, known: last - start }
+    }
 }
 
 /// How far on from `end` all numbers are alike. `holds` is asked about a range of numbers of one length,
@@ -181,7 +191,7 @@ impl Run {
         let [first, later @ ..] = bytes else { return false };
         self.lengths.contains(&bytes.len())
             && self.first.holds(*first)
-            && self.later.holds_all(later)
+            && (self.is_free || self.later.holds_all(later))
     }
 }
 
@@ -266,7 +276,8 @@ mod tests {
                 let (width, needs_capitals) = (random.u16(..5), random.bool());
                 let form = Form { format, width, needs_capitals };
                 let check = Check::new(&spelling, Some(form));
-                let ends = check.numbers[format as usize].clone().map(|range| range.end);
+                let Numbers { least, accepted, known } = check.numbers[format as usize];
+                let ends = [least + accepted, least + known];
                 let large = (0..300).map(|_| random.u64(..) >> random.u32(..64));
                 for number in
                     (0..700).chain(large).chain(ends).chain(ends.map(|end| end.saturating_sub(1)))

@@ -19,7 +19,7 @@ mod template;
 use bytes::BytesMut;
 
 pub use number::{Flags, Form, byte_set, solve};
-pub use output::{append, give_up};
+pub use output::give_up;
 pub use site::{Cursor, Proof, Setting, Site};
 pub use steps::{Amount, Measure, Place, Step, Way};
 pub use template::Template;
@@ -68,5 +68,6 @@ fn prove_and_put<T: Quick>(schema: fn() -> &'static Schema, value: &T, out: &mut
 }
 
 fn is_proved(schema: &Schema, proof: &Proof, variant: usize) -> bool {
-    proof.0.get_or_init(|| proof::prove(schema, schema.plans().ok()?, variant)).is_some()
+    let prove = || proof::prove(schema, schema.plans().ok()?, variant);
+    !proof.0.get_or_init(|| prove().unwrap_or_default()).is_empty()
 }

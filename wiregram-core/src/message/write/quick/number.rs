@@ -2,11 +2,22 @@
 
 use bytes::BytesMut;
 
-use super::output::{append, append_word, require};
+use super::output::{append_word, require};
 use crate::grammar::expr::SizeFormat;
 use crate::grammar::{ByteSet, Digits};
 
 const EIGHT_DIGITS: u64 = 100_000_000;
+
+/// The digits of each number from the lowest byte on, and how many they are in the highest.
+static SMALL_DECIMALS: [u32; 1000] = {
+    let (mut table, mut number) = ([0; 1000], 0);
+    while number < table.len() {
+        let (before, digit) = (if number < 10 { 0 } else { table[number / 10] }, number % 10);
+        table[number] = before + (1 << 24) + ((b'0' as u32 + digit as u32) << (8 * (before >> 24)));
+        number += 1;
+    }
+    table
+};
 
 /// How a number is spelt at one place. It fits a register, which keeps it a constant where it is passed on.
 #[derive(Clone, Copy, Debug)]
@@ -51,17 +62,23 @@ impl Form {
     pub(super) fn put(self, number: u64, out: &mut BytesMut) {
         let (width, is_short) = (usize::from(self.width), self.width <= 8);
         match self.format {
+            SizeFormat::Decimal if width <= 1 && number < SMALL_DECIMALS.len() as u64 => {
+                let word = SMALL_DECIMALS[number as usize];
+                append_word(word.into(), (word >> 24) as usize & 3, out)
+            }
             SizeFormat::Decimal if is_short && number < EIGHT_DIGITS => {
                 put_decimal(number, width, out)
             }
             SizeFormat::BigEndian | SizeFormat::LittleEndian
                 if is_short && self.is_in_width(number) =>
             {
-                append(&self.binary(number)[..width], out)
+                out.extend_from_slice(&self.binary(number)[..width])
             }
-            SizeFormat::Varint if width <= 1 && number < 0x80 => append(&[number as u8], out),
+            SizeFormat::Varint if width <= 1 && number < 0x80 => {
+                out.extend_from_slice(&[number as u8])
+            }
             SizeFormat::Varint if width <= 1 && number < 0x4000 => {
-                append(&[number as u8 | 0x80, (number >> 7) as u8], out)
+                out.extend_from_slice(&[number as u8 | 0x80, (number >> 7) as u8])
             }
             SizeFormat::Hex if is_short && number <= u32::MAX.into() => self.put_hex(number, out),
             _ => self.put_long(number, out),
@@ -106,7 +123,7 @@ impl Form {
     #[inline]
     fn put_long(self, number: u64, out: &mut BytesMut) {
         if self.format != SizeFormat::Decimal {
-            return append(&self.spell(false, number.into()), out);
+            return out.extend_from_slice(&self.spell(false, number.into()));
         }
         Self { width: self.width.saturating_sub(8), ..self }.put(number / EIGHT_DIGITS, out);
         put_decimal(number % EIGHT_DIGITS, 8, out)
@@ -128,8 +145,9 @@ fn put_decimal(number: u64, width: usize, out: &mut BytesMut) {
 /// The size that makes `amount` equal to `rest` and `factor` times that size.
 #[cfg_attr(not(debug_assertions), inline(always))]
 pub fn solve(amount: u64, rest: i128, factor: i64) -> Option<u64> {
-    let part = i64::try_from(i128::from(amount).checked_sub(rest)?).ok()?;
-    if part.checked_rem(factor)? == 0 { (part / factor).try_into().ok() } else { None }
+    let part = i128::from(amount).checked_sub(rest)?.checked_mul(factor.signum().into())?;
+    let (part, factor) = (u64::try_from(part).ok()?, factor.unsigned_abs());
+    (part.checked_rem(factor)? == 0).then(|| part / factor)
 }
 
 /// For a constant in derived code.

@@ -14,11 +14,6 @@ pub(super) fn require(holds: bool) -> Option<()> {
     if holds { Some(()) } else { give_up() }
 }
 
-#[cfg_attr(not(debug_assertions), inline(always))]
-pub fn append(bytes: &[u8], out: &mut BytesMut) {
-    out.extend_from_slice(bytes);
-}
-
 /// Appends up to eight bytes, from the lowest.
 #[inline]
 pub(super) fn append_word(word: u64, length: usize, out: &mut BytesMut) {

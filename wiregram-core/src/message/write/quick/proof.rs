@@ -34,7 +34,7 @@ const MAX_BANS: usize = 32;
 const RANK_OF_EMPTINESS: usize = 16;
 
 /// The sites of a variant of the schema's own type.
-pub(super) fn prove(schema: &Schema, plans: &Plans, variant: usize) -> Sites {
+pub(super) fn prove(schema: &Schema, plans: &Plans, variant: usize) -> Option<Sites> {
     let mut prover = Prover {
         schema,
         plans,
@@ -341,9 +341,11 @@ impl Prover<'_> {
         Some(first)
     }
 
-    fn sites(&self, used: usize) -> Sites {
+    fn sites(&self, used: usize) -> Option<Sites> {
         let Use { ref template, of: (message, variant), first, is_banned, .. } = self.uses[used];
         let slots = self.schema.types[message].shape.variants[variant].slots;
+        let sites_of =
+            |used: &Option<usize>| used.and_then(|it| self.sites(it)).unwrap_or_default();
         let site = |(place, draft): (&Place, &Draft)| {
             let form = match *place {
                 Place::Size(form) => Some(form),
@@ -357,11 +359,12 @@ impl Prover<'_> {
             let variants = draft.variants.iter().flatten();
             Some(Site {
                 check: spelling.map(|spelling| Check::new(spelling, form)).unwrap_or_default(),
-                variants: variants.map(|used| self.sites((*used)?)).collect(),
+                variants: variants.map(sites_of).collect(),
             })
         };
-        (!is_banned)
-            .then(|| template.places.iter().zip(&self.drafts[first..]).map(site).collect())?
+        let sites = template.places.iter().zip(&self.drafts[first..]).map(site);
+        let spare = template.places.is_empty().then(|| Some(Site::default()));
+        (!is_banned).then(|| sites.chain(spare).collect())?
     }
 }
 

@@ -6,10 +6,11 @@ use bytes::BytesMut;
 
 use super::check::Check;
 use super::number::Form;
-use super::output::{append, give_up, require};
+use super::output::{give_up, require};
 
-/// The sites of a variant, by place. `None` if it is not proved.
-pub(super) type Sites = Option<Box<[Site]>>;
+/// The sites of a variant, by place. One with no place has a spare, so that there are none only if it is
+/// not proved, and derived code tests just their number.
+pub(super) type Sites = Box<[Site]>;
 
 /// What has been proved safe to write at one place. Methods give `None` for anything else.
 #[derive(Default)]
@@ -36,14 +37,14 @@ pub trait Setting {
 impl Setting for [Proof] {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn sites(&self, variant: usize) -> Option<&[Site]> {
-        if let Some(Some(sites)) = self[variant].0.get() { Some(sites) } else { give_up() }
+        if let Some(sites) = self[variant].0.get() { Some(sites) } else { give_up() }
     }
 }
 
 impl Setting for Site {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn sites(&self, variant: usize) -> Option<&[Site]> {
-        if let Some(Some(sites)) = self.variants.get(variant) { Some(sites) } else { give_up() }
+        if let Some(sites) = self.variants.get(variant) { Some(sites) } else { give_up() }
     }
 }
 
@@ -51,14 +52,14 @@ impl Site {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn bytes(&self, bytes: &[u8], out: &mut BytesMut) -> Option<()> {
         require(self.check.accepts(bytes))?;
-        append(bytes, out);
+        out.extend_from_slice(bytes);
         Some(())
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn byte(&self, byte: u8, out: &mut BytesMut) -> Option<()> {
         require(self.check.accepts_byte(byte))?;
-        append(&[byte], out);
+        out.extend_from_slice(&[byte]);
         Some(())
     }
 
