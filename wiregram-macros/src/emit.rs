@@ -27,11 +27,11 @@ pub fn message(declared: &Type<'_>, files: &Files, layout: &Layout<'_>) -> Token
 
             const __GRAMMAR: u64 = #hash;
 
-            // A free constant is evaluated by `cargo check` too, and only an associated one may say `Self`.
+            // A static is evaluated by `cargo check` too, and only an associated constant may say `Self`.
             impl #ident {
-                const __WIREGRAM_CHECKS: () = { #(#checks)* };
+                const __WIREGRAM_SHAPE: __wiregram::Shape = { #(#checks)* #shape };
             }
-            const _: () = #ident::__WIREGRAM_CHECKS;
+            static __SHAPE: __wiregram::Shape = #ident::__WIREGRAM_SHAPE;
 
             #[automatically_derived]
             impl __wiregram::Field for #ident {
@@ -50,12 +50,12 @@ pub fn message(declared: &Type<'_>, files: &Files, layout: &Layout<'_>) -> Token
                 }
 
                 #[inline]
-                fn put(&self, site: &__wiregram::Site, _: __wiregram::Form, out: &mut ::wiregram::message::BytesMut) -> __Option<()> {
+                fn put(&self, site: &__wiregram::Site, _: u16, out: &mut ::wiregram::message::BytesMut) -> __Option<()> {
                     __wiregram::Quick::put(self, site, out)
                 }
 
                 #[inline]
-                fn length(&self, site: &__wiregram::Site, _: __wiregram::Form) -> __Option<u64> {
+                fn length(&self, site: &__wiregram::Site, _: u16) -> __Option<u64> {
                     __wiregram::Quick::length(self, site)
                 }
 
@@ -73,8 +73,7 @@ pub fn message(declared: &Type<'_>, files: &Files, layout: &Layout<'_>) -> Token
             #[automatically_derived]
             impl __wiregram::Derived for #ident {
                 fn wiregram_shape() -> &'static __wiregram::Shape {
-                    static SHAPE: ::std::sync::OnceLock<__wiregram::Shape> = ::std::sync::OnceLock::new();
-                    SHAPE.get_or_init((|| #shape) as fn() -> _)
+                    &__SHAPE
                 }
 
                 #[cfg_attr(not(debug_assertions), inline(always))]
@@ -137,8 +136,7 @@ pub fn failure(input: &DeriveInput, error: syn::Error) -> TokenStream {
                 fn wiregram_value(&self) -> &impl __wiregram::Quick { self }
             }
             impl #parameters __wiregram::Value for #ident #arguments #bounds {
-                fn variant(&self) -> usize { 0 }
-                fn count(&self, _: &mut [(usize, usize)]) {}
+                fn counts(&self) -> __wiregram::Counts { ::core::unreachable!() }
                 fn write(&self, _: usize, _: usize, _: &mut __wiregram::Writer<'_>) -> __Result<()> { ::core::unreachable!() }
             }
             impl #parameters __wiregram::Quick for #ident #arguments #bounds { #quick }
@@ -173,10 +171,10 @@ fn shape(declared: &Type<'_>, layout: &Layout<'_>) -> TokenStream {
     let variants = layout.variants.iter().zip(&layout.templates).map(|(placed, template)| {
         let (rule, slots) = (&placed.rule, placed.slots.iter().map(slot));
         let fingerprint = template.as_ref().map_or(0, |template| template.fingerprint());
-        quote!(__wiregram::Variant { rule: #rule, slots: const { &[#(#slots),*] }, fingerprint: #fingerprint })
+        quote!(__wiregram::Variant { rule: #rule, slots: &[#(#slots),*], fingerprint: #fingerprint })
     });
     let (name, rule, is_enum) = (declared.ident.to_string(), &layout.rule, declared.is_enum);
-    quote!(__wiregram::Shape { name: #name, grammar: __GRAMMAR, rule: #rule, is_enum: #is_enum, variants: const { &[#(#variants),*] } })
+    quote!(__wiregram::Shape { name: #name, grammar: __GRAMMAR, rule: #rule, is_enum: #is_enum, variants: &[#(#variants),*] })
 }
 
 fn schema(declared: &Type<'_>, files: &Files, layout: &Layout<'_>) -> TokenStream {
@@ -195,7 +193,7 @@ fn schema(declared: &Type<'_>, files: &Files, layout: &Layout<'_>) -> TokenStrea
     let recovery = layout.recovery.as_ref().map_or(quote!(__None), |rule| quote!(__Some(#rule)));
     quote! {{
         let source = __wiregram::Source { file: #main, unicode: #unicode, imports: &[#(#imports),*], rfcs: #rfcs, overlays: &[#(#overlays),*] };
-        __wiregram::Schema::new(<Self as __wiregram::Derived>::wiregram_shape(), source, &[#(#given),*], #recovery)
+        __wiregram::Schema::new(&__SHAPE, source, &[#(#given),*], #recovery)
     }}
 }
 
@@ -208,8 +206,6 @@ fn check_nested(slot: &Slot<'_>) -> TokenStream {
     let message =
         format!("this type stands neither for rule `{rule}` nor for one that it holds just once");
     quote_at! {element.span()=>
-        {
-            ::core::assert!(<#element as __wiregram::Field>::GRAMMAR != __GRAMMAR || __wiregram::is_among(<#element as __wiregram::Field>::RULE, &[#(#fitting),*]), "{}", #message);
-        }
+        __wiregram::require_rule::<#element>(__GRAMMAR, &[#(#fitting),*], #message);
     }
 }

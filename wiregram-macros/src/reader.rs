@@ -7,16 +7,17 @@ use syn::spanned::Spanned;
 use crate::attributes::Arity;
 use crate::layout::{Holder, Layout, Placed, Slot};
 use crate::located::quote_at;
-use crate::values::{arms, bit_range, bits_format, fields_of, local};
+use crate::values::{bit_range, bits_format, fields_of, local, select};
 
 pub fn body(layout: &Layout<'_>, is_enum: bool) -> TokenStream {
     if !is_enum {
         return read_variant(&layout.variants[0]);
     }
-    let (rule, arms) = (&layout.rule, arms(layout.variants.iter().map(read_variant)));
+    let (rule, read) =
+        (&layout.rule, select(quote!(__index), layout.variants.iter().map(read_variant)));
     quote! {
         let __Some((__index, __start)) = __reader.open() else { return __Err(__reader.missing(#rule)) };
-        let __message = match __index { #arms };
+        let __message = #read;
         __reader.close();
         __message
     }
@@ -69,18 +70,21 @@ fn in_any_order(slots: &[Slot<'_>]) -> TokenStream {
             );
         }
     }
-    let arms = arms(slots.iter().map(|slot| {
-        if slot.is_bits() {
-            return read_bits(slot, |local, value| quote!(#local = __Some(#value);));
-        }
-        let (last, earlier) = slot.holders.split_last().expect("a slot has a field");
-        let (locals, last) = (earlier.iter().map(local), store(slot, last));
-        let earlier = earlier.iter().map(|holder| store(slot, holder));
-        quote!(#(if #locals.is_none() { #earlier } else)* { #last })
-    }));
+    let read = select(
+        quote!(__index),
+        slots.iter().map(|slot| {
+            if slot.is_bits() {
+                return read_bits(slot, |local, value| quote!(#local = __Some(#value);));
+            }
+            let (last, earlier) = slot.holders.split_last().expect("a slot has a field");
+            let (locals, last) = (earlier.iter().map(local), store(slot, last));
+            let earlier = earlier.iter().map(|holder| store(slot, holder));
+            quote!(#(if #locals.is_none() { #earlier } else)* { #last })
+        }),
+    );
     quote! {
         #declarations
-        while let __Some((__index, __start)) = __reader.open() { match __index { #arms } }
+        while let __Some((__index, __start)) = __reader.open() { #read }
         #checks
     }
 }
@@ -150,7 +154,7 @@ fn read_element(slot: &Slot<'_>, &Holder { field, element, .. }: &Holder<'_>) ->
             quote_at!(element.span()=> <#element as __wiregram::Integer>::read_as(__reader, __start, __wiregram::SizeFormat::#format))
         }
         _ => quote_at! {element.span()=>
-            __wiregram::read_field::<#element, __GRAMMAR>(__reader, __start, const { __wiregram::is_among(<#element as __wiregram::Field>::RULE, &[#rule]) })
+            __wiregram::read_field::<#element, __GRAMMAR>(__reader, __start, #rule)
         },
     };
     blamed(slot, read)

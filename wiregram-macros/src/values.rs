@@ -9,14 +9,20 @@ use crate::attributes::Arity;
 use crate::layout::{Holder, Layout, Placed, Slot};
 use crate::located::quote_at;
 
-/// The arms of a match on an index, which is always that of one of them.
-pub fn arms(bodies: impl ExactSizeIterator<Item = TokenStream>) -> TokenStream {
+/// An expression for the body with this index, which is always that of one of them.
+pub fn select(
+    index: TokenStream,
+    bodies: impl ExactSizeIterator<Item = TokenStream>,
+) -> TokenStream {
     let count = bodies.len();
-    let arm = |(index, body): (usize, TokenStream)| {
+    if count == 1 {
+        return quote!({ #(#bodies)* });
+    }
+    let arms = bodies.enumerate().map(|(index, body)| {
         let literal = Literal::usize_unsuffixed(index);
         if index + 1 == count { quote!(_ => { #body }) } else { quote!(#literal => { #body }) }
-    };
-    bodies.enumerate().map(arm).collect()
+    });
+    quote!(match #index { #(#arms)* })
 }
 
 pub fn local(holder: &Holder<'_>) -> Ident {
@@ -46,28 +52,18 @@ pub fn bit_range(holder: &Holder<'_>) -> (u32, u32) {
 
 pub fn value(layout: &Layout<'_>) -> TokenStream {
     let patterns: Vec<_> = layout.variants.iter().map(fields_of).collect();
-    let counts = layout.variants.iter().map(|Placed { slots, .. }| {
-        let (indices, counts) = (0..slots.len(), slots.iter().map(count_slot));
-        quote!({ #(__slots[#indices].1 = #counts;)* })
+    let counts = layout.variants.iter().enumerate().map(|(index, Placed { slots, .. })| {
+        let counts = slots.iter().map(count_slot);
+        quote!((#index, &[#(#counts),*]))
     });
-    let writes = layout.variants.iter().map(|Placed { slots, .. }| {
-        let arms = arms(slots.iter().map(write_slot));
-        if slots.is_empty() {
-            quote!(::core::unreachable!())
-        } else {
-            quote!(match __slot { #arms })
-        }
+    let writes = layout.variants.iter().map(|Placed { slots, .. }| match &slots[..] {
+        [] => quote!(__Ok(())),
+        slots => select(quote!(__slot), slots.iter().map(write_slot)),
     });
-    let indices = 0..patterns.len();
     quote! {
         #[inline]
-        fn variant(&self) -> usize {
-            match self { #(#patterns => #indices,)* }
-        }
-
-        #[inline]
-        fn count(&self, __slots: &mut [(usize, usize)]) {
-            match self { #(#patterns => #counts,)* }
+        fn counts(&self) -> __wiregram::Counts {
+            match self { #(#patterns => __wiregram::Counts::new #counts,)* }
         }
 
         #[inline]
@@ -102,16 +98,19 @@ pub fn bits_of(slot: &Slot<'_>) -> TokenStream {
 
 /// An expression that does something with the slot's `__value` at `__index`.
 pub fn each_value(slot: &Slot<'_>, act: impl Fn(&Holder<'_>) -> TokenStream) -> TokenStream {
-    let arms = arms(slot.holders.iter().enumerate().map(|(index, holder)| {
-        let (local, act) = (local(holder), act(holder));
-        match holder.arity {
-            Arity::One | Arity::Flag => quote!(let __value = #local; #act),
-            Arity::Optional | Arity::Many => {
-                quote!(let __value = &#local.as_slice()[__index - #index]; #act)
+    select(
+        quote!(__index),
+        slot.holders.iter().enumerate().map(|(index, holder)| {
+            let (local, act) = (local(holder), act(holder));
+            match holder.arity {
+                Arity::One | Arity::Flag => quote!(let __value = #local; #act),
+                _ if index == 0 => quote!(let __value = &#local.as_slice()[__index]; #act),
+                _ => {
+                    quote!(let __value = &#local.as_slice()[__index - #index]; #act)
+                }
             }
-        }
-    }));
-    quote!(match __index { #arms })
+        }),
+    )
 }
 
 fn write_slot(slot: &Slot<'_>) -> TokenStream {

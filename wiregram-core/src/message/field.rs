@@ -6,7 +6,7 @@ use super::read::Reader;
 use super::schema::Schema;
 use super::shape::{Kind, Shape};
 use super::write::Writer;
-use super::write::quick::{Form, Quick, Site};
+use super::write::quick::{Quick, Site};
 use crate::parser::Error;
 
 #[diagnostic::on_unimplemented(
@@ -29,15 +29,15 @@ pub trait Field: Sized {
         None
     }
 
-    /// As [`Quick::put`]. `form` is for a number.
+    /// As [`Quick::put`]. `width` is the least for a number.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn put(&self, site: &Site, _form: Form, out: &mut BytesMut) -> Option<()> {
+    fn put(&self, site: &Site, _width: u16, out: &mut BytesMut) -> Option<()> {
         site.bytes(self.bytes()?, out)
     }
 
     /// As [`Quick::length`].
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn length(&self, _site: &Site, _form: Form) -> Option<u64> {
+    fn length(&self, _site: &Site, _width: u16) -> Option<u64> {
         Some(self.bytes()?.len() as u64)
     }
 
@@ -82,27 +82,27 @@ impl<T: Encode> Encode for &T {
     }
 }
 
-/// Reads a field of a message whose grammar has the hash `GRAMMAR`. Unless the field `is_own_rule`,
-/// a message of that grammar lies inside it.
+/// Reads a match of `rule`, for a message whose grammar has the hash `GRAMMAR`. A message of that grammar that
+/// stands for another rule lies inside it.
 #[cfg_attr(not(debug_assertions), inline(always))]
 pub fn read_field<T: Field, const GRAMMAR: u64>(
     reader: &mut Reader<'_, '_>,
     start: usize,
-    is_own_rule: bool,
+    rule: &str,
 ) -> Result<T, Error> {
     // Branches that are constant are not compiled for each type.
     if const { T::GRAMMAR == 0 } {
         T::read(reader, start)
     } else if const { T::GRAMMAR != GRAMMAR } {
         reader.nested(start, |reader| T::read_apart(reader, start))
-    } else if is_own_rule {
+    } else if T::RULE == rule {
         reader.nested(start, |reader| T::read(reader, start))
     } else {
         reader.nested(start, |reader| {
             let Some((_, start)) = reader.open() else { return Err(reader.missing(T::RULE)) };
-            let value = T::read(reader, start)?;
+            let value = T::read(reader, start);
             reader.close();
-            Ok(value)
+            value
         })
     }
 }
@@ -115,8 +115,13 @@ pub fn write_field<T: Field, const GRAMMAR: u64>(
     if const { T::GRAMMAR == GRAMMAR } { field.write(writer) } else { field.write_apart(writer) }
 }
 
-/// Whether `rule` is one of `rules`, while compiling.
-pub const fn is_among(rule: &str, rules: &[&str]) -> bool {
+/// Stops the compiler if `T` is a message of this grammar that stands for none of `rules`.
+#[track_caller]
+pub const fn require_rule<T: Field>(grammar: u64, rules: &[&str], fault: &str) {
+    assert!(T::GRAMMAR != grammar || is_among(T::RULE, rules), "{}", fault);
+}
+
+const fn is_among(rule: &str, rules: &[&str]) -> bool {
     let [first, others @ ..] = rules else { return false };
     rule.as_bytes().eq_ignore_ascii_case(first.as_bytes()) || is_among(rule, others)
 }
@@ -144,13 +149,13 @@ impl<T: Field> Field for Box<T> {
     }
 
     #[inline]
-    fn put(&self, site: &Site, form: Form, out: &mut BytesMut) -> Option<()> {
-        T::put(self, site, form, out)
+    fn put(&self, site: &Site, width: u16, out: &mut BytesMut) -> Option<()> {
+        T::put(self, site, width, out)
     }
 
     #[inline]
-    fn length(&self, site: &Site, form: Form) -> Option<u64> {
-        T::length(self, site, form)
+    fn length(&self, site: &Site, width: u16) -> Option<u64> {
+        T::length(self, site, width)
     }
 }
 

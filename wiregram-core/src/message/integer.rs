@@ -148,13 +148,13 @@ macro_rules! integers {
             }
 
             #[cfg_attr(not(debug_assertions), inline(always))]
-            fn put(&self, site: &Site, form: Form, out: &mut BytesMut) -> Option<()> {
-                self.put_as(site, form, out)
+            fn put(&self, site: &Site, width: u16, out: &mut BytesMut) -> Option<()> {
+                self.put_as(site, Form::decimal(width), out)
             }
 
             #[cfg_attr(not(debug_assertions), inline(always))]
-            fn length(&self, _: &Site, form: Form) -> Option<u64> {
-                self.length_as(form)
+            fn length(&self, _: &Site, width: u16) -> Option<u64> {
+                self.length_as(Form::decimal(width))
             }
         }
     )*};

@@ -36,7 +36,9 @@ use crate::parser::Error;
 /// What derived code and the derive itself call. It is no part of the API, and changes with them.
 #[doc(hidden)]
 pub mod __private {
-    pub use super::field::{Derived, Encode, Field, IntoBytes, is_among, read_field, write_field};
+    pub use super::field::{
+        Derived, Encode, Field, IntoBytes, read_field, require_rule, write_field,
+    };
     pub use super::integer::{Bits, Integer};
     pub use super::read::Reader;
     pub use super::schema::Schema;
@@ -46,7 +48,7 @@ pub mod __private {
     pub use super::write::quick::{Amount, Measure, Place, Step, Template, Way};
     pub use super::write::quick::{Cursor, Flags, Form, Proof, Quick, Setting, Site};
     pub use super::write::quick::{byte_set, give_up, solve, write_quickly};
-    pub use super::write::{Pair, Value, Writer, write_by_machine};
+    pub use super::write::{Counts, Pair, Value, Writer, write_by_machine};
     pub use crate::grammar::expr::SizeFormat;
 
     /// Names that the user's own cannot shadow.

@@ -70,13 +70,16 @@ pub fn item(
         }
     };
     // A `?` takes longer to compile.
-    let sum = (!writes).then(|| quote!(__length += __done;));
-    quote!(let __Some(__done) = (#outcome) else { return __None }; #sum)
+    if writes {
+        return quote!(if let __None = (#outcome) { return __None });
+    }
+    quote!(let __Some(__done) = (#outcome) else { return __None }; __length += __done;)
 }
 
 fn element(holder: &Holder<'_>, site: &Ident, own: Form, writes: bool) -> TokenStream {
     let Holder { field, element, .. } = *holder;
     let format = field.format.as_ref().map_or(quote!(Decimal), |format| quote!(#format));
+    let width = own.width;
     let (form, span) = (form(own, quote!(__wiregram::SizeFormat::#format)), element.span());
     match (&field.decode, &field.encode, &field.format) {
         (Some(decode), Some(encode), _) => {
@@ -96,8 +99,8 @@ fn element(holder: &Holder<'_>, site: &Ident, own: Form, writes: bool) -> TokenS
             quote_at!(span=> <#element as __wiregram::Integer>::length_as(*__value, #form))
         }
         _ if writes => {
-            quote_at!(span=> <#element as __wiregram::Field>::put(__value, #site, #form, __out))
+            quote_at!(span=> <#element as __wiregram::Field>::put(__value, #site, #width, __out))
         }
-        _ => quote_at!(span=> <#element as __wiregram::Field>::length(__value, #site, #form)),
+        _ => quote_at!(span=> <#element as __wiregram::Field>::length(__value, #site, #width)),
     }
 }

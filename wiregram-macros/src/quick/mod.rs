@@ -12,7 +12,8 @@ use quote::{format_ident, quote};
 use syn::Lifetime;
 use wiregram_core::message::__private::{Amount, Measure, Place, Step, Template, Way};
 
-use crate::layout::{Placed, Slot};
+use crate::attributes::Arity;
+use crate::layout::{Holder, Placed, Slot};
 use crate::values::{count_slot, fields_of};
 use items::{byte_set, flags, form, item, tested_bits};
 
@@ -33,7 +34,7 @@ pub fn methods(
     let arms = |pass: Pass| {
         let arm = |(index, (placed, template)): (usize, (&Placed<'_>, &Option<Template>))| {
             let (pattern, template) = (fields_of(placed), template.as_ref()?);
-            let body = Emitter { slots: &placed.slots, template }.variant(index, pass);
+            let body = Emitter::new(&placed.slots, template).variant(index, pass);
             Some(quote!(#pattern => { #body }))
         };
         TokenStream::from_iter(variants.iter().zip(templates).enumerate().filter_map(arm))
@@ -50,7 +51,7 @@ pub fn methods(
     quote! {
         #[inline]
         fn proofs() -> &'static [__wiregram::Proof] {
-            static PROOFS: [__wiregram::Proof; #count] = [const { __wiregram::Proof::pending() }; #count];
+            static PROOFS: [__wiregram::Proof; #count] = [__wiregram::Proof::PENDING; #count];
             &PROOFS
         }
 
@@ -101,39 +102,55 @@ fn guards(step: &Step, place: usize) -> bool {
     let in_way = |way: &Way| {
         way.guard.is_some_and(|it| it.0 == place) || way.steps.iter().any(|it| guards(it, place))
     };
-    match step {
-        Step::Either(ways) => ways.iter().any(in_way),
-        Step::Repeat { body, .. } => in_way(body),
-        _ => false,
-    }
+    step.ways().iter().any(in_way)
+}
+
+/// Whether the step takes a value of the slot, or asks how many are left.
+fn touches(step: &Step, slot: usize) -> bool {
+    let in_way = |way: &Way| {
+        way.tests.iter().any(|it| it.0 == slot)
+            || way.spare.iter().any(|it| it.0 == slot)
+            || way.steps.iter().any(|it| touches(it, slot))
+    };
+    matches!(*step, Step::Take(taken) if taken == slot) || step.ways().iter().any(in_way)
 }
 
 struct Emitter<'a> {
     slots: &'a [Slot<'a>],
     template: &'a Template,
+    /// The slots that need a cursor. Each of the others has one value, which is always taken once.
+    counted: Vec<usize>,
 }
 
-impl Emitter<'_> {
+impl<'a> Emitter<'a> {
+    fn new(slots: &'a [Slot<'a>], template: &'a Template) -> Self {
+        let needs_cursor = |&slot: &usize| {
+            let steps = Vec::from_iter(template.steps.iter().filter(|it| touches(it, slot)));
+            let is_single = matches!(slots[slot].holders[..], [Holder { arity: Arity::One, .. }]);
+            !((is_single || slots[slot].is_bits()) && matches!(steps[..], [Step::Take(_)]))
+        };
+        Self { slots, template, counted: (0..slots.len()).filter(needs_cursor).collect() }
+    }
+
     fn cursors(&self) -> Vec<Ident> {
-        (0..self.slots.len()).map(|slot| named("slot", slot)).collect()
+        self.counted.iter().map(|&slot| named("slot", slot)).collect()
     }
 
     fn variant(&self, index: usize, pass: Pass) -> TokenStream {
         let sites = (0..self.template.places.len().max(1)).map(|place| named("site", place));
-        let (cursors, counts) = (self.cursors(), self.slots.iter().map(count_slot));
+        let (cursors, counts) =
+            (self.cursors(), self.counted.iter().map(|&slot| count_slot(&self.slots[slot])));
         let body = self.block(&self.template.unmarked(), pass);
-        let result = match pass {
+        let body = match pass {
             Pass::Write => {
-                quote!(if #(#cursors.left() == 0 &&)* true { __Some(()) } else { __wiregram::give_up() })
+                quote!(#body #(if #cursors.left() > 0 { return __wiregram::give_up() })* __Some(()))
             }
-            _ => quote!(__Some(__length)),
+            _ => quote!(let mut __length = 0u64; #body __Some(__length)),
         };
         quote! {
             let __Some([#(#sites),*]) = __wiregram::Setting::sites(__setting, #index) else { return __wiregram::give_up() };
             #(let mut #cursors = __wiregram::Cursor::new(#counts);)*
-            let mut __length = 0u64;
             #body
-            #result
         }
     }
 
@@ -204,6 +221,7 @@ impl Emitter<'_> {
                     }
                 }
                 Step::Mark(_) => continue,
+                Step::Take(slot) if !self.counted.contains(&slot) => continue,
                 Step::Take(slot) => {
                     let cursor = named("slot", slot);
                     quote!(let __Some(__index) = #cursor.take() else { return __None };)
@@ -230,7 +248,11 @@ impl Emitter<'_> {
                     let limit = (most < max).then(|| give_up_if(quote!(__count == #most)));
                     let least = (min > 0).then(|| give_up_if(quote!(__count < #min)));
                     let room = (max < u64::MAX).then(|| quote!(__count < #max &&));
-                    quote!(let mut __count = 0u64; while #room #test { #limit __count += 1; #steps } #least)
+                    match (min, max, counter(step)) {
+                        (0, 1, None) => quote!(if #test { #steps }),
+                        (0, u64::MAX, None) => quote!(while #test { #steps }),
+                        _ => quote!(let mut __count = 0u64; while #room #test { #limit __count += 1; #steps } #least),
+                    }
                 }
                 Step::GiveUp { .. } => quote!(return __None;),
             });

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::plan::{Address, Op};
 use super::variables::Saved;
-use super::{Value, Writer};
+use super::{Counts, Value, Writer};
 use crate::compile::Variable;
 use crate::parser::Error;
 
@@ -84,17 +84,9 @@ impl<'a> Writer<'a> {
     /// Writes the message that the current item is.
     pub fn message(&mut self, value: &dyn Value) -> Result<(), Error> {
         self.depth.enter().ok_or_else(|| self.refusal("nests too deeply"))?;
-        let (message, variant) = (self.item.message.unwrap_or_default(), value.variant());
-        let (plan, slots) = (
-            self.plans.get(self.schema, message, variant),
-            self.schema.types[message].shape.variants[variant].slots,
-        );
-        let (mut few, mut many) = ([(0, 0); 8], Vec::new());
-        let counts = few.get_mut(..slots.len()).unwrap_or_else(|| {
-            many.resize(slots.len(), (0, 0));
-            &mut many
-        });
-        value.count(counts);
+        let (message, Counts { variant, slots: mut counts }) =
+            (self.item.message.unwrap_or_default(), value.counts());
+        let plan = self.plans.get(self.schema, message, variant);
         let left: usize = counts.iter().map(|slot| slot.1).sum();
         self.steps_left = self.steps_left.saturating_add(left.saturating_mul(STEPS_PER_VALUE));
         let stacks = &self.scratch.stacks;
@@ -106,7 +98,7 @@ impl<'a> Writer<'a> {
         );
         let is_outermost = std::ptr::eq(self.item, &self.plans.root);
         let (mut run, mut furthest) =
-            (Run { value, slots: counts, left, address: 0, frame: 0 }, (0, Failure::Other));
+            (Run { value, slots: &mut counts, left, address: 0, frame: 0 }, (0, Failure::Other));
         while let Some(failure) = self.run(plan, &mut run, is_outermost)? {
             furthest = furthest.max((self.scratch.stacks.taken.len(), failure));
             if self.scratch.stacks.choices.len() == choices || self.steps_left == 0 {

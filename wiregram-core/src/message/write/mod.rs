@@ -19,6 +19,7 @@ use std::cell::Cell;
 use std::fmt::Display;
 
 use bytes::BytesMut;
+use smallvec::SmallVec;
 
 use super::Message;
 use super::field::Encode;
@@ -38,12 +39,21 @@ use variables::Variables;
 
 /// A message, as its variant and the values in each slot of that.
 pub trait Value {
-    fn variant(&self) -> usize;
-
-    /// Puts the number of values in each slot into the second half of its pair.
-    fn count(&self, slots: &mut [(usize, usize)]);
+    fn counts(&self) -> Counts;
 
     fn write(&self, slot: usize, index: usize, writer: &mut Writer<'_>) -> Result<(), Error>;
+}
+
+/// A message's variant, and for each slot of that the values taken and all that there are.
+pub struct Counts {
+    variant: usize,
+    slots: SmallVec<[(usize, usize); 8]>,
+}
+
+impl Counts {
+    pub fn new(variant: usize, values: &[usize]) -> Self {
+        Self { variant, slots: values.iter().map(|&count| (0, count)).collect() }
+    }
 }
 
 /// Two values of a user's type. Method resolution takes [`Comparable`] if the type allows it.

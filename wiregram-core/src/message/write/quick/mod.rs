@@ -63,7 +63,7 @@ fn put<T: Quick>(value: &T, out: &mut BytesMut) -> bool {
 #[cold]
 #[inline(never)]
 fn prove_and_put<T: Quick>(schema: fn() -> &'static Schema, value: &T, out: &mut BytesMut) -> bool {
-    let variant = value.variant();
+    let variant = value.counts().variant;
     is_proved(schema(), &T::proofs()[variant], variant) && put(value, out)
 }
 

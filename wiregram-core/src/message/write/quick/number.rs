@@ -29,6 +29,11 @@ pub struct Form {
 }
 
 impl Form {
+    #[inline]
+    pub(in crate::message) fn decimal(width: u16) -> Self {
+        Self { format: SizeFormat::Decimal, width, needs_capitals: false }
+    }
+
     pub(in crate::message) fn spell(self, is_negative: bool, size: u128) -> Digits {
         let mut digits = Digits::new();
         digits.extend(is_negative.then_some(b'-'));

@@ -24,9 +24,8 @@ pub struct Site {
 pub struct Proof(pub(super) OnceLock<Sites>);
 
 impl Proof {
-    pub const fn pending() -> Self {
-        Self(OnceLock::new())
-    }
+    #[expect(clippy::declare_interior_mutable_const, reason = "it only fills a static array")]
+    pub const PENDING: Self = Self(OnceLock::new());
 }
 
 /// Where a message is written: as a whole, or inside another.

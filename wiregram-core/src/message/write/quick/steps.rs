@@ -31,6 +31,17 @@ pub enum Step {
     },
 }
 
+impl Step {
+    /// Those directly inside it.
+    pub fn ways(&self) -> &[Way] {
+        match self {
+            Self::Either(ways) => ways,
+            Self::Repeat { body, .. } => std::slice::from_ref(body),
+            _ => &[],
+        }
+    }
+}
+
 /// Bytes that differ from one message to the next.
 #[derive(Clone, Copy, Debug)]
 pub enum Place {
