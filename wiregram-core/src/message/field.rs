@@ -92,19 +92,21 @@ pub fn read_field<T: Field, const GRAMMAR: u64>(
 ) -> Result<T, Error> {
     // Branches that are constant are not compiled for each type.
     if const { T::GRAMMAR == 0 } {
-        T::read(reader, start)
-    } else if const { T::GRAMMAR != GRAMMAR } {
-        reader.nested(start, |reader| T::read_apart(reader, start))
-    } else if T::RULE == rule {
-        reader.nested(start, |reader| T::read(reader, start))
-    } else {
-        reader.nested(start, |reader| {
-            let Some((_, start)) = reader.open() else { return Err(reader.missing(T::RULE)) };
-            let value = T::read(reader, start);
-            reader.close();
-            value
-        })
+        return T::read(reader, start);
     }
+    let is_inside = const { T::GRAMMAR == GRAMMAR } && T::RULE != rule;
+    #[expect(clippy::question_mark, reason = "it would be compiled for each type")]
+    let start = match reader.enter(start, is_inside.then_some(T::RULE)) {
+        Ok(start) => start,
+        Err(error) => return Err(error),
+    };
+    let value = if const { T::GRAMMAR == GRAMMAR } {
+        T::read(reader, start)
+    } else {
+        T::read_apart(reader, start)
+    };
+    reader.leave(is_inside);
+    value
 }
 
 #[cfg_attr(not(debug_assertions), inline(always))]

@@ -169,13 +169,9 @@ impl<'a, 'b> Reader<'a, 'b> {
         length
     }
 
-    /// Reads a message inside this one.
+    /// Goes into a message inside this one, and gives its start. That may be of an `inner` rule's match.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn nested<T>(
-        &mut self,
-        start: usize,
-        read: impl FnOnce(&mut Self) -> Result<T, Error>,
-    ) -> Result<T, Error> {
+    pub(super) fn enter(&mut self, start: usize, inner: Option<&str>) -> Result<usize, Error> {
         if self.depth.enter().is_none() {
             return Err(Error::limit(
                 "max_depth",
@@ -183,9 +179,16 @@ impl<'a, 'b> Reader<'a, 'b> {
                 "messages nest too deeply",
             ));
         }
-        let value = read(self);
+        let Some(inner) = inner else { return Ok(start) };
+        self.open().map(|(_, start)| start).ok_or_else(|| self.missing(inner))
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn leave(&mut self, was_inner: bool) {
         self.depth.leave();
-        value
+        if was_inner {
+            self.close();
+        }
     }
 
     /// Reads a match with a function of the user's.

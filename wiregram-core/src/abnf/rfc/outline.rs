@@ -34,15 +34,16 @@ impl Outline {
         ];
         let (mut sections, mut chapter) = (Vec::new(), (0, ""));
         for (index, line) in layout.lines.iter().enumerate() {
-            let stands_out = line.indent < 3 && layout.gap_before(index) != Gap::None;
+            if line.indent >= 3 || layout.gap_before(index) == Gap::None {
+                continue;
+            }
             // Some documents only set their headings off by the margin.
             let is_title = line.indent == 0
                 && line.text.starts_with(char::is_uppercase)
                 && line.text.chars().all(|c| c.is_alphabetic() || c == ' ')
                 && layout.gap_before(index + 1) != Gap::None
                 && layout.lines.get(index + 1).is_some_and(|next| next.indent > 0);
-            let depth = heading_depth(line.text).or(is_title.then_some(1));
-            let Some(depth) = depth.filter(|_| stands_out) else { continue };
+            let Some(depth) = heading_depth(line.text).or(is_title.then_some(1)) else { continue };
             if depth == 1 {
                 chapter = (line.range.start, line.text);
             }
