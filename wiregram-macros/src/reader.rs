@@ -70,18 +70,16 @@ fn in_any_order(slots: &[Slot<'_>]) -> TokenStream {
             );
         }
     }
-    let read = select(
-        quote!(__index),
-        slots.iter().map(|slot| {
-            if slot.is_bits() {
-                return read_bits(slot, |local, value| quote!(#local = __Some(#value);));
-            }
-            let (last, earlier) = slot.holders.split_last().expect("a slot has a field");
-            let (locals, last) = (earlier.iter().map(local), store(slot, last));
-            let earlier = earlier.iter().map(|holder| store(slot, holder));
-            quote!(#(if #locals.is_none() { #earlier } else)* { #last })
-        }),
-    );
+    let read = |slot: &Slot<'_>| {
+        if slot.is_bits() {
+            return read_bits(slot, |local, value| quote!(#local = __Some(#value);));
+        }
+        let (last, earlier) = slot.holders.split_last().expect("a slot has a field");
+        let (locals, last) = (earlier.iter().map(local), store(slot, last));
+        let earlier = earlier.iter().map(|holder| store(slot, holder));
+        quote!(#(if #locals.is_none() { #earlier } else)* { #last })
+    };
+    let read = select(quote!(__index), slots.iter().map(read));
     quote! {
         #declarations
         while let __Some((__index, __start)) = __reader.open() { #read }

@@ -39,6 +39,15 @@ pub fn fields_of(placed: &Placed<'_>) -> TokenStream {
     quote!(#path { #(#fields),* })
 }
 
+/// An arm of a match on `self`. The `body` has a slice for each `Option` and `Vec`, which the compiler then
+/// need not load again after each write.
+pub fn arm(placed: &Placed<'_>, body: TokenStream) -> TokenStream {
+    let holders = placed.slots.iter().flat_map(|slot| &slot.holders);
+    let lists = holders.filter(|it| matches!(it.arity, Arity::Optional | Arity::Many)).map(local);
+    let (pattern, slices) = (fields_of(placed), lists.map(|it| quote!(let #it = #it.as_slice();)));
+    quote!(#pattern => { #(#slices)* #body })
+}
+
 pub fn bits_format(slot: &Slot<'_>) -> TokenStream {
     slot.format().map_or(
         quote!(__wiregram::SizeFormat::BigEndian),
@@ -51,24 +60,23 @@ pub fn bit_range(holder: &Holder<'_>) -> (u32, u32) {
 }
 
 pub fn value(layout: &Layout<'_>) -> TokenStream {
-    let patterns: Vec<_> = layout.variants.iter().map(fields_of).collect();
-    let counts = layout.variants.iter().enumerate().map(|(index, Placed { slots, .. })| {
-        let counts = slots.iter().map(count_slot);
-        quote!((#index, &[#(#counts),*]))
+    let counts = layout.variants.iter().enumerate().map(|(index, placed)| {
+        let counts = placed.slots.iter().map(count_slot);
+        arm(placed, quote!(__wiregram::Counts::new(#index, &[#(#counts),*])))
     });
-    let writes = layout.variants.iter().map(|Placed { slots, .. }| match &slots[..] {
-        [] => quote!(__Ok(())),
-        slots => select(quote!(__slot), slots.iter().map(write_slot)),
+    let writes = layout.variants.iter().map(|placed| match &placed.slots[..] {
+        [] => arm(placed, quote!(__Ok(()))),
+        slots => arm(placed, select(quote!(__slot), slots.iter().map(write_slot))),
     });
     quote! {
         #[inline]
         fn counts(&self) -> __wiregram::Counts {
-            match self { #(#patterns => __wiregram::Counts::new #counts,)* }
+            match self { #(#counts)* }
         }
 
         #[inline]
         fn write(&self, __slot: usize, __index: usize, __writer: &mut __wiregram::Writer<'_>) -> __Result<()> {
-            match self { #(#patterns => #writes,)* }
+            match self { #(#writes)* }
         }
     }
 }
@@ -79,7 +87,7 @@ pub fn count_slot(slot: &Slot<'_>) -> TokenStream {
         match holder.arity {
             Arity::One => quote!(1),
             Arity::Flag => quote!(*#local as usize),
-            Arity::Optional | Arity::Many => quote!(#local.as_slice().len()),
+            Arity::Optional | Arity::Many => quote!(#local.len()),
         }
     });
     if slot.is_bits() { quote!(1) } else { quote!(#(#counts)+*) }
@@ -98,19 +106,15 @@ pub fn bits_of(slot: &Slot<'_>) -> TokenStream {
 
 /// An expression that does something with the slot's `__value` at `__index`.
 pub fn each_value(slot: &Slot<'_>, act: impl Fn(&Holder<'_>) -> TokenStream) -> TokenStream {
-    select(
-        quote!(__index),
-        slot.holders.iter().enumerate().map(|(index, holder)| {
-            let (local, act) = (local(holder), act(holder));
-            match holder.arity {
-                Arity::One | Arity::Flag => quote!(let __value = #local; #act),
-                _ if index == 0 => quote!(let __value = &#local.as_slice()[__index]; #act),
-                _ => {
-                    quote!(let __value = &#local.as_slice()[__index - #index]; #act)
-                }
-            }
-        }),
-    )
+    let body = |(index, holder): (usize, &Holder<'_>)| {
+        let (local, act) = (local(holder), act(holder));
+        let earlier = (index > 0).then(|| quote!(- #index));
+        match holder.arity {
+            Arity::One | Arity::Flag => quote!(let __value = #local; #act),
+            Arity::Optional | Arity::Many => quote!(let __value = &#local[__index #earlier]; #act),
+        }
+    };
+    select(quote!(__index), slot.holders.iter().enumerate().map(body))
 }
 
 fn write_slot(slot: &Slot<'_>) -> TokenStream {

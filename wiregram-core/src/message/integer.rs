@@ -52,7 +52,7 @@ pub trait Integer: Copy {
         let (has_minus, size, own) = spelt(self, form)?;
         match u64::try_from(size) {
             Ok(size) if !has_minus && own.width == form.width => site.number(size, form, out),
-            _ => site.long_number(has_minus, size, own, out),
+            _ => site.unusual_number(has_minus, size, own, out),
         }
     }
 

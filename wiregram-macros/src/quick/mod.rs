@@ -14,7 +14,7 @@ use wiregram_core::message::__private::{Amount, Measure, Place, Step, Template, 
 
 use crate::attributes::Arity;
 use crate::layout::{Holder, Placed, Slot};
-use crate::values::{count_slot, fields_of};
+use crate::values::{arm, count_slot};
 use items::{byte_set, flags, form, item, tested_bits};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -32,12 +32,10 @@ pub fn methods(
     may_be_measured: bool,
 ) -> TokenStream {
     let arms = |pass: Pass| {
-        let arm = |(index, (placed, template)): (usize, (&Placed<'_>, &Option<Template>))| {
-            let (pattern, template) = (fields_of(placed), template.as_ref()?);
-            let body = Emitter::new(&placed.slots, template).variant(index, pass);
-            Some(quote!(#pattern => { #body }))
+        let arm_of = |(index, (placed, template)): (usize, (&Placed<'_>, &Option<Template>))| {
+            Some(arm(placed, Emitter::new(&placed.slots, template.as_ref()?).variant(index, pass)))
         };
-        TokenStream::from_iter(variants.iter().zip(templates).enumerate().filter_map(arm))
+        TokenStream::from_iter(variants.iter().zip(templates).enumerate().filter_map(arm_of))
     };
     let (writes, count) = (arms(Pass::Write), variants.len());
     let length = may_be_measured.then(|| arms(Pass::Count)).map(|counts| {
@@ -199,7 +197,7 @@ impl<'a> Emitter<'a> {
 
     /// Whether the size at `place` is filled in once what it measures has been written.
     fn is_blank(&self, place: usize, steps: &[Step]) -> bool {
-        matches!(self.template.places[place], Place::Size(form) if form.suits_blank())
+        matches!(self.template.places[place], Place::Size(form) if form.has_fixed_width())
             && steps.iter().any(|step| matches!(step, Step::Repeat { .. }))
     }
 

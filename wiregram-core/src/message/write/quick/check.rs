@@ -49,7 +49,7 @@ impl Check {
     /// `form` is that of the numbers that the place holds, if it holds any.
     pub(super) fn new(spelling: &Spelling, form: Option<Form>) -> Self {
         let (run, mut check) = (Run::within(spelling), Self::default());
-        if run.is_free && run.lengths.start == 1 && spelling.states[0].accepts {
+        if run.later.is_none() && run.lengths.start == 1 && spelling.states[0].accepts {
             check.free_below = run.lengths.end;
         }
         if let Some(form) = form {
@@ -70,10 +70,16 @@ impl Check {
         self.single_bytes.holds(byte)
     }
 
+    /// Whether it is quick to see that the number is accepted, and that it fits any fixed width.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn is_usual(&self, number: u64, form: Form) -> bool {
+        let Numbers { least, accepted, .. } = self.numbers[form.format as usize];
+        number.wrapping_sub(least) < accepted
+    }
+
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn accepts_number(&self, number: u64, form: Form) -> bool {
-        let Numbers { least, accepted, .. } = self.numbers[form.format as usize];
-        number.wrapping_sub(least) < accepted || self.inspect_number(number, form)
+        self.is_usual(number, form) || self.inspect_number(number, form)
     }
 
     /// The same, where a refusal is usual: it chooses another form of the size.
@@ -124,7 +130,9 @@ impl Numbers {
         };
         let base = u64::from(form.format.base());
         let start = (0..=256).find(|&number| verdict(number, number) == Some(true)).unwrap_or(0);
-        let end = extent(start, base, |first, last| verdict(first, last) == Some(true));
+        let fits = |number| !form.has_fixed_width() || form.length(number) == form.width.into();
+        let end =
+            extent(start, base, |first, last| fits(last) && verdict(first, last) == Some(true));
         let last = extent(end, base, |first, last| verdict(first, last) == Some(false));
         Self { least: start, accepted: end - start, known: last - start }
     }
@@ -154,9 +162,8 @@ fn extent(mut end: u64, base: u64, holds: impl Fn(u64, u64) -> bool) -> u64 {
 struct Run {
     lengths: Range<usize>,
     first: ByteTable,
-    later: Class,
-    /// Whether both classes hold every byte.
-    is_free: bool,
+    /// `None` if both classes hold every byte.
+    later: Option<Class>,
 }
 
 impl Run {
@@ -182,8 +189,8 @@ impl Run {
             }
             states = next;
         }
-        let is_free = first & later == ByteSet::ALL;
-        Self { lengths, first: ByteTable::of(first), later: Class::within(later), is_free }
+        let later = (first & later != ByteSet::ALL).then(|| Class::within(later));
+        Self { lengths, first: ByteTable::of(first), later }
     }
 
     #[inline(always)]
@@ -191,7 +198,7 @@ impl Run {
         let [first, later @ ..] = bytes else { return false };
         self.lengths.contains(&bytes.len())
             && self.first.holds(*first)
-            && (self.is_free || self.later.holds_all(later))
+            && self.later.as_ref().is_none_or(|class| class.holds_all(later))
     }
 }
 
@@ -284,6 +291,8 @@ mod tests {
                 {
                     let is_matched = matches(&form.spell(false, number.into()));
                     assert_eq!(check.accepts_number(number, form), is_matched, "{rule}: {number}");
+                    let is_too_wide = form.has_fixed_width() && form.length(number) > width.into();
+                    assert!(!(is_too_wide && check.is_usual(number, form)), "{rule}: {number}");
                     assert_eq!(check.accepts_size(number, form), is_matched, "{rule}: {number}");
                 }
             }

@@ -74,10 +74,8 @@ impl Form {
             SizeFormat::Decimal if is_short && number < EIGHT_DIGITS => {
                 put_decimal(number, width, out)
             }
-            SizeFormat::BigEndian | SizeFormat::LittleEndian
-                if is_short && self.is_in_width(number) =>
-            {
-                out.extend_from_slice(&self.binary(number)[..width])
+            _ if self.has_fixed_width() && self.is_in_width(number) => {
+                self.put_in_width(number, out)
             }
             SizeFormat::Varint if width <= 1 && number < 0x80 => {
                 out.extend_from_slice(&[number as u8])
@@ -90,6 +88,12 @@ impl Form {
         }
     }
 
+    /// For a number that is known to fit a fixed width.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn put_in_width(self, number: u64, out: &mut BytesMut) {
+        out.extend_from_slice(&self.binary(number)[..self.width.into()])
+    }
+
     /// For `be` and `le`, a word that begins with the number in its width.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn binary(self, number: u64) -> [u8; 8] {
@@ -99,8 +103,9 @@ impl Form {
         }
     }
 
-    /// Whether a blank can be left for such a number, to [`fill`](Self::fill) later.
-    pub fn suits_blank(self) -> bool {
+    /// Whether numbers mostly take just the width. A blank can then be left, to [`fill`](Self::fill) later.
+    #[inline]
+    pub fn has_fixed_width(self) -> bool {
         matches!(
             (self.format, self.width),
             (SizeFormat::BigEndian | SizeFormat::LittleEndian, 1..=8)

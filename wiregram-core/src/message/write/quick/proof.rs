@@ -356,11 +356,8 @@ impl Prover<'_> {
             };
             let spelling = draft.spelling.as_deref();
             (!draft.must_be_exact || spelling?.is_exact).then_some(())?;
-            let variants = draft.variants.iter().flatten();
-            Some(Site {
-                check: spelling.map(|spelling| Check::new(spelling, form)).unwrap_or_default(),
-                variants: variants.map(sites_of).collect(),
-            })
+            let check = spelling.map(|spelling| Check::new(spelling, form)).unwrap_or_default();
+            Some(Site::new(check, draft.variants.iter().flatten().map(sites_of)))
         };
         let sites = template.places.iter().zip(&self.drafts[first..]).map(site);
         let spare = template.places.is_empty().then(|| Some(Site::default()));

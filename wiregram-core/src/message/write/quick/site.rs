@@ -15,9 +15,10 @@ pub(super) type Sites = Box<[Site]>;
 /// What has been proved safe to write at one place. Methods give `None` for anything else.
 #[derive(Default)]
 pub struct Site {
-    pub(super) check: Check,
-    /// If the place is a message.
-    pub(super) variants: Box<[Sites]>,
+    check: Check,
+    /// If the place is a message. The first few take no bounds check and one load less.
+    first_variants: [Sites; 4],
+    later_variants: Box<[Sites]>,
 }
 
 /// The sites of a variant as a whole message. They are proved when it is first written.
@@ -43,11 +44,20 @@ impl Setting for [Proof] {
 impl Setting for Site {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn sites(&self, variant: usize) -> Option<&[Site]> {
-        if let Some(sites) = self.variants.get(variant) { Some(sites) } else { give_up() }
+        let Some(later) = variant.checked_sub(self.first_variants.len()) else {
+            return Some(&self.first_variants[variant]);
+        };
+        if let Some(sites) = self.later_variants.get(later) { Some(sites) } else { give_up() }
     }
 }
 
 impl Site {
+    pub(super) fn new(check: Check, variants: impl Iterator<Item = Sites>) -> Self {
+        let mut variants = variants.fuse();
+        let first_variants = std::array::from_fn(|_| variants.next().unwrap_or_default());
+        Self { check, first_variants, later_variants: variants.collect() }
+    }
+
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn bytes(&self, bytes: &[u8], out: &mut BytesMut) -> Option<()> {
         require(self.check.accepts(bytes))?;
@@ -64,15 +74,20 @@ impl Site {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn number(&self, number: u64, form: Form, out: &mut BytesMut) -> Option<()> {
-        require(self.check.accepts_number(number, form))?;
-        form.put(number, out);
+        if !self.check.is_usual(number, form) {
+            return self.unusual_number(false, number.into(), form, out);
+        }
+        if form.has_fixed_width() {
+            form.put_in_width(number, out)
+        } else {
+            form.put(number, out)
+        }
         Some(())
     }
 
-    /// A number with a sign, or that is wider than is usual.
+    /// A number that has a sign, or that the table has to check.
     #[cold]
-    #[inline]
-    pub(in crate::message) fn long_number(
+    pub(in crate::message) fn unusual_number(
         &self,
         has_minus: bool,
         size: u128,
