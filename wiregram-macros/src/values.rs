@@ -65,7 +65,7 @@ pub fn value(layout: &Layout<'_>) -> TokenStream {
         arm(placed, quote!(__wiregram::Counts::new(#index, &[#(#counts),*])))
     });
     let writes = layout.variants.iter().map(|placed| match &placed.slots[..] {
-        [] => arm(placed, quote!(__Ok(()))),
+        [] => arm(placed, quote!(::core::unreachable!())),
         slots => arm(placed, select(quote!(__slot), slots.iter().map(write_slot))),
     });
     quote! {

@@ -130,7 +130,7 @@ impl Numbers {
         };
         let base = u64::from(form.format.base());
         let start = (0..=256).find(|&number| verdict(number, number) == Some(true)).unwrap_or(0);
-        let fits = |number| !form.has_fixed_width() || form.length(number) == form.width.into();
+        let fits = |number| !form.has_fixed_width() || form.is_in_width(number);
         let end =
             extent(start, base, |first, last| fits(last) && verdict(first, last) == Some(true));
         let last = extent(end, base, |first, last| verdict(first, last) == Some(false));

@@ -57,12 +57,12 @@ impl Form {
 
     /// For any format but decimal.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn is_in_width(self, number: u64) -> bool {
+    pub(super) fn is_in_width(self, number: u64) -> bool {
         let bits = u32::from(self.width) * self.format.base().ilog2();
         bits > 0 && number.checked_shr(bits).unwrap_or(0) == 0
     }
 
-    /// Appends what [`spell`](Self::spell) gives.
+    /// Appends what [`spell`](Self::spell) gives. For a fixed width, [`put_in_width`](Self::put_in_width) is quicker.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn put(self, number: u64, out: &mut BytesMut) {
         let (width, is_short) = (usize::from(self.width), self.width <= 8);
@@ -73,9 +73,6 @@ impl Form {
             }
             SizeFormat::Decimal if is_short && number < EIGHT_DIGITS => {
                 put_decimal(number, width, out)
-            }
-            _ if self.has_fixed_width() && self.is_in_width(number) => {
-                self.put_in_width(number, out)
             }
             SizeFormat::Varint if width <= 1 && number < 0x80 => {
                 out.extend_from_slice(&[number as u8])
@@ -227,6 +224,11 @@ mod tests {
                     form.put(number, &mut out);
                     assert_eq!(out, form.spell(false, number.into())[..], "{number} {form:?}");
                     assert_eq!(form.length(number), out.len() as u64, "{number} {form:?}");
+                    if form.has_fixed_width() && form.is_in_width(number) {
+                        let spelt = out.split();
+                        form.put_in_width(number, &mut out);
+                        assert_eq!(out, spelt, "{number} {form:?}");
+                    }
                 }
             }
         }
